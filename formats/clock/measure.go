@@ -1,0 +1,123 @@
+package clock
+
+import (
+	"cmp"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"halftrack/formats/disk"
+)
+
+// minTransitions is the fewest from which a cell length is measured.
+const minTransitions = 256
+
+// sample returns the intervals, in nanoseconds, of some stretches spread
+// evenly over a read.
+func sample(f *disk.Flux, stretches, each int) []float64 {
+	total := len(f.Cells) / 2
+	if total < max(minTransitions, each) {
+		return nil
+	}
+	intervals := make([]float64, 0, stretches*each)
+	for s := range stretches {
+		// Steps of the golden ratio do not fall into time with the revolutions.
+		_, place := math.Modf(0.1 + float64(s)*math.Phi)
+		at := 2 * int(place*float64(total-each))
+		for i := at; i < at+2*each; i += 2 {
+			intervals = append(intervals, float64(int(f.Cells[i])<<8|int(f.Cells[i+1]))*f.TickNS)
+		}
+	}
+	return intervals
+}
+
+// Guess returns the cell length of a clean read, and false if its intervals
+// are not plainly multiples of one length.
+func Guess(f *disk.Flux) (cellNS float64, ok bool) {
+	intervals := sample(f, 16, 32)
+	if intervals == nil {
+		return 0, false
+	}
+	shortest := quantile(intervals, 0.08)
+	if shortest <= 0 {
+		return 0, false
+	}
+	// The shortest interval is one cell in GCR and FM, and two in MFM.
+	for _, cell := range []float64{shortest, shortest / 2} {
+		misfits := 0
+		for range 2 {
+			var time, cells float64
+			misfits = 0
+			for _, t := range intervals {
+				run := math.Floor(t/cell + 0.5)
+				if math.Abs(t/cell-run) > 0.3 {
+					misfits++
+				}
+				time, cells = time+t, cells+run
+			}
+			cell = time / cells
+		}
+		if misfits < len(intervals)/40 {
+			return cell, true
+		}
+	}
+	return 0, false
+}
+
+func quantile(values []float64, q float64) float64 {
+	sorted := slices.Clone(values)
+	slices.Sort(sorted)
+	return sorted[int(q*float64(len(sorted)))]
+}
+
+// Candidates returns the cell lengths that a read may have, likeliest first:
+// the lines in the spectrum of its transitions. Unlike a histogram's peaks,
+// these are not moved by peak shift. Noise has none.
+func Candidates(f *disk.Flux) []float64 {
+	const (
+		stretches, each = 48, 32
+		step            = 1.005
+		// Noise has a power of 1.
+		floor = 2.2
+	)
+	intervals := sample(f, stretches, each)
+	if intervals == nil {
+		return nil
+	}
+	median := quantile(intervals, 0.5)
+	if median <= 0 {
+		return nil
+	}
+	var turn [256]complex128
+	for i := range turn {
+		turn[i] = cmplx.Rect(1, 2*math.Pi*float64(i)/256)
+	}
+	type line struct{ cell, power float64 }
+	var spectrum, lines []line
+	for cell := median / 4.4; cell < median*1.3; cell *= step {
+		var power float64
+		for stretch := range slices.Chunk(intervals, each) {
+			var sum complex128
+			var phase float64
+			rate := 256 / cell
+			for _, t := range stretch {
+				phase += t * rate
+				sum += turn[int64(phase)&255]
+			}
+			power += real(sum)*real(sum) + imag(sum)*imag(sum)
+		}
+		spectrum = append(spectrum, line{cell, power / (stretches * each)})
+	}
+	for i, l := range spectrum {
+		near := spectrum[max(i-5, 0):min(i+6, len(spectrum))]
+		if l.power > floor && !slices.ContainsFunc(near, func(o line) bool { return o.power > l.power }) {
+			lines = append(lines, l)
+		}
+	}
+	slices.SortFunc(lines, func(a, b line) int { return cmp.Compare(b.power, a.power) })
+	var cells []float64
+	for _, l := range lines[:min(len(lines), 8)] {
+		cells = append(cells, l.cell)
+	}
+	return cells
+}
