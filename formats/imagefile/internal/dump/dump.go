@@ -1,0 +1,151 @@
+// Package dump holds what the sector image formats share: moving sectors to
+// and from a run of bytes, and knowing other programs' filler.
+package dump
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+
+	"halftrack/formats/disk"
+)
+
+// Read cuts data into the sectors of layout, which is in the file's order and
+// is overwritten, and adds them to im. Sectors that data does not reach are
+// left out, and bytes beyond the last are ignored, each with a warning.
+func Read(im *disk.Image, layout []disk.Sector, data []byte) {
+	for i, s := range layout {
+		if len(data) < len(s.Data) {
+			im.Warn(fmt.Sprintf("The file is cut short: it lacks the last %d of %d sectors.", len(layout)-i, len(layout)))
+			return
+		}
+		data = data[copy(s.Data, data):]
+		s.Status = disk.Good
+		im.Sectors = append(im.Sectors, s)
+	}
+	if len(data) > 0 {
+		im.Warn(fmt.Sprintf("Bytes after the last sector were ignored (%d).", len(data)))
+	}
+}
+
+// Finish flags filler and puts the sectors in the order of [disk.Disk.Sectors].
+// It fails if there are none.
+func Finish(im *disk.Image) (*disk.Image, error) {
+	if len(im.Sectors) == 0 {
+		return nil, fmt.Errorf("%w: the %s file holds no whole sector", disk.ErrMalformed, im.Container)
+	}
+	filled := 0
+	for i := range im.Sectors {
+		// The text stays, so that it still marks the sector in an export that has no error flags.
+		if s := &im.Sectors[i]; s.Status.Trusted() && isFiller(s.Data) {
+			Mark(s, disk.DataChecksum)
+			filled++
+		}
+	}
+	if filled > 0 {
+		im.Warn(fmt.Sprintf("Sectors that hold another program's bad-sector filler instead of data: %d.", filled))
+	}
+	slices.SortStableFunc(im.Sectors, func(a, b disk.Sector) int { return disk.CompareSectors(&a, &b) })
+	return im, nil
+}
+
+// isFiller knows what Greaseweazle and HxC write for a sector that they could not read.
+func isFiller(data []byte) bool {
+	const period = 16
+	if len(data) < period {
+		return false
+	}
+	switch string(data[:period]) {
+	case "-=[BAD SECTOR]=-", "!! BAD SECTOR !!", "!!  MISSING   !!":
+		return bytes.Equal(data[period:], data[:len(data)-period])
+	}
+	return false
+}
+
+// Mark records that the file gives a sector as unreadable. Whatever bytes the
+// file holds for it are kept as the best guess.
+func Mark(s *disk.Sector, fault disk.Fault) {
+	s.Status, s.Fault, s.Cause = disk.Bad, fault, disk.MarkedBad
+	if (fault == disk.NoHeader || fault == disk.NoSync) && Zero(s.Data) {
+		s.Status, s.Address = disk.Missing, nil
+	}
+}
+
+// Zero reports whether every byte is 0.
+func Zero(data []byte) bool { return bytes.Count(data, []byte{0}) == len(data) }
+
+// Write appends to out the sectors of d that layout names, each at the size
+// that it has in layout. A place that d lacks is zeroed and reported as missing.
+func Write(out []byte, d *disk.Disk, layout []disk.Sector) ([]byte, []disk.Placement) {
+	placements := make([]disk.Placement, len(layout))
+	for i := range layout {
+		place := &layout[i]
+		s := d.Sector(place.Cyl, place.Head, place.ID)
+		if s == nil {
+			place.Status, place.Fault, place.Cause = disk.Missing, disk.NoSync, disk.Unformatted
+			s = place
+		}
+		at := len(out)
+		out = append(out, make([]byte, len(place.Data))...)
+		placements[i] = disk.Placement{Sector: s, Offset: at, Size: copy(out[at:], s.Data)}
+	}
+	return out, placements
+}
+
+// Refuse is the error for a disk that a kind of file cannot hold.
+func Refuse(kind, holds string, d *disk.Disk) error {
+	if d.Format == nil {
+		return fmt.Errorf("%w: no sectors were found to put in a %s file; export flux to keep the disk", disk.ErrUnsupported, kind)
+	}
+	return fmt.Errorf("%w: %s files hold %s, and this disk is %s", disk.ErrUnsupported, kind, holds, d.Format.Title)
+}
+
+// Encoded reports whether the disk has sectors in one of the encodings.
+func Encoded(d *disk.Disk, encodings ...disk.Encoding) bool {
+	return d.Format != nil && slices.Contains(encodings, d.Format.Encoding)
+}
+
+// Size is the number of data bytes on a disk of the format.
+func Size(f *disk.Format) int {
+	sectors := 0
+	for cyl := range f.Cyls {
+		sectors += f.Zone(cyl).Sectors
+	}
+	return sectors * f.Heads * f.Size
+}
+
+// Field returns the first source's metadata of that name that is not empty.
+func Field(d *disk.Disk, name string) string {
+	for _, source := range d.Sources {
+		if value := source.Get(name); value != "" {
+			return value
+		}
+	}
+	return ""
+}
+
+// Volume returns the commonest [disk.Address.Volume] on the disk, or fallback
+// where no header is known.
+func Volume(d *disk.Disk, fallback int) int {
+	counts := map[int]int{}
+	best, most := fallback, 0
+	for _, s := range d.Sectors {
+		if s.Address == nil {
+			continue
+		}
+		counts[s.Address.Volume]++
+		if n := counts[s.Address.Volume]; n > most {
+			best, most = s.Address.Volume, n
+		}
+	}
+	return best
+}
+
+// SetVolume gives every sector the header that it would have on a disk with
+// that [disk.Address.Volume].
+func SetVolume(im *disk.Image, volume int) {
+	for i := range im.Sectors {
+		s := &im.Sectors[i]
+		s.Address = &disk.Address{Cyl: s.Cyl, Head: s.Head, Volume: volume}
+	}
+}

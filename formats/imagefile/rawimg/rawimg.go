@@ -1,0 +1,73 @@
+// Package rawimg reads and writes headerless images that hold sectors in
+// cylinder, head and sector order: IMG, Atari ST, Amiga ADF, and the block
+// images of 3.5-inch Apple disks.
+package rawimg
+
+import (
+	"fmt"
+
+	"halftrack/formats/disk"
+	"halftrack/formats/imagefile/internal/dump"
+)
+
+// Decode reads a file, finding its geometry from its contents, then from its
+// extension, such as ".st", and its size.
+func Decode(data []byte, ext string) (*disk.Image, error) {
+	f, evidence := identify(data, ext)
+	if f == nil {
+		return nil, fmt.Errorf("%w: %d bytes is not the size of a known disk, and no boot sector gives the geometry",
+			disk.ErrUnsupported, len(data))
+	}
+	im, err := DecodeFormat(data, f)
+	if err != nil {
+		return nil, err
+	}
+	im.Set("Geometry from", evidence)
+	if evidence == byNearestSize {
+		im.Warn(fmt.Sprintf("The size fits no known disk, so %s is a guess.", f.Title))
+	}
+	return im, nil
+}
+
+// DecodeFormat reads sectors whose geometry is known.
+func DecodeFormat(data []byte, f *disk.Format) (*disk.Image, error) {
+	im := &disk.Image{Container: container(f), Format: f}
+	dump.Read(im, f.Blank(disk.Missing), data)
+	return dump.Finish(im)
+}
+
+func container(f *disk.Format) string {
+	switch f.System {
+	case amiga:
+		return "ADF"
+	case atariST:
+		return "ST"
+	}
+	return "IMG"
+}
+
+// Encode writes an IMG file.
+func Encode(d *disk.Disk) ([]byte, []disk.Placement, error) {
+	if !dump.Encoded(d, disk.MFM, disk.FM, disk.MacGCR, disk.AmigaMFM) {
+		return nil, nil, dump.Refuse("IMG", "FM, MFM and Macintosh disks", d)
+	}
+	out, placements := dump.Write(nil, d, d.Format.Blank(disk.Missing))
+	return out, placements, nil
+}
+
+// EncodeST writes an Atari ST file.
+func EncodeST(d *disk.Disk) ([]byte, []disk.Placement, error) {
+	if !dump.Encoded(d, disk.MFM) || d.Format.Size != blockSize || d.Format.FirstID != 1 || d.Format.SwappedSides {
+		return nil, nil, dump.Refuse("ST", "Atari ST and PC disks", d)
+	}
+	return Encode(d)
+}
+
+// EncodeADF writes an Amiga file.
+func EncodeADF(d *disk.Disk) ([]byte, []disk.Placement, error) {
+	if !dump.Encoded(d, disk.AmigaMFM) {
+		return nil, nil, dump.Refuse("ADF", "Amiga disks", d)
+	}
+	out, placements := dump.Write(nil, d, d.Format.Resized(max(d.Format.Cyls, 80), 2).Blank(disk.Missing))
+	return out, placements, nil
+}
