@@ -1,0 +1,61 @@
+package scp
+
+// An EXTS block may follow the table. It holds chunks of a name, a length and
+// data, and readers skip those they do not know.
+const (
+	// spliceChunk holds a word of flags, then each slot's write splice in ticks.
+	spliceChunk = "WRSP"
+	// halfChunk is our own and is empty. It says that odd slots are half-tracks,
+	// which addresses cannot show where those hold no sectors.
+	halfChunk = "HALF"
+)
+
+func (r *reader) readExtensions() (splices [Slots]uint32, halfTracks bool) {
+	name, block, _ := cutChunk(r.data[min(tableEnd, len(r.data)):])
+	if name != "EXTS" {
+		return splices, false
+	}
+	for len(block) > 0 {
+		var body []byte
+		switch name, body, block = cutChunk(block); name {
+		case halfChunk:
+			halfTracks = true
+		case spliceChunk:
+			r.im.Set("Write splices", "recorded")
+			for slot := range min(Slots, len(body)/4-1) {
+				splices[slot] = le.Uint32(body[4+4*slot:])
+			}
+		}
+	}
+	return splices, halfTracks
+}
+
+func cutChunk(data []byte) (name string, body, rest []byte) {
+	if len(data) < 8 || int64(le.Uint32(data[4:])) > int64(len(data)-8) {
+		return "", nil, nil
+	}
+	end := 8 + int(le.Uint32(data[4:]))
+	return string(data[:4]), data[8:end], data[end:]
+}
+
+func appendChunk(out []byte, name string, body []byte) []byte {
+	return append(le.AppendUint32(append(out, name...), uint32(len(body))), body...)
+}
+
+func appendExtensions(out []byte, splices [Slots]uint32, halfTracks bool) []byte {
+	var block []byte
+	if splices != [Slots]uint32{} {
+		body := make([]byte, 4)
+		for _, ticks := range splices {
+			body = le.AppendUint32(body, ticks)
+		}
+		block = appendChunk(block, spliceChunk, body)
+	}
+	if halfTracks {
+		block = appendChunk(block, halfChunk, nil)
+	}
+	if block == nil {
+		return out
+	}
+	return appendChunk(out, "EXTS", block)
+}

@@ -1,0 +1,98 @@
+// Package scp reads and writes SuperCard Pro flux images, version 2.5.
+package scp
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"halftrack/formats/disk"
+)
+
+// Slots is the number of reads that a file can hold, one for each cylinder and head.
+const Slots = 168
+
+const (
+	headerSize = 16
+	tableEnd   = headerSize + 4*Slots
+	entrySize  = 12 // of a revolution in a track's header
+	baseTickNS = 25
+)
+
+// The bits of the header's flags.
+const (
+	flagIndex = 1 << iota
+	flag96TPI
+	flag360RPM
+	flagNormalised
+	flagWritable
+	flagFooter
+	flagExtended
+	flagThirdParty
+)
+
+// The fields of [disk.Image.Meta] that Decode gives and Encode stores. Times
+// are spelled as [time.RFC3339], and versions as "1.2".
+const (
+	DriveMaker         = "Drive manufacturer"
+	DriveModel         = "Drive model"
+	DriveSerial        = "Drive serial number"
+	Creator            = "Creator"
+	Application        = "Application"
+	Comments           = "Comments"
+	Created            = "Created"
+	Modified           = "Modified"
+	ApplicationVersion = "Application version"
+	HardwareVersion    = "Hardware version"
+	FirmwareVersion    = "Firmware version"
+)
+
+const (
+	timestampField = "Timestamp"
+	typeField      = "Disk type"
+	qualityField   = "Flux"
+	normalised     = "normalised"
+)
+
+// ErrNotFloppy is the error for an extended-mode file.
+var ErrNotFloppy = fmt.Errorf("%w: this SCP file is in extended mode, so it holds a tape or hard disk and is not a floppy", disk.ErrUnsupported)
+
+var le = binary.LittleEndian
+
+// Is reports whether data starts as an SCP file does.
+func Is(data []byte) bool { return bytes.HasPrefix(data, []byte("SCP")) }
+
+// checksum adds up the bytes, eight at a time.
+func checksum(data []byte) uint32 {
+	const (
+		evenBytes = 0x00FF00FF00FF00FF
+		block     = 1024 // 128 words, whose sums just fit the 16-bit lanes
+	)
+	var sum uint32
+	for ; len(data) >= block; data = data[block:] {
+		var lanes uint64
+		for rest := data[:block]; len(rest) >= 16; rest = rest[16:] {
+			a, b := le.Uint64(rest), le.Uint64(rest[8:])
+			lanes += a&evenBytes + a>>8&evenBytes + b&evenBytes + b>>8&evenBytes
+		}
+		sum += uint32(lanes&0xFFFF + lanes>>16&0xFFFF + lanes>>32&0xFFFF + lanes>>48)
+	}
+	for _, b := range data {
+		sum += uint32(b)
+	}
+	return sum
+}
+
+func versionText(b byte) string { return fmt.Sprintf("%d.%d", b>>4, b&15) }
+
+func versionByte(text string) byte {
+	var version byte
+	parts := strings.Split(text+".", ".")
+	for _, part := range parts[:2] {
+		n, _ := strconv.ParseUint(part, 10, 4)
+		version = version<<4 | byte(n)
+	}
+	return version
+}
