@@ -57,6 +57,23 @@ func Sized(size int) bool {
 	return f != nil
 }
 
+// Recognised reports whether the data has a Commodore directory where one of
+// these files would, even if it is cut short.
+func Recognised(data []byte) bool { return hasBAM(data) || hasHeader1581(data) }
+
+func hasBAM(data []byte) bool {
+	if len(data) < bamOffset+blockSize {
+		return false
+	}
+	bam := data[bamOffset:]
+	return bam[0] == 18 && bam[2] == 'A' && string(bam[0xA0:0xA2]) == "\xA0\xA0"
+}
+
+func hasHeader1581(data []byte) bool {
+	const track40 = 39 * 40 * blockSize
+	return len(data) >= track40+blockSize && string(data[track40:track40+3]) == "\x28\x03D"
+}
+
 // Encode writes a D64 file of 35, 40 or 42 tracks. Of a 1571 disk it holds the first side.
 func Encode(d *disk.Disk) ([]byte, []disk.Placement, error) {
 	if !dump.Encoded(d, disk.CommodoreGCR) {
@@ -133,11 +150,12 @@ func exactFormat(size int) (f *disk.Format, hasTable bool) {
 // nearestFormat finds the format of a file that was cut short or padded.
 func nearestFormat(data []byte, ext string) (f *disk.Format, hasTable bool) {
 	formats := []*disk.Format{oneSide(standardTracks), oneSide(40), oneSide(mostTracks)}
-	switch ext {
-	case ".d71":
-		formats = []*disk.Format{disk.FormatNamed("cbm-1571")}
-	case ".d81":
+	const twoSides = 0x80
+	switch {
+	case hasHeader1581(data) || ext == ".d81" && !hasBAM(data):
 		formats = []*disk.Format{disk.FormatNamed("cbm-1581")}
+	case ext == ".d71" || ext != ".d64" && hasBAM(data) && data[bamOffset+3] == twoSides:
+		formats = []*disk.Format{disk.FormatNamed("cbm-1571")}
 	}
 	for _, f = range formats {
 		size := dump.Size(f)

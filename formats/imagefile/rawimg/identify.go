@@ -94,6 +94,8 @@ func systemShown(data []byte) string {
 		return macintosh
 	case string(data[13:16]) == "DSK":
 		return ti99
+	case data[blockSize] >= 0xFC && string(data[blockSize+1:blockSize+3]) == "\xFF\xFF" && data[0] == 0xEB: // DOS 1's FAT
+		return pc
 	}
 	return ""
 }
