@@ -83,17 +83,34 @@ func misfit(times []float64, cellNS float64, minRun int, loop Loop) float64 {
 // Tune returns the loop that follows a read best, and its root mean square
 // error in cells. Timing alone decides, so no checksum is spent on the choice.
 func Tune(times []float64, cellNS float64, minRun int) (Loop, float64) {
-	best, least := Loop{Gain: 0.14}, math.Inf(1)
-	try := func(loop Loop) {
+	var loops []Loop
+	for _, push := range []float64{0, 0.1, 0.2, 0.3} {
+		loops = append(loops, Loop{Gain: 0.14, Push: push * float64(minRun)})
+	}
+	loop, _ := choose(times, cellNS, minRun, loops)
+	return choose(times, cellNS, minRun, loop.withGains(0.05, 0.085, 0.14, 0.25, 0.45))
+}
+
+// Retune returns the gain that follows a part of a read best.
+func Retune(times []float64, cellNS float64, minRun int, loop Loop) Loop {
+	loop, _ = choose(times, cellNS, minRun, loop.withGains(0.07, 0.17, 0.4))
+	return loop
+}
+
+func (l Loop) withGains(gains ...float64) []Loop {
+	loops := make([]Loop, len(gains))
+	for i, gain := range gains {
+		loops[i] = Loop{Gain: gain, Push: l.Push}
+	}
+	return loops
+}
+
+func choose(times []float64, cellNS float64, minRun int, loops []Loop) (Loop, float64) {
+	best, least := loops[0], math.Inf(1)
+	for _, loop := range loops {
 		if m := misfit(times, cellNS, minRun, loop); m < least {
 			best, least = loop, m
 		}
-	}
-	for _, push := range []float64{0, 0.1, 0.2, 0.3} {
-		try(Loop{Gain: best.Gain, Push: push * float64(minRun)})
-	}
-	for _, gain := range []float64{0.05, 0.085, 0.25, 0.45} {
-		try(Loop{Gain: gain, Push: best.Push})
 	}
 	return best, math.Sqrt(least)
 }

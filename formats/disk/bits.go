@@ -74,5 +74,5 @@ func (b *Bits) Flux(revolutions int) *Flux {
 		}
 		index = append(index, int64(math.Round(now/tickNS)))
 	}
-	return &Flux{Cells: PackCells(intervals), TickNS: tickNS, Index: index, Indexed: true}
+	return &Flux{Cells: PackCells(intervals), TickNS: tickNS, Index: index, Indexed: true, Splice: int64(float64(b.Splice) * b.CellNS / tickNS)}
 }

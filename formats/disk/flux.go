@@ -18,6 +18,9 @@ type Flux struct {
 	// Indexed says that the boundaries are pulses from the index sensor and
 	// not those of a timer.
 	Indexed bool
+	// Splice is a time in a gap, in ticks, at which writing can safely start and
+	// stop, or 0 if none is known.
+	Splice int64
 }
 
 const overflow = 1 << 16

@@ -67,6 +67,21 @@ func (f *Format) Zone(cyl int) Zone {
 	return zone
 }
 
+// Order lists the sectors of a track in the order in which they pass the head,
+// each by its number counted from 0.
+func (f *Format) Order(sectors int) []int {
+	order := slices.Repeat([]int{-1}, sectors)
+	place := 0
+	for i := range sectors {
+		for order[place] >= 0 {
+			place = (place + 1) % sectors
+		}
+		order[place] = i
+		place = (place + max(f.Interleave, 1)) % sectors
+	}
+	return order
+}
+
 // Resized returns a copy of the format with another extent.
 func (f *Format) Resized(cyls, heads int) *Format {
 	resized := *f

@@ -2,7 +2,11 @@
 // decoding engine and the track builder are written once for all of them.
 package encoding
 
-import "halftrack/formats/disk"
+import (
+	"slices"
+
+	"halftrack/formats/disk"
+)
 
 // A Codec reads and writes one encoding.
 type Codec struct {
@@ -85,7 +89,8 @@ type Header struct {
 // Spoiled reports whether a sector must be written with a wrong data checksum,
 // so that it cannot be read back as good.
 func Spoiled(s *disk.Sector) bool {
-	return s.Status.Faulty() && (s.Fault == disk.NoFault || s.Fault == disk.DataChecksum)
+	elsewhere := []disk.Fault{disk.NoHeader, disk.NoSync, disk.NoData, disk.HeaderChecksum, disk.WrongDiskID}
+	return s.Status.Faulty() && !slices.Contains(elsewhere, s.Fault)
 }
 
 // Absent reports whether a sector must be left off the track.

@@ -1,0 +1,140 @@
+package engine
+
+import (
+	"math/bits"
+	"slices"
+
+	"halftrack/formats/clock"
+	"halftrack/formats/disk"
+	"halftrack/formats/encoding"
+	"halftrack/formats/encoding/codecs"
+)
+
+// A recording is one way in which a read holds sectors.
+type recording struct {
+	codec    *encoding.Codec
+	cellNS   float64
+	reversed bool
+	// faint says that only the slow clock finds its headers.
+	faint bool
+}
+
+// trialWords is about a fifth of a revolution, which is plenty on a healthy track.
+const trialWords = 8000
+
+// countHeaders counts the valid headers of a codec in some cells.
+func countHeaders(codec *encoding.Codec, cells *encoding.Cells) int {
+	symbols := make([]byte, codec.Header.Symbols)
+	count := 0
+	for _, mark := range codec.Marks(cells) {
+		if mark.Kind != encoding.HeaderMark {
+			continue
+		}
+		if _, faults := codec.Header.Code.Read(cells, mark.Field, symbols); faults == 0 && codec.Header.Syndrome(symbols) == 0 {
+			count++
+		}
+	}
+	return count
+}
+
+// bestCodec returns the codec with the most valid headers in some cells.
+func bestCodec(codecs []*encoding.Codec, cells *encoding.Cells) (best *encoding.Codec, most int) {
+	for _, codec := range codecs {
+		if n := countHeaders(codec, cells); n > most {
+			best, most = codec, n
+		}
+	}
+	return best, most
+}
+
+// detect finds how a read is recorded by trying to read headers: first the
+// cheap and likely ways, then every cell length in its spectrum, both
+// directions and the slow clock. Without a codec, cellNS is still set if the
+// read has a regular signal.
+func (w *worker) detect(f *disk.Flux, codecs []*encoding.Codec) recording {
+	guess, clean := clock.Guess(f)
+	if clean {
+		w.sliced.Slice(f.Cells[:min(len(f.Cells), 2*trialWords)], f.TickNS, guess)
+		if codec, n := bestCodec(codecs, &w.sliced.Cells); n > 1 {
+			return recording{codec: codec, cellNS: guess}
+		}
+	}
+	lengths := clock.Candidates(f)
+	if clean {
+		lengths = slices.Insert(lengths, 0, guess)
+	}
+	if len(lengths) == 0 {
+		return recording{}
+	}
+	// Two revolutions or so are enough to tell.
+	forwards := &disk.Flux{Cells: f.Cells[:min(len(f.Cells), 20*trialWords)], TickNS: f.TickNS}
+	best, most := recording{cellNS: lengths[0]}, 0
+	const convincing = 6
+	for _, faint := range []bool{false, true} {
+		for _, reversed := range []bool{false, true} {
+			trial := forwards
+			if reversed {
+				trial = forwards.Reversed()
+			}
+			for _, cellNS := range lengths {
+				if codec, n := w.try(trial, cellNS, faint, codecs); n > most {
+					best, most = recording{codec, cellNS, reversed, faint}, n
+				}
+				if most >= convincing {
+					return best
+				}
+			}
+		}
+		if clean && most == 0 {
+			break
+		}
+	}
+	return best
+}
+
+// try counts the headers that one cell length gives.
+func (w *worker) try(f *disk.Flux, cellNS float64, faint bool, codecs []*encoding.Codec) (*encoding.Codec, int) {
+	if !faint {
+		w.sliced.Slice(f.Cells, f.TickNS, cellNS)
+		return bestCodec(codecs, &w.sliced.Cells)
+	}
+	// Errors spread evenly over a cell have a root mean square of 0.29.
+	const unlocked = 0.26
+	grid := &w.reads(1)[0].Grid
+	times := clock.Times(f, grid.Times[:0])
+	grid.Times = times
+	// Only MFM has a mean interval of more than two cells.
+	minRun := 1
+	if len(times) > 0 && times[len(times)-1] > 2.1*cellNS*float64(len(times)) {
+		minRun = 2
+	}
+	loop, jitter := clock.Tune(times, cellNS, minRun)
+	if jitter > unlocked {
+		return nil, 0
+	}
+	grid.Fit(times, cellNS, minRun, loop)
+	return bestCodec(codecs, &grid.Cells)
+}
+
+// resample turns bits into flux where they are samples at a multiple of the
+// cell rate, as an HFE file's often are: no interval in them is of one cell,
+// yet they are not MFM.
+func resample(r *disk.Read) {
+	if r.Bits == nil || r.Bits.Nibbled {
+		return
+	}
+	adjacent := 0
+	for _, b := range r.Bits.Data {
+		adjacent += bits.OnesCount8(b & (b << 1))
+	}
+	if adjacent > len(r.Bits.Data)/64 {
+		return
+	}
+	if codec, _ := bestCodec(codecs.All(), encoding.Ring(r.Bits, r.Bits.Len)); codec != nil {
+		return
+	}
+	flux := r.Bits.Flux(2)
+	if cellNS, ok := clock.Guess(flux); ok && cellNS > 1.5*r.Bits.CellNS {
+		r.Flux, r.Bits = flux, nil
+	}
+}

@@ -1,0 +1,278 @@
+package engine
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"halftrack/formats/clock"
+	"halftrack/formats/disk"
+	"halftrack/formats/encoding"
+	"halftrack/formats/encoding/codecs"
+	"halftrack/formats/recovery"
+)
+
+// A worker decodes one track after another, reusing its memory.
+type worker struct {
+	sliced   clock.Sliced
+	looped   []byte
+	fitted   []*recovery.Read
+	combiner recovery.Combiner
+	trellis  recovery.Trellis
+}
+
+// reads returns memory for n fitted reads.
+func (w *worker) reads(n int) []*recovery.Read {
+	for len(w.fitted) < n {
+		w.fitted = append(w.fitted, &recovery.Read{})
+	}
+	return w.fitted[:n]
+}
+
+// A track is what one head position holds, before the disk's format is known.
+type track struct {
+	// given is the reads as they came, and reads is what was made of them.
+	given, reads []disk.Read
+	encoding     disk.Encoding
+	finds        []*find
+	spans        []disk.Span
+	signal       signal
+	// open says that some sector awaits recovery, and deep that it has had it.
+	open, deep bool
+}
+
+// A find is a sector as one track shows it.
+type find struct {
+	disk.Sector
+	// header is nil where it could not be read.
+	header *encoding.Header
+	// angle is that of the header's start, and cellsPerTurn the recording's density.
+	angle, cellsPerTurn float64
+	// joined says that the verdict rests on joining a read's end to its start.
+	joined bool
+}
+
+// A session is the decoding of one recording on one track.
+type session struct {
+	*worker
+	*track
+	codec *encoding.Codec
+	ring
+	// These have an entry for each read. A read that is not flux, or has no
+	// regular signal, has no fitted form.
+	cellNS, lengthNS []float64
+	fits             []*recovery.Read
+	// size is the usual sector size, and tails says whether fields end as usual.
+	size  int
+	tails bool
+	// calm says that every sighting on the track is valid.
+	calm bool
+}
+
+// decode reads the sectors of one position: by the fast clock, or, if deep,
+// with the whole of recovery.
+func (w *worker) decode(reads []disk.Read, allowed []*encoding.Codec, deep bool) *track {
+	t := &track{reads: slices.Clone(reads), deep: deep}
+	for i := range t.reads {
+		resample(&t.reads[i])
+	}
+	recordings := w.detectAll(t.reads, allowed)
+	for covered := 0.0; ; {
+		found, _ := commonest(slices.DeleteFunc(codecsOf(recordings), func(c *encoding.Codec) bool { return c == nil }))
+		if found == nil {
+			break
+		}
+		t.deep = t.deep || slices.ContainsFunc(recordings, func(r recording) bool { return r.faint })
+		before := len(t.finds)
+		w.newSession(t, found, recordings).run()
+		for _, f := range t.finds[before:] {
+			covered += f.Arc.End - f.Arc.Start
+		}
+		// Look for a second recording where there is room for one. The boot track of
+		// a 13-sector disk may hide a 16-sector sector in a gap.
+		allowed = slices.DeleteFunc(slices.Clone(allowed), func(c *encoding.Codec) bool { return c == found })
+		if covered > 0.7 && found.Encoding != disk.Apple53 {
+			break
+		}
+		recordings = w.detectAll(t.reads, allowed)
+	}
+	if t.encoding == "" {
+		w.describeUnknown(t, recordings)
+	}
+	slices.SortStableFunc(t.finds, func(a, b *find) int { return cmp.Compare(a.Arc.Start, b.Arc.Start) })
+	slices.SortStableFunc(t.spans, func(a, b disk.Span) int { return cmp.Compare(a.Start, b.Start) })
+	return t
+}
+
+func codecsOf(recordings []recording) []*encoding.Codec {
+	list := make([]*encoding.Codec, len(recordings))
+	for i, r := range recordings {
+		list[i] = r.codec
+	}
+	return list
+}
+
+func (w *worker) detectAll(reads []disk.Read, allowed []*encoding.Codec) []recording {
+	recordings := make([]recording, len(reads))
+	for i, r := range reads {
+		if r.Flux != nil {
+			recordings[i] = w.detect(r.Flux, allowed)
+		} else {
+			codec, _ := bestCodec(allowed, encoding.Ring(r.Bits, r.Bits.Len+1024))
+			recordings[i] = recording{codec: codec, cellNS: r.Bits.TurnNS() / float64(r.Bits.Len)}
+		}
+	}
+	return recordings
+}
+
+func (w *worker) newSession(t *track, codec *encoding.Codec, recordings []recording) *session {
+	n := len(t.reads)
+	s := &session{
+		worker: w, track: t, codec: codec, size: codec.Size,
+		cellNS: make([]float64, n), lengthNS: make([]float64, n), fits: make([]*recovery.Read, n),
+	}
+	for i, rec := range recordings {
+		r := &t.reads[i]
+		if rec.codec != codec || rec.reversed && r.Turns != nil {
+			continue
+		}
+		if s.cellNS[i] = rec.cellNS; rec.reversed {
+			r.Flux, r.Reversed = r.Flux.Reversed(), true
+		}
+	}
+	return s
+}
+
+// run gathers the sightings of every read and gives each slot its verdict.
+func (s *session) run() {
+	var all []*sighting
+	for i := range s.track.reads {
+		sightings := s.sight(i)
+		s.add(sightings)
+		all = append(all, sightings...)
+	}
+	if s.encoding == "" {
+		s.encoding = s.codec.Encoding
+	}
+	s.learnHabits(all)
+	if s.deep {
+		s.fillGaps()
+	}
+	for _, k := range s.slots {
+		if f := s.judge(k); f != nil {
+			s.finds = append(s.finds, f)
+		}
+	}
+}
+
+// sight slices one read and returns its sightings, placed by angle.
+func (s *session) sight(i int) []*sighting {
+	r := &s.track.reads[i]
+	var sightings []*sighting
+	var sc scanner
+	var length float64
+	if s.cellNS[i] > 0 {
+		sc, length = s.slice(i)
+		sightings = slices.DeleteFunc(sc.scan(), func(o *sighting) bool {
+			return o.startNS >= length || o.startNS < 0 && o.header == nil && o.data.faults > 0
+		})
+	} else {
+		length = lengthOf(r)
+	}
+	s.lengthNS[i] = length
+	for _, o := range sightings {
+		o.read, o.joined = i, cmp.Or(o.data, o.header).endNS > length
+	}
+	if r.Turns == nil {
+		findTurns(r, sightings, length)
+	}
+	for _, o := range sightings {
+		o.turn, o.angle = r.Angle(o.startNS)
+	}
+	if len(sightings) > 0 {
+		s.cellNS[i] = measuredCell(sightings, s.cellNS[i])
+		if r.CellNS == 0 {
+			r.CellNS = s.cellNS[i]
+		}
+		if s.signal.jitter == nil {
+			s.signal = measureSignal(r, &sc, sightings)
+		}
+	}
+	return sightings
+}
+
+// slice returns a scanner for one read, and the time at which the read ends
+// and any repeat of its start begins.
+func (s *session) slice(i int) (sc scanner, lengthNS float64) {
+	r := &s.track.reads[i]
+	sc = scanner{codec: s.codec, size: s.size}
+	if r.Bits != nil {
+		sc.cells, sc.time = encoding.Ring(r.Bits, 2*r.Bits.Len), evenCells(s.cellNS[i])
+		return sc, r.Bits.TurnNS() + 64*s.cellNS[i]
+	}
+	cells, lengthNS := looped(r.Flux, s.looped)
+	if !math.IsInf(lengthNS, 1) {
+		s.looped = cells
+	}
+	if s.deep {
+		fit, code := s.worker.reads(i + 1)[i], s.codec.Data(s.size, 0).Code
+		times := clock.Times(&disk.Flux{Cells: cells, TickNS: r.Flux.TickNS}, fit.Times[:0])
+		loop, _ := clock.Tune(times, s.cellNS[i], code.MinRun)
+		fit.Fit(times, s.cellNS[i], code.MinRun, loop)
+		fit.Weigh(code)
+		s.fits[i], sc.cells, sc.time = fit, &fit.Cells, fit
+	} else {
+		s.sliced.Slice(cells, r.Flux.TickNS, s.cellNS[i])
+		sc.cells, sc.time = &s.sliced.Cells, &s.sliced
+	}
+	return sc, min(lengthNS, sc.time.Time(sc.cells.Len))
+}
+
+func lengthOf(r *disk.Read) float64 {
+	if r.Bits != nil {
+		return r.Bits.TurnNS()
+	}
+	return float64(r.Flux.Ticks()) * r.Flux.TickNS
+}
+
+// measuredCell is the mean cell length over the fields found.
+func measuredCell(sightings []*sighting, guess float64) float64 {
+	ns, cells := guess, 1
+	for _, o := range sightings {
+		f := cmp.Or(o.data, o.header)
+		ns, cells = ns+f.endNS-f.startNS, cells+f.end-f.Field
+	}
+	return ns / float64(cells)
+}
+
+// learnHabits notes what is usual on this track.
+func (s *session) learnHabits(all []*sighting) {
+	var sizes []int
+	tailed, tailless := map[int]bool{}, map[int]bool{}
+	s.calm = true
+	for _, o := range all {
+		valid := o.named() && (o.blank || o.data != nil && o.data.valid)
+		if s.calm = s.calm && (valid || o.joined || o.data == nil || o.header == nil && o.data.valid); !valid {
+			continue
+		}
+		if sizes = append(sizes, o.parsed.Size); o.blank || o.data.tail {
+			tailed[o.parsed.ID] = true
+		} else {
+			tailless[o.parsed.ID] = true
+		}
+	}
+	size, _ := commonest(sizes)
+	s.size = cmp.Or(size, s.size)
+	// Protected disks change the epilogue. One sector without it was cut short.
+	for id := range tailed {
+		delete(tailless, id)
+	}
+	s.tails = len(tailless) < 3 && (len(tailed) > 0 || len(tailless) < 2)
+}
+
+// allowedCodecs returns the codecs that a format, if one is asked for, may use.
+func allowedCodecs(f *disk.Format) []*encoding.Codec {
+	return slices.DeleteFunc(codecs.All(), func(c *encoding.Codec) bool {
+		return f != nil && family(c.Encoding) != family(f.Encoding)
+	})
+}

@@ -1,0 +1,248 @@
+package master
+
+import (
+	"bytes"
+	"math"
+	"math/bits"
+	"slices"
+
+	"halftrack/formats/clock"
+	"halftrack/formats/disk"
+	"halftrack/formats/encoding"
+	"halftrack/formats/encoding/codecs"
+)
+
+// A reel is a read as cells, from which revolutions are cut.
+type reel struct {
+	*disk.Read
+	cells  *encoding.Cells
+	cellAt func(ns float64) int
+}
+
+// newReel returns nil for a read with no regular signal.
+func newReel(t *disk.Track, r *disk.Read) *reel {
+	if r.CellNS == 0 {
+		return nil
+	}
+	if r.Bits != nil {
+		return &reel{r, encoding.Ring(r.Bits, r.Bits.Len), func(ns float64) int { return int(math.Round(ns / r.CellNS)) }}
+	}
+	minRun := 1
+	if codec := codecs.For(t.Encoding); codec != nil {
+		minRun = codec.Header.Code.MinRun
+	}
+	// A few revolutions are enough to choose from.
+	const mostWords = 1 << 19
+	times := clock.Times(&disk.Flux{Cells: r.Flux.Cells[:min(len(r.Flux.Cells), 2*mostWords)], TickNS: r.Flux.TickNS}, nil)
+	loop, _ := clock.Tune(times, r.CellNS, minRun)
+	grid := &clock.Grid{}
+	grid.Fit(times, r.CellNS, minRun, loop)
+	return &reel{r, &grid.Cells, grid.CellAt}
+}
+
+// cleanSignal reports whether a track has the timing of a recording, not of a
+// blend of two.
+func cleanSignal(t *disk.Track) bool {
+	r := &t.Reads[0]
+	if r.CellNS == 0 || r.Flux == nil {
+		return r.Bits != nil
+	}
+	_, jitter := clock.Tune(clock.Times(r.Flux, nil), r.CellNS, 1)
+	return jitter < 0.1
+}
+
+// cut returns the revolution of a track that holds the most trusted sectors,
+// with the others put in.
+func cut(d *disk.Disk, t *disk.Track) *disk.Bits {
+	var best *disk.Bits
+	var lacking []*disk.Sector
+	for i := range t.Reads {
+		for _, b := range revolutions(d, t, i) {
+			if missed := unreadable(d, t, b); best == nil || len(missed) < len(lacking) {
+				best, lacking = b, missed
+			}
+			if len(lacking) == 0 {
+				return best
+			}
+		}
+	}
+	if best == nil {
+		return nil
+	}
+	for _, s := range lacking {
+		best = patched(d, t, best, s)
+	}
+	if len(unreadable(d, t, best)) > 0 {
+		return nil
+	}
+	return best
+}
+
+// revolutions lists the ways to take one revolution from a read of a track.
+func revolutions(d *disk.Disk, t *disk.Track, read int) []*disk.Bits {
+	r := &t.Reads[read]
+	if r.Bits != nil && !r.Bits.Nibbled {
+		kept := *r.Bits
+		if kept.Splice == 0 {
+			kept.Splice = int(seamAngle(t)*float64(kept.Len)) % kept.Len
+		}
+		return []*disk.Bits{&kept}
+	}
+	l := newReel(t, r)
+	if l == nil {
+		return nil
+	}
+	// The track's angles are those of its first read.
+	shift := 0.0
+	for _, s := range t.Sectors {
+		if i := slices.IndexFunc(s.Reads, func(o disk.SectorRead) bool { return o.Read == read }); i >= 0 {
+			shift = s.Reads[i].Arc.Start - s.Arc.Start
+		}
+	}
+	var cuts []*disk.Bits
+	seams := []float64{seamAngle(t)}
+	for _, s := range t.Sectors {
+		seams = append(seams, before(s))
+	}
+	for _, seam := range seams {
+		for turn := range len(r.Turns) - 1 {
+			_, angle := math.Modf(seam + shift + 2)
+			if b := l.cut(r.Turns[turn]+angle*(r.Turns[turn+1]-r.Turns[turn]), seam); b != nil {
+				cuts = append(cuts, b)
+			}
+		}
+		if len(cuts) > 0 {
+			break
+		}
+	}
+	if len(cuts) == 0 && l.cells.Len > 0 {
+		// With one revolution or less, the seam is where the read stopped.
+		whole := &disk.Bits{}
+		l.cells.CopyTo(whole, 0, min(max(l.cellAt(r.TurnNS()), 1), 2*l.cells.Len))
+		cuts = append(cuts, whole)
+	}
+	zone := zoneOf(d, t)
+	for _, b := range cuts {
+		if b.CellNS = zone.TurnNS() / float64(b.Len); r.Bits != nil {
+			b.CellNS = r.Bits.CellNS
+		}
+	}
+	return cuts
+}
+
+// before returns an angle in the gap just ahead of a sector.
+func before(s *disk.Sector) float64 { return math.Mod(s.Arc.Start+1-0.0004, 1) }
+
+// seamAngle returns an angle in the track's widest gap.
+func seamAngle(t *disk.Track) float64 {
+	placed := slices.DeleteFunc(slices.Clone(t.Sectors), func(s *disk.Sector) bool { return !s.Placed })
+	var seam, widest float64
+	for i, s := range placed {
+		gap := placed[(i+1)%len(placed)].Arc.Start - s.Arc.End
+		if i+1 == len(placed) {
+			gap++
+		}
+		if gap > widest {
+			seam, widest = math.Mod(s.Arc.End+gap/2, 1), gap
+		}
+	}
+	return seam
+}
+
+// cut takes exactly one revolution that starts at a time, which is at the given
+// angle, and turns it so that it starts at angle 0. It returns nil if the read
+// ends too soon.
+func (l *reel) cut(ns, angle float64) *disk.Bits {
+	const overlap = 1024
+	from, to := l.cellAt(ns), l.cellAt(ns+l.TurnNS())
+	if from < 0 || to <= from || to+overlap > l.cells.Len {
+		return nil
+	}
+	// The revolution ends where the cells best repeat those at its start.
+	end, least := to, math.MaxInt
+	for distance := range min(512, (to-from)/2) {
+		for _, at := range []int{to + distance, to - distance} {
+			differing := distance / 64
+			for i := 0; i < overlap; i += 64 {
+				differing += bits.OnesCount64(l.cells.Peek(from+i) ^ l.cells.Peek(at+i))
+			}
+			if differing < least {
+				end, least = at, differing
+			}
+		}
+	}
+	// Whole bytes keep the fields after the seam as aligned as they were.
+	b := &disk.Bits{Splice: min(int(angle*float64(end-from))&^7, end-from-1)}
+	l.cells.CopyTo(b, end-b.Splice, end)
+	l.cells.CopyTo(b, from, end-b.Splice)
+	return b
+}
+
+// unreadable lists the trusted sectors that a revolution does not hold intact.
+func unreadable(d *disk.Disk, t *disk.Track, b *disk.Bits) []*disk.Sector {
+	codec := codecs.For(t.Encoding)
+	if codec == nil {
+		return nil
+	}
+	lacking := slices.DeleteFunc(slices.Clone(t.Sectors), func(s *disk.Sector) bool {
+		return !s.Status.Trusted() || s.Encoding != t.Encoding
+	})
+	cells := encoding.Ring(b, 2*b.Len)
+	read := func(field *encoding.Field, at int) []byte {
+		symbols := make([]byte, field.Symbols)
+		if _, faults := field.Code.Read(cells, at, symbols); faults > 0 || field.Syndrome(symbols) != 0 {
+			return nil
+		}
+		return symbols
+	}
+	marks := slices.DeleteFunc(codec.Marks(cells), func(m encoding.Mark) bool { return m.Kind == encoding.OddMark })
+	for i := 0; i+1 < len(marks) && marks[i].Field < b.Len+128; i++ {
+		header := read(codec.Header, marks[i].Field)
+		if marks[i].Kind != encoding.HeaderMark || marks[i+1].Kind != encoding.DataMark || header == nil {
+			continue
+		}
+		parsed := codec.Parse(header)
+		field := codec.Data(parsed.Size, marks[i+1].Tag)
+		if symbols := read(field, marks[i+1].Field); symbols != nil {
+			data, _ := field.Payload(symbols)
+			lacking = slices.DeleteFunc(lacking, func(s *disk.Sector) bool { return s.ID == parsed.ID && sameBytes(d, s.Data, data) })
+		}
+	}
+	return lacking
+}
+
+func sameBytes(d *disk.Disk, seen, stored []byte) bool {
+	inverse := d.Format != nil && d.Format.Inverted && slices.EqualFunc(seen, stored, func(a, b byte) bool { return a == ^b })
+	return inverse || bytes.Equal(seen, stored)
+}
+
+// patched returns a revolution with a sector written afresh in its place.
+func patched(d *disk.Disk, t *disk.Track, b *disk.Bits, s *disk.Sector) *disk.Bits {
+	codec := codecs.For(t.Encoding)
+	start := patchStart(codec, b, int(s.Arc.Start*float64(b.Len)))
+	fresh := &disk.Bits{}
+	if codec.Header.Code.Slack {
+		fill(fresh, codec, 5) // this code's gap is its sync
+	}
+	writeSector(fresh, d, codec, s, len(t.Sectors)-slices.Index(t.Sectors, s), false)
+	old := encoding.Ring(b, 2*b.Len)
+	// The sector may cross the index, so the ring is built from it and then turned back.
+	old.CopyTo(fresh, start+fresh.Len, start+b.Len)
+	out := &disk.Bits{CellNS: b.CellNS, ByteCellNS: b.ByteCellNS, Splice: b.Splice}
+	encoding.Ring(fresh, 2*fresh.Len).CopyTo(out, fresh.Len-start, 2*fresh.Len-start)
+	return out
+}
+
+// patchStart returns where a sector's preamble starts: at a header mark near
+// the expected cell, if there is one. Angles and cells drift apart when the
+// drive's speed varies.
+func patchStart(codec *encoding.Codec, b *disk.Bits, expected int) int {
+	best, reach := expected, b.Len/80
+	for _, mark := range codec.Marks(encoding.Ring(b, 2*b.Len)) {
+		offset := (mark.Sync-expected+b.Len/2+b.Len)%b.Len - b.Len/2
+		if mark.Kind == encoding.HeaderMark && max(offset, -offset) < reach && mark.Sync > 0 {
+			best, reach = mark.Sync, max(offset, -offset)
+		}
+	}
+	return best % b.Len
+}

@@ -1,0 +1,242 @@
+package recovery
+
+import (
+	"math/bits"
+	"slices"
+
+	"halftrack/formats/clock"
+	"halftrack/formats/encoding"
+)
+
+// MaxPasses is the most passes that are combined.
+const MaxPasses = 32
+
+// A Combiner merges passes. Its memory is reused, so the evidence that it
+// returns lasts until its next call.
+type Combiner struct {
+	steps           []uint8
+	points          [][]point
+	clusters, spare []cluster
+	// weights holds, for each block, that of each pass in use.
+	weights  [][MaxPasses]float32
+	evidence Evidence
+}
+
+// A point is a transition of one pass, in cells along the reference.
+type point struct{ at, weight float32 }
+
+// A cluster is the points, at most one from each pass, that are one transition.
+type cluster struct {
+	at, sum, squares, weight float32
+	passes                   uint32
+}
+
+// Evidence is what several passes together say of a stretch of track.
+type Evidence struct {
+	// Grid is fitted to the transitions that the passes vote for, in the time of
+	// the first pass.
+	clock.Grid
+	// Used has a bit for each pass that lined up with the first.
+	Used uint32
+	// ReadNoise is the part of the jitter that differs between passes, in cells.
+	ReadNoise float64
+
+	events []event
+	// eventOf gives the event of each transition of Grid.
+	eventOf []int32
+}
+
+// An event is a place at which some pass saw a transition.
+type event struct {
+	ns float64
+	// sigma is the timing error to expect here, in cells.
+	sigma float32
+	// keep and skip are the costs of its being real and being false, and lost
+	// that of a transition just before it that no pass saw.
+	keep, skip, lost float32
+	disputed         bool
+}
+
+func differing(a Pass, atA int, b Pass, atB int) int32 {
+	return int32(bits.OnesCount64((a.Read.Peek(a.From+atA) ^ b.Read.Peek(b.From+atB)) >> (64 - blockCells)))
+}
+
+// Combine merges passes of a stretch of the given length in cells. The first
+// pass, which should be the best, is the one that the others are lined up with.
+func (c *Combiner) Combine(passes []Pass, length int, code *encoding.Code) *Evidence {
+	const unrelated = 0.2
+	passes = passes[:min(len(passes), MaxPasses)]
+	offsets := make([]int32, length/blockCells+1)
+	c.weights = slices.Grow(c.weights[:0], len(offsets))[:len(offsets)]
+	clear(c.weights)
+	c.points = slices.Grow(c.points[:0], len(passes))[:len(passes)]
+	c.evidence.Used = 0
+	for i, p := range passes {
+		c.points[i] = c.points[i][:0]
+		if i == 0 || c.align(passes[0], p, offsets) < unrelated {
+			c.evidence.Used |= 1 << i
+			c.collect(i, p, offsets)
+		}
+	}
+	c.group(0.35 + 0.3*float32(code.MinRun))
+	c.vote(passes[0], code)
+	return &c.evidence
+}
+
+// collect moves the transitions of a pass to the cells of the reference.
+func (c *Combiner) collect(index int, p Pass, offsets []int32) {
+	r, points := p.Read, c.points[index]
+	i := r.Search(p.From + int(offsets[0]))
+	for b, offset := range offsets {
+		start := p.From + b*blockCells + int(offset)
+		weight := r.weight(start)
+		// Where the offset changes, the pass may be a cell out for part of a block.
+		if offset != offsets[max(b-1, 0)] || offset != offsets[min(b+1, len(offsets)-1)] {
+			weight = min(weight, ruinedWeight)
+		}
+		c.weights[b][index] = weight
+		for ; i < len(r.Cell) && int(r.Cell[i]) < start+blockCells; i++ {
+			at := float32(int(r.Cell[i])-start+b*blockCells) + r.Offset(i)
+			if weight > 0 && int(r.Cell[i]) >= start && (len(points) == 0 || at > points[len(points)-1].at) {
+				points = append(points, point{at, weight})
+			}
+		}
+	}
+	c.points[index] = points
+}
+
+// group gathers the points into clusters. The first round finds where the
+// transitions are, and the second matches every pass against those places, so
+// that an outlier in an early pass cannot split the votes.
+func (c *Combiner) group(gate float32) {
+	c.clusters = c.clusters[:0]
+	for index := range c.points {
+		c.match(index, gate, true)
+	}
+	if bits.OnesCount32(c.evidence.Used) < 3 {
+		return
+	}
+	kept := c.clusters[:0]
+	for _, k := range c.clusters {
+		if n := len(kept) - 1; n >= 0 && kept[n].passes&k.passes == 0 && k.at-kept[n].at < gate {
+			kept[n].sum, kept[n].weight, kept[n].passes = kept[n].sum+k.sum, kept[n].weight+k.weight, kept[n].passes|k.passes
+			kept[n].at = kept[n].sum / kept[n].weight
+		} else {
+			kept = append(kept, k)
+		}
+	}
+	c.clusters = kept[:0]
+	for _, k := range kept {
+		if present, absent := c.tally(k); present > absent {
+			c.clusters = append(c.clusters, cluster{at: k.at})
+		}
+	}
+	for index := range c.points {
+		c.match(index, gate, false)
+	}
+}
+
+// match adds each point of a pass to the cluster that it and no other point of
+// the pass is nearest to, or else starts a cluster with it.
+func (c *Combiner) match(index int, gate float32, move bool) {
+	old, merged, points := c.clusters, c.spare[:0], c.points[index]
+	for i, p := range points {
+		for len(old) > 0 && old[0].at < p.at && (p.at-old[0].at > gate || len(old) > 1 && abs(old[1].at-p.at) < p.at-old[0].at) {
+			merged, old = append(merged, old[0]), old[1:]
+		}
+		k := cluster{at: p.at}
+		if len(old) > 0 && abs(old[0].at-p.at) <= gate && (i+1 == len(points) || abs(old[0].at-p.at) <= abs(old[0].at-points[i+1].at)) {
+			k, old = old[0], old[1:]
+		}
+		k.squares += (p.at - k.at) * (p.at - k.at)
+		k.sum, k.weight, k.passes = k.sum+p.at*p.weight, k.weight+p.weight, k.passes|1<<index
+		if move {
+			k.at = k.sum / k.weight
+		}
+		merged = append(merged, k)
+	}
+	c.clusters, c.spare = append(merged, old...), c.clusters
+}
+
+// tally weighs the passes that saw a cluster against those that did not.
+func (c *Combiner) tally(k cluster) (present, absent float32) {
+	weights := &c.weights[min(max(int(k.at+0.5), 0)/blockCells, len(c.weights)-1)]
+	for index := range c.points {
+		if k.passes>>index&1 == 0 {
+			absent += weights[index]
+		}
+	}
+	return k.weight, absent
+}
+
+// vote turns the clusters into events in the time of the reference.
+func (c *Combiner) vote(ref Pass, code *encoding.Code) {
+	// A false pulse can fall anywhere, so one that fits the clock is likelier real.
+	const fitBonus = 1
+	e, r := &c.evidence, ref.Read
+	times := e.Times[:0]
+	e.events, e.eventOf = e.events[:0], e.eventOf[:0]
+	var squares, count float32
+	i := min(r.Search(ref.From), len(r.Cell)-1)
+	for _, k := range c.clusters {
+		if k.weight == 0 {
+			continue
+		}
+		at := k.sum / k.weight
+		for i+1 < len(r.Cell) && float32(int(r.Cell[i+1])-ref.From) < at+0.5 {
+			i++
+		}
+		ns := r.Centre[i] + float64((at-float32(int(r.Cell[i])-ref.From))*r.Length[i])
+		if n := len(e.events); n > 0 && ns <= e.events[n-1].ns {
+			ns = e.events[n-1].ns + 1
+		}
+		present, absent := c.tally(k)
+		lead := present + fitBonus - absent
+		if lead > 0 {
+			times, e.eventOf = append(times, ns), append(e.eventOf, int32(len(e.events)))
+		}
+		e.events = append(e.events, event{ns: ns, keep: max(-lead, 0), skip: max(lead, 0), lost: present + absent, disputed: absent > 0})
+		squares, count = squares+k.squares, count+float32(bits.OnesCount32(k.passes)-1)
+	}
+	e.ReadNoise = float64(sqrt(squares / max(count, 1)))
+	cell := float64(r.Length[min(r.Search(ref.From), len(r.Cell)-1)])
+	e.Fit(times, cell, code.MinRun, clock.Retune(times, cell, code.MinRun, r.Loop))
+	e.spreadNoise()
+}
+
+// spreadNoise gives each event the timing error of its neighbourhood, and no
+// less than that of the whole stretch.
+func (e *Evidence) spreadNoise() {
+	const reach, floor = 12, 0.04
+	sums := make([]float32, len(e.Err)+1)
+	for i, err := range e.Err {
+		sums[i+1] = sums[i] + min(err*err, 0.25)
+	}
+	whole := max(sums[len(e.Err)]/float32(max(len(e.Err), 1)), floor*floor)
+	near := 0
+	for i := range e.events {
+		for near < len(e.eventOf) && int(e.eventOf[near]) < i {
+			near++
+		}
+		from, to := max(near-reach, 0), min(near+reach, len(e.Err))
+		e.events[i].sigma = sqrt(max((sums[to]-sums[from])/float32(max(to-from, 1)), whole))
+	}
+}
+
+// Signal describes the evidence between two cells of its grid: the timing
+// error where it is worst, and the transitions on which the passes disagree.
+func (e *Evidence) Signal(from, to int) (worstJitter float64, disputes int) {
+	first, last := e.Search(from), min(e.Search(to), len(e.eventOf)-1)
+	if first >= last {
+		return 0, 0
+	}
+	for _, ev := range e.events[e.eventOf[first]:e.eventOf[last]] {
+		worstJitter = max(worstJitter, float64(ev.sigma))
+		if ev.disputed {
+			disputes++
+		}
+	}
+	return worstJitter, disputes
+}
+
+func abs(x float32) float32 { return max(x, -x) }

@@ -1,0 +1,176 @@
+package recovery
+
+import (
+	"bytes"
+	"cmp"
+	"math"
+	"slices"
+
+	"halftrack/formats/encoding"
+)
+
+// maxRisk is the greatest chance of a wrong result at which one is trusted.
+const maxRisk = 1e-5
+
+// A Result is the likeliest contents of a field, with the odds.
+type Result struct {
+	// Symbols pass the checksum if Valid is set. If not, they are the likeliest
+	// legal code.
+	Symbols []byte
+	Valid   bool
+	// Risk is the likelihood of all other readings that pass the checksum, as a
+	// share of all that do.
+	Risk float64
+	// Trusted says that Symbols are valid, the risk is small, and too few rival
+	// readings were in play for one to have passed by luck.
+	Trusted bool
+	// Rivals are the next likeliest readings.
+	Rivals [][]byte
+}
+
+// A detour is a local change to the likeliest path that is nearly as likely.
+type detour struct {
+	at       int
+	symbols  []byte
+	cost     float64
+	syndrome uint32
+}
+
+func (d *detour) overlaps(o *detour) bool {
+	return d.at < o.at+len(o.symbols) && o.at < d.at+len(d.symbols)
+}
+
+// result traces the best path back and weighs it against its detours.
+func (t *Trellis) result() *Result {
+	symbols := make([]byte, t.ended.count)
+	onPath := make([]bool, len(t.nodes))
+	for n := t.ended.node; n >= 0; n = t.nodes[n].parent {
+		if onPath[n] = true; t.nodes[n].symbol != noSymbol {
+			symbols[t.nodes[n].count-1] = t.nodes[n].symbol
+		}
+	}
+	for _, ending := range t.endings {
+		t.merges = append(t.merges, merge{winner: t.ended.node, loser: ending.node, margin: ending.cost - t.ended.cost})
+	}
+	var detours []detour
+	for _, m := range t.merges {
+		if onPath[m.winner] && m.margin < beam {
+			if d := t.detour(m, symbols, onPath); len(d.symbols) > 0 {
+				detours = append(detours, d)
+			}
+		}
+	}
+	slices.SortStableFunc(detours, func(a, b detour) int { return cmp.Compare(a.cost, b.cost) })
+	distinct := detours[:0]
+	for _, d := range detours[:min(len(detours), 1000)] {
+		if !slices.ContainsFunc(distinct, func(o detour) bool { return o.at == d.at && bytes.Equal(o.symbols, d.symbols) }) {
+			distinct = append(distinct, d)
+		}
+	}
+	result := weigh(t.field, symbols[:t.field.Symbols], distinct)
+	// One very unlikely step means that the damage is not of a kind that the
+	// costs describe, and then a short checksum is the only witness.
+	if t.ended.strain > beam && t.field.CheckBits < 16 {
+		result.Trusted = false
+	}
+	return result
+}
+
+// detour returns the symbols in which the loser of a merge differs from the best path.
+func (t *Trellis) detour(m merge, best []byte, onPath []bool) detour {
+	d := detour{cost: float64(m.margin)}
+	for n := m.loser; !onPath[n]; n = t.nodes[n].parent {
+		if step := t.nodes[n]; step.symbol != noSymbol && int(step.count) <= t.field.Symbols {
+			if d.at = int(step.count) - 1; len(d.symbols) > 0 || step.symbol != best[d.at] {
+				d.symbols = append(d.symbols, step.symbol)
+			}
+		}
+	}
+	slices.Reverse(d.symbols)
+	for len(d.symbols) > 0 && d.symbols[0] == best[d.at] {
+		d.at, d.symbols = d.at+1, d.symbols[1:]
+	}
+	return d
+}
+
+func applied(symbols []byte, detours ...*detour) []byte {
+	changed := slices.Clone(symbols)
+	for _, d := range detours {
+		copy(changed[d.at:], d.symbols)
+	}
+	return changed
+}
+
+// odds adds up the likelihoods of the readings that sets of detours give,
+// relative to that of the best path.
+type odds struct {
+	field   *encoding.Field
+	symbols []byte
+	detours []detour
+	taken   []*detour
+	// budget counts down the readings that may still be looked at.
+	budget int
+	// all is the sum over every reading, valid that over those which pass the
+	// checksum, and top the greatest of those, which winner gives.
+	all, valid, top float64
+	winner          []*detour
+}
+
+// weigh lets the checksum choose among the plausible readings, as long as
+// they are few enough for its strength.
+func weigh(field *encoding.Field, symbols []byte, detours []detour) *Result {
+	// Each plausible reading is one more chance to pass by luck. A third of the
+	// checksum's bits may be spent on them.
+	allowance := math.Exp2(float64(field.CheckBits) / 3)
+	base := field.Syndrome(symbols)
+	result := &Result{Symbols: symbols, Valid: base == 0, Risk: 1}
+	for i := range detours {
+		changed := applied(symbols, &detours[i])
+		detours[i].syndrome = field.Syndrome(changed) ^ base
+		if i < 8 && detours[i].cost < 5 {
+			result.Rivals = append(result.Rivals, changed)
+		}
+	}
+	o := odds{field: field, symbols: symbols, detours: detours, budget: 100_000}
+	o.visit(0, 0, beam+math.Log(allowance), base)
+	if o.top == 0 {
+		return result
+	}
+	spent := o.all / o.top
+	if spent > allowance && !result.Valid {
+		return result
+	}
+	result.Symbols, result.Valid = applied(symbols, o.winner...), true
+	result.Risk = 1 - o.top/o.valid
+	if spent > allowance || o.budget <= 0 {
+		result.Risk = max(result.Risk, min(spent*math.Exp2(-float64(field.CheckBits)), 1))
+		return result
+	}
+	result.Trusted = result.Risk < maxRisk
+	return result
+}
+
+// visit counts the reading that the taken detours give, and those with more
+// detours from the given one on, up to a total cost.
+func (o *odds) visit(from int, cost, limit float64, syndrome uint32) {
+	o.budget--
+	likelihood := math.Exp(-cost)
+	o.all += likelihood
+	// Changes do not add up in a nonlinear checksum, so sets of them are left out.
+	if syndrome == 0 && (!o.field.Nonlinear || len(o.taken) < 2) {
+		if o.valid += likelihood; likelihood > o.top {
+			o.top, o.winner = likelihood, slices.Clone(o.taken)
+		}
+	}
+	for i := from; i < len(o.detours) && o.budget > 0; i++ {
+		d := &o.detours[i]
+		if cost+d.cost > limit {
+			return
+		}
+		if !slices.ContainsFunc(o.taken, d.overlaps) {
+			o.taken = append(o.taken, d)
+			o.visit(i+1, cost+d.cost, limit, syndrome^d.syndrome)
+			o.taken = o.taken[:len(o.taken)-1]
+		}
+	}
+}

@@ -1,0 +1,294 @@
+package recovery
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"halftrack/formats/clock"
+	"halftrack/formats/encoding"
+)
+
+const (
+	// beam is how far a path may fall behind the best and still be followed.
+	beam = 14
+	// maxPaths bounds the work in a stretch of noise.
+	maxPaths = 48
+	// caution widens every timing error before it is costed.
+	caution = 1.1
+	// slackCost is that of an empty cell between two words of a field.
+	slackCost = 9
+	// maxLost is the most transitions in a row that a path may assume lost.
+	maxLost = 3
+)
+
+// A Trellis finds the likeliest legal symbols for some evidence, by a Viterbi
+// search in which each path runs its own clock. Its memory is reused.
+type Trellis struct {
+	machines map[*encoding.Code]*machine
+	search
+	paths, next []path
+	nodes       []node
+	merges      []merge
+}
+
+// search holds what is fixed while one field is decoded.
+type search struct {
+	*machine
+	evidence *Evidence
+	field    *encoding.Field
+	tail     []byte
+	// lead is the empty cells between the first transition and the field.
+	lead int
+	// centre and spread bound a transition's peak shift, given the run before it.
+	centre, spread [clock.Runs]float32
+	best           float32
+	ended          path
+	endings        []path
+}
+
+// A path is one reading of the events so far.
+type path struct {
+	// grid is the centre of the cell of the last transition, and cell the cell length.
+	grid, cell float64
+	// cost leaves out the timing of the last transition, whose peak shift depends
+	// on the run to come. outlook adds the least that it can be.
+	cost, outlook float32
+	// offset and sigma are that transition's, in cells.
+	offset, sigma float32
+	// strain is the greatest cost of one step.
+	strain float32
+	node   int32
+	key
+}
+
+// Paths with one key have the same future, so only the best goes on.
+type key struct {
+	count, event int32
+	state        uint16
+	run          uint8
+}
+
+// A node is a step in the history of a path.
+type node struct {
+	parent, count int32
+	symbol        byte
+}
+
+// A merge records a path that lost to another, by a margin.
+type merge struct {
+	winner, loser int32
+	margin        float32
+}
+
+// timingCost is Gaussian up to three sigma and exponential beyond, since real
+// timing errors have heavier tails than noise.
+func timingCost(err, sigma float32) float32 {
+	z := abs(err) / (sigma * caution)
+	if z > 3 {
+		return 3*z - 4.5
+	}
+	return z * z / 2
+}
+
+// Decode reads the field that starts at a cell of the evidence, followed by the
+// given tail. It returns nil where no legal code fits.
+func (t *Trellis) Decode(e *Evidence, at int, field *encoding.Field, tail []byte) *Result {
+	first := e.Search(at) - 1
+	if first < 0 {
+		return nil
+	}
+	t.begin(e, field, tail)
+	t.lead = at - 1 - int(e.Cell[first])
+	start := path{grid: e.Centre[first], cell: float64(e.Length[first]), sigma: 1}
+	if t.lead == 0 {
+		start.state = 1
+	}
+	t.paths = append(t.paths[:0], start)
+	for i := e.eventOf[first] + 1; int(i) < len(e.events) && len(t.paths) > 0; i++ {
+		t.advance(i)
+	}
+	if len(t.endings) == 0 {
+		return nil
+	}
+	return t.result()
+}
+
+func (t *Trellis) begin(e *Evidence, field *encoding.Field, tail []byte) {
+	code := field.Code
+	if t.machines == nil {
+		t.machines = map[*encoding.Code]*machine{}
+	}
+	if t.machines[code] == nil {
+		t.machines[code] = newMachine(code)
+	}
+	t.search = search{machine: t.machines[code], evidence: e, field: field, tail: tail, endings: t.endings[:0]}
+	t.ended.cost = math.MaxFloat32
+	t.nodes, t.merges = append(t.nodes[:0], node{parent: -1, symbol: noSymbol}), t.merges[:0]
+	for run := range t.centre {
+		shifts := e.Shift[run][code.MinRun : code.MaxRun+1]
+		low, high := slices.Min(shifts), slices.Max(shifts)
+		t.centre[run], t.spread[run] = (low+high)/2, (high-low)/2
+	}
+}
+
+// faultCap is the most that it can cost for every pass to be wrong alike about
+// a transition, which gets likelier as the signal gets worse.
+func (t *Trellis) faultCap(ev *event) float32 {
+	return min(max(beam+1-50*(ev.sigma-0.08), 6), beam+1)
+}
+
+// advance extends every path over one event.
+func (t *Trellis) advance(i int32) {
+	ev := &t.evidence.events[i]
+	limit := t.faultCap(ev)
+	t.next, t.best = t.next[:0], t.ended.cost
+	firstMerge := len(t.merges)
+	for k := range t.paths {
+		t.keep(&t.paths[k], i, min(ev.keep, limit), 0)
+	}
+	skip, lost := min(ev.skip, limit, t.crowding(i)), min(ev.lost, limit)
+	for k := range t.paths {
+		p := t.paths[k]
+		if p.outlook+lost < t.best+beam {
+			t.keep(&p, i, min(ev.keep, limit), lost)
+		}
+		if p.outlook+skip < t.best+beam && ev.ns-p.grid < float64((maxLost+1)*t.field.Code.MaxRun)*p.cell {
+			p.cost, p.outlook, p.strain = p.cost+skip, p.outlook+skip, max(p.strain, skip)
+			t.next, t.best = append(t.next, p), min(t.best, p.outlook)
+		}
+	}
+	// Until now a merge has named its winner by its place in next.
+	for k := range t.merges[firstMerge:] {
+		m := &t.merges[firstMerge+k]
+		winner := &t.next[m.winner]
+		m.winner, m.margin = winner.node, m.margin-winner.outlook
+	}
+	t.paths = t.paths[:0]
+	for k := range t.next {
+		if t.next[k].outlook < t.best+beam {
+			t.paths = append(t.paths, t.next[k])
+		}
+	}
+	if len(t.paths) > maxPaths {
+		slices.SortFunc(t.paths, func(a, b path) int { return cmp.Compare(a.outlook, b.outlook) })
+		t.paths = t.paths[:maxPaths]
+	}
+}
+
+// crowding caps the cost of skipping an event that is too close to a
+// neighbour for both to be real: drives add such pulses in long intervals.
+func (t *Trellis) crowding(i int32) float32 {
+	events := t.evidence.events
+	near := 0.45 * float64(t.field.Code.MinRun) * t.evidence.CellNS
+	for _, j := range []int32{i - 1, i + 1} {
+		if int(j) < len(events) && math.Abs(events[j].ns-events[i].ns) < near && events[j].skip >= events[i].skip/2 {
+			return 3
+		}
+	}
+	return math.MaxFloat32
+}
+
+// keep extends a path with event i as a real transition: directly, or, if lost
+// is their cost, after transitions that no pass saw.
+func (t *Trellis) keep(p *path, i int32, cost, lost float32) {
+	x := (t.evidence.events[i].ns - p.grid) / p.cell
+	code := t.field.Code
+	for cells := max(int(x-0.1), code.MinRun); float64(cells) < x+1.1; cells++ {
+		switch {
+		case lost == 0:
+			t.extend(p, i, cost, cells, []int{min(cells, maxRun)})
+		case cells <= (maxLost+1)*code.MaxRun:
+			var runs [maxLost + 1]int
+			t.split(p, i, cost, lost, cells, cells, runs[:0])
+		}
+	}
+}
+
+// split tries each way of dividing what is left of an interval into runs.
+func (t *Trellis) split(p *path, i int32, cost, lost float32, cells, left int, runs []int) {
+	code := t.field.Code
+	if len(runs) > 0 && left <= code.MaxRun {
+		t.extend(p, i, cost, cells, append(runs, left))
+	}
+	// Transitions vanish in pairs, so one loss makes the next likelier.
+	if cost += lost; len(runs) < maxLost && p.outlook+cost < t.best+beam {
+		for run := code.MinRun; run <= min(code.MaxRun, left-code.MinRun); run++ {
+			t.split(p, i, cost, min(lost, 3), cells, left-run, append(runs, run))
+		}
+	}
+}
+
+// extend adds to next the path that goes on from p by the given runs.
+func (t *Trellis) extend(p *path, i int32, cost float32, cells int, runs []int) {
+	e := t.evidence
+	ev := &e.events[i]
+	err := p.offset - e.Shift[p.run][min(runs[0], clock.Runs-1)]
+	cost += timingCost(err, p.sigma)
+	pull := float64(min(max(err, -0.5), 0.5))
+	q := path{
+		grid: p.grid + (float64(cells)+e.Loop.Gain*pull)*p.cell, cell: p.cell + e.Loop.RateGain()*pull*e.CellNS,
+		sigma: ev.sigma, node: p.node,
+		key: key{count: p.count, event: i, state: p.state, run: uint8(min(runs[len(runs)-1], clock.Runs-1))},
+	}
+	q.offset = float32((ev.ns - q.grid) / q.cell)
+	pending := timingCost(max(abs(q.offset-t.centre[q.run])-t.spread[q.run], 0), q.sigma)
+	total := int32(t.field.Symbols + len(t.tail))
+	if p.cost+cost+pending > t.best+beam && p.count < total-1 {
+		return
+	}
+	for k, run := range runs {
+		if k == 0 && p.run == 0 {
+			run -= t.lead
+		}
+		if run < 1 {
+			return
+		}
+		mv := t.moves[q.state][run]
+		if mv.slack && (k > 0 || p.run != 0) {
+			cost += slackCost
+		}
+		if mv.symbol != noSymbol {
+			if at := int(q.count) - t.field.Symbols; at >= 0 && mv.symbol != t.tail[at] {
+				return
+			}
+			q.count++
+		}
+		if !mv.legal && q.count < total {
+			return
+		}
+		t.nodes = append(t.nodes, node{parent: q.node, count: q.count, symbol: mv.symbol})
+		q.node, q.state = int32(len(t.nodes)-1), mv.next
+		if q.count == total {
+			// The transition after a field may belong to a write splice.
+			q.cost, q.strain = p.cost+cost+min(pending, beam), max(p.strain, cost)
+			t.end(q)
+			return
+		}
+	}
+	q.cost, q.strain = p.cost+cost, max(p.strain, cost)
+	q.outlook = q.cost + pending
+	t.offer(&q)
+}
+
+func (t *Trellis) end(q path) {
+	t.endings, t.best = append(t.endings, q), min(t.best, q.cost)
+	if q.cost < t.ended.cost {
+		t.ended = q
+	}
+}
+
+// offer adds a path to next, or merges it with the one that has its key.
+func (t *Trellis) offer(q *path) {
+	t.best = min(t.best, q.outlook)
+	for k := range t.next {
+		if rival := &t.next[k]; rival.key == q.key {
+			if q.outlook < rival.outlook {
+				*q, *rival = *rival, *q
+			}
+			t.merges = append(t.merges, merge{winner: int32(k), loser: q.node, margin: q.outlook})
+			return
+		}
+	}
+	t.next = append(t.next, *q)
+}
