@@ -1,0 +1,151 @@
+package survey
+
+import (
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"halftrack/formats/disk"
+)
+
+const (
+	// scanBins makes a slice about 50 GCR or 100 MFM cells long.
+	scanBins = 1000
+	// cleanJitter is the most timing error with which cells are read reliably.
+	cleanJitter = 0.125
+)
+
+// A scan is what one look at a track's recording shows.
+type scan struct {
+	*disk.Track
+	// bits is the track of a bit image, or nil.
+	bits *disk.Bits
+	// clean says that nearly all of the track is a regular recording that reads
+	// reliably. Oddities count only there: elsewhere they are wear or noise.
+	clean bool
+	// cells counts the cells in a revolution, or is 0 where that is unknown.
+	cells float64
+	// weak and empty are the stretches that read at random and that have no flux.
+	weak, empty []disk.Arc
+	marks
+}
+
+func scanTracks(d *disk.Disk) []*scan {
+	scans := make([]*scan, len(d.Tracks))
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, t := range d.Tracks {
+		group.Go(func() error {
+			scans[i] = scanTrack(d, t)
+			return nil
+		})
+	}
+	_ = group.Wait() // No scan fails.
+	return scans
+}
+
+func scanTrack(d *disk.Disk, t *disk.Track) *scan {
+	s := &scan{Track: t}
+	passes := passesOf(t)
+	if len(passes) == 0 {
+		return s
+	}
+	if r := &t.Reads[0]; r.Flux == nil {
+		s.scanBits(r.Bits, &passes[0])
+	} else if r.CellNS > 0 {
+		s.scanFlux(measure(t, passes, scanBins))
+		s.cells = r.TurnNS() / r.CellNS
+	}
+	if s.clean {
+		longest := slices.MaxFunc(passes, func(a, b pass) int { return len(a.edges) - len(b.edges) })
+		s.marks = findMarks(encodingAt(d, t), longest.edges)
+	}
+	return s
+}
+
+// encodingAt is the track's encoding, or the disk's where no header was found.
+func encodingAt(d *disk.Disk, t *disk.Track) disk.Encoding {
+	if t.Encoding == "" && d.Format != nil {
+		return d.Format.Encoding
+	}
+	return t.Encoding
+}
+
+func (s *scan) scanFlux(l Layers) {
+	const (
+		random, steady = 0.75, 0.25
+		// A write splice upsets up to two slices.
+		leastBins = 4
+	)
+	sound := 0
+	for i, jitter := range l.Jitter {
+		if jitter < cleanJitter && (l.Instability[i] < steady || isNaN(l.Instability[i])) {
+			sound++
+		}
+	}
+	s.weak = stretches(leastBins, func(i int) bool { return l.Instability[i] > random })
+	s.empty = stretches(2, func(i int) bool { return l.Density[i] == 0 })
+	odd := length(s.weak) + length(s.empty)
+	s.clean = odd < 0.5 && float64(sound)/scanBins > 0.9*(1-odd)
+}
+
+// scanBits finds weak areas as bit images spell them: runs of zeros too long
+// for a drive's amplifier, which then invents transitions.
+func (s *scan) scanBits(b *disk.Bits, p *pass) {
+	const (
+		longestLegal = 4
+		leastZeros   = 16
+		// From this length on an image is taken to mean that there is no flux.
+		emptyZeros = 1000
+	)
+	s.bits = b
+	if !b.Nibbled {
+		s.cells = float64(b.Len)
+	}
+	illegal := 0
+	for i, e := range p.edges {
+		if e.Run <= longestLegal {
+			continue
+		}
+		illegal += int(e.Run)
+		arc := disk.Arc{Start: max(p.angle(i)-float64(e.Run)/float64(b.Len), 0), End: p.angle(i)}
+		switch {
+		case i == 0 || b.Nibbled: // Padding, or the drive's own inventions.
+		case e.Run > emptyZeros:
+			s.empty = append(s.empty, arc)
+		case e.Run > leastZeros:
+			s.weak = append(s.weak, arc)
+		}
+	}
+	odd := (length(s.weak) + length(s.empty)) * float64(b.Len)
+	s.clean = len(p.edges) > b.Len/8 && float64(illegal)-odd < 0.02*float64(b.Len)
+}
+
+// stretches returns the runs of at least so many slices that pass a test.
+func stretches(least int, test func(bin int) bool) []disk.Arc {
+	var arcs []disk.Arc
+	for start := 0; start < scanBins; start++ {
+		end := start
+		for end < scanBins && test(end) {
+			end++
+		}
+		if end-start >= least {
+			arcs = append(arcs, disk.Arc{Start: float64(start) / scanBins, End: float64(end) / scanBins})
+		}
+		start = end
+	}
+	return arcs
+}
+
+func length(arcs []disk.Arc) float64 {
+	var total float64
+	for _, arc := range arcs {
+		total += arc.End - arc.Start
+	}
+	return total
+}
+
+func overlap(a, b disk.Arc) bool { return a.Contains(b.Start) || b.Contains(a.Start) }
+
+func isNaN(value float32) bool { return value != value }
