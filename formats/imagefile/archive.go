@@ -115,12 +115,17 @@ func decodeZip(_ string, data []byte, depth int) (*disk.Image, error) {
 		return nil, fmt.Errorf("%w: the zip has more than the limit of %d members", disk.ErrUnsupported, maxMembers)
 	}
 	members := slices.DeleteFunc(reader.File, func(f *zip.File) bool {
-		// macOS adds a resource fork under each member's name.
-		return f.UncompressedSize64 == 0 || strings.HasPrefix(path.Base(f.Name), "._")
+		return f.UncompressedSize64 == 0 || isResourceFork(f.Name)
 	})
 	a := &archive{size: len(data), budget: unpackLimit(len(data))}
+	if im, found, err := a.streams(members); found {
+		return im, err
+	}
 	return a.firstImage(members, depth)
 }
+
+// isResourceFork tells the file that macOS adds beside each real one.
+func isResourceFork(name string) bool { return strings.HasPrefix(path.Base(name), "._") }
 
 // firstImage opens the likeliest member that is an image: one named as an image
 // before others, then the largest, which is the flux if there is any.

@@ -102,7 +102,7 @@ func detect(data []byte, ext string) (*kind, match) {
 // Extensions lists the extensions of the files that can be opened, in lower
 // case and with the dot.
 func Extensions() []string {
-	exts := []string{".gz", ".zip", ".adz", ".raw"}
+	exts := []string{".gz", ".zip", ".adz"}
 	for _, k := range kinds() {
 		exts = append(exts, k.exts...)
 	}

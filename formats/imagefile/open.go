@@ -23,8 +23,9 @@ var ErrUnknown = errors.New("not a disk image of any known kind")
 
 var errTooLarge = fmt.Errorf("%w: larger than the limit of %d MB, which is far above any floppy image", disk.ErrUnsupported, maxBytes>>20)
 
-// Open reads an image file. If only its header can be used, as in an empty
-// capture, the error comes with an image that holds the metadata.
+// Open reads an image file, which may be in a zip or gzip. A KryoFlux set is
+// named by its folder, its zip or any one of its files. If only the header can
+// be used, as in an empty capture, the error comes with an image that holds the metadata.
 func Open(path string) (*disk.Image, error) {
 	im, err := open(path)
 	return labelled(im, err, path)
@@ -51,9 +52,21 @@ func labelled(im *disk.Image, err error, path string) (*disk.Image, error) {
 }
 
 func open(path string) (*disk.Image, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, err
+	}
+	if info.IsDir() {
+		return openStreams(path, "")
+	}
 	data, err := readFile(path)
 	if err != nil {
 		return nil, err
+	}
+	if isStreamName(path) {
+		if k, sureness := detect(data, ".raw"); sureness < byContents || k.has(".raw") {
+			return openStreams(filepath.Dir(path), filepath.Base(path))
+		}
 	}
 	return decode(path, data, 0)
 }
