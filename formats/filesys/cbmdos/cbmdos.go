@@ -1,0 +1,176 @@
+// Package cbmdos reads the file system of the Commodore 1541, 1571 and 1581.
+package cbmdos
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strings"
+
+	"halftrack/formats/disk"
+	"halftrack/formats/filesys/volume"
+)
+
+// The types of file, and the flags beside them.
+const (
+	typeDEL = iota
+	typeSEQ
+	typePRG
+	typeUSR
+	typeREL
+	typeCBM // a 1581 partition
+
+	flagLocked = 0x40
+	flagClosed = 0x80
+)
+
+// The places of a directory entry's fields.
+const (
+	entrySize = 32
+
+	atType   = 2
+	atStart  = 3
+	atName   = 5
+	atSide   = 21 // or a GEOS file's information block
+	atRecord = 23 // or a GEOS file's structure
+	atGEOS   = 24
+	atBlocks = 30
+)
+
+const padding = 0xA0
+
+type reader struct {
+	*volume.Builder
+	*layout
+}
+
+// Read returns the disk's files, or nil if it does not have this file system.
+func Read(d *disk.Disk) *volume.Volume {
+	l := newLayout(d)
+	if l == nil || !l.recognised() {
+		return nil
+	}
+	r := reader{volume.NewBuilder("CBM DOS", volume.PETSCII, l.dev), l}
+	r.readHeader()
+	// The drive ignores the header's link to the directory, and so disks get it wrong.
+	first := l.block(l.dirTrack, l.dirSector)
+	if header := l.header(); header.Trusted && l.link(header.Data) != first {
+		r.Warnf("The header's link to the directory is wrong, and was ignored.")
+	}
+	r.readDirectory(nil, first)
+	return r.Finish()
+}
+
+// recognised accepts either a header or a first directory sector that looks
+// right, so that the loss of one does not hide the files.
+func (l *layout) recognised() bool {
+	header := l.header().Data
+	first := l.block(l.dirTrack, l.dirSector)
+	if l.link(header) == first || !l.is1581 && header[2] == 'A' && header[0xA0] == padding {
+		return true
+	}
+	files := 0
+	for entry := range slices.Chunk(l.dev[first].Data, entrySize) {
+		kind := entry[atType] &^ flagLocked
+		if kind > flagClosed && kind <= flagClosed|typeREL && l.link(entry[atStart:]) >= 0 && entry[atName+15] == padding {
+			files++
+		}
+	}
+	return files > 0
+}
+
+func (r *reader) readDirectory(folder *volume.File, n int) {
+	for {
+		block, ok := r.DirectoryBlock(folder, n)
+		if !ok {
+			return
+		}
+		for entry := range slices.Chunk(block.Data, entrySize) {
+			if entry[atType] != 0 {
+				r.readEntry(folder, entry, block.Trusted)
+			}
+		}
+		if block.Data[0] == 0 {
+			return
+		}
+		n = r.link(block.Data)
+	}
+}
+
+func (r *reader) readEntry(folder *volume.File, entry []byte, trusted bool) {
+	raw := entry[atName : atName+16]
+	name, _, _ := bytes.Cut(raw, []byte{padding})
+	f := r.Add(folder, name, trusted)
+	f.RawName, f.Locked, f.Type = raw, entry[atType]&flagLocked != 0, "???"
+	kind, blocks := int(entry[atType]&7), volume.LE16(entry[atBlocks:])
+	if kind <= typeCBM {
+		f.Type = [...]string{"DEL", "SEQ", "PRG", "USR", "REL", "CBM"}[kind]
+		f.Extension = "." + strings.ToLower(f.Type)
+	}
+	switch {
+	case r.decorative(entry):
+		f.Detail = "no contents"
+		return
+	case kind == typeCBM && r.is1581:
+		r.readPartition(f, r.link(entry[atStart:]), blocks)
+		return
+	case r.isGEOS(entry):
+		r.readGEOS(f, entry)
+		return
+	}
+	w := r.Walk(f)
+	data := r.chain(w, r.link(entry[atStart:]))
+	f.SetData(data)
+	found := len(data)
+	switch kind {
+	case typeREL:
+		found += len(r.chain(w, r.link(entry[atSide:])))
+		f.Detail = fmt.Sprintf("records of %d bytes", entry[atRecord])
+	case typePRG:
+		f.Content = volume.CommodoreProgram
+		if f.Size >= 2 {
+			f.Detail = fmt.Sprintf("loads at $%04X", volume.LE16(data.Slice(0, 2).Bytes()))
+		}
+	}
+	if entry[atType]&flagClosed == 0 {
+		f.Damage("it was never closed")
+	}
+	if found != blocks && !f.Damaged {
+		r.Warnf("The directory gives %s %d blocks, but it has %d.", f.Path, blocks, found)
+	}
+}
+
+// decorative reports whether an entry is only there to be seen in the listing.
+func (r *reader) decorative(entry []byte) bool {
+	track, blocks := int(entry[atStart]), volume.LE16(entry[atBlocks:])
+	nowhere := track == r.dirTrack && int(entry[atStart+1]) <= r.dirSector || r.link(entry[atStart:]) < 0
+	return nowhere && (blocks == 0 || entry[atType]&7 == typeDEL)
+}
+
+// chain follows the links from a block, and returns a piece for each block.
+func (r *reader) chain(w *volume.Walk, n int) volume.Fork {
+	var fork volume.Fork
+	for {
+		data := w.Block(n)
+		switch {
+		case data == nil:
+			return fork
+		case data[0] == 0:
+			return append(fork, data[2:max(int(data[1])+1, 2)])
+		}
+		fork, n = append(fork, data[2:]), r.link(data)
+	}
+}
+
+// readPartition reads a run of blocks, which is a folder if it was formatted.
+func (r *reader) readPartition(f *volume.File, first, blocks int) {
+	if first >= 0 && blocks >= 120 && r.link(r.dev[first].Data) == first+r.dirSector && r.dev[first].Data[2] == 'D' {
+		r.Mark(first, r.dirSector, volume.System)
+		f.Extension = ""
+		if r.Enter(f) {
+			r.readDirectory(f, first+r.dirSector)
+		}
+		return
+	}
+	f.SetData(r.Walk(f).Blocks(r.Run(nil, first, blocks), blocks*blockSize))
+}

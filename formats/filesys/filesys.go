@@ -1,0 +1,53 @@
+// Package filesys finds the files on a decoded disk, shows and extracts them,
+// and says what the disk's faults mean for them. Each file system has a package
+// below this one.
+package filesys
+
+import (
+	"errors"
+
+	"halftrack/formats/disk"
+	"halftrack/formats/filesys/cbmdos"
+	"halftrack/formats/filesys/volume"
+)
+
+// ErrNone says that a disk has no file system that can be read.
+var ErrNone = errors.New("no known file system")
+
+type (
+	// A Volume is the file system found on a disk.
+	Volume = volume.Volume
+	// A File is a file or folder of a Volume.
+	File = volume.File
+	// A Charset is a computer's character set; its Rune method serves hex views.
+	Charset = volume.Charset
+)
+
+// Read returns the file system of a disk, or ErrNone. Damage is not an error:
+// it shows in the volume's warnings and in the files that it touches.
+func Read(d *disk.Disk) (*Volume, error) {
+	if d.Format == nil {
+		return nil, ErrNone
+	}
+	// Those with the surest signs come first.
+	for _, read := range []func(*disk.Disk) *Volume{
+		cbmdos.Read,
+	} {
+		if v := read(d); v != nil {
+			return v, nil
+		}
+	}
+	return nil, ErrNone
+}
+
+// CharsetOf returns the character set of the computer that a disk is for,
+// whether or not it has a file system.
+func CharsetOf(d *disk.Disk) Charset {
+	if d.Format == nil {
+		return volume.ASCII
+	}
+	return map[string]Charset{
+		"Commodore": volume.PETSCII, "Apple II": volume.Apple, "Macintosh": volume.MacRoman, "Amiga": volume.Latin1,
+		"PC": volume.CP437, "Atari ST": volume.AtariST, "Atari 8-bit": volume.ATASCII,
+	}[d.Format.System]
+}

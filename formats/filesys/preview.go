@@ -1,0 +1,107 @@
+package filesys
+
+import (
+	"bytes"
+	"strings"
+
+	"halftrack/formats/filesys/basic"
+	"halftrack/formats/filesys/volume"
+)
+
+// Preview returns a file as its computer would show it: a BASIC program listed,
+// or text in the computer's character set. It is empty for any other file,
+// which is best shown in hex. The only control characters are tab and newline.
+func Preview(f *File) string {
+	data := f.Data()
+	switch f.Content {
+	case volume.CommodoreProgram:
+		if basic.IsCommodore(data) {
+			return basic.Commodore.List(data[2:])
+		}
+		data = data[min(2, len(data)):]
+	case volume.Applesoft:
+		return basic.Applesoft.List(data)
+	case volume.IntegerBASIC:
+		return basic.ListInteger(data)
+	case volume.PascalText:
+		return text(expandPascal(data), f.Charset)
+	case volume.Text:
+		return text(data, f.Charset)
+	case volume.Undeclared:
+	}
+	// MS-DOS ends text with Ctrl-Z, and records are padded with zeros.
+	if data = bytes.TrimRight(data, "\x00\x1a"); looksLikeText(data, f.Charset) {
+		return text(data, f.Charset)
+	}
+	return ""
+}
+
+// control returns the ASCII tab, return or line feed that a byte stands for, or 0.
+func control(b byte, charset Charset) byte {
+	switch {
+	case charset == volume.ATASCII:
+		return map[byte]byte{0x9B: '\n', 0x7F: '\t'}[b]
+	case charset == volume.Apple:
+		b &= 0x7F
+	}
+	if b == '\t' || b == '\r' || b == '\n' {
+		return b
+	}
+	return 0
+}
+
+// looksLikeText wants nearly all bytes to print, and most to be plain ones,
+// since some character sets have a picture for every byte.
+func looksLikeText(data []byte, charset Charset) bool {
+	charset = charset.For(data)
+	var shown, plain, odd int
+	for _, b := range data {
+		switch {
+		case b == 0 && (charset == volume.PETSCII || charset == volume.PETSCIILower):
+			// The padding of a relative file's records.
+		case control(b, charset) != 0 || charset.Prints(b):
+			shown++
+			if charset.Rune(b) < 0x80 {
+				plain++
+			}
+		default:
+			odd++
+		}
+	}
+	return shown > 0 && odd*20 <= shown && plain*10 >= shown*7
+}
+
+func text(data []byte, charset Charset) string {
+	charset = charset.For(data)
+	var out strings.Builder
+	var last byte
+	for _, b := range data {
+		c := control(b, charset)
+		switch {
+		case c == '\n' && last == '\r':
+		case c == '\r' || c == '\n':
+			out.WriteByte('\n')
+		case c == '\t':
+			out.WriteByte('\t')
+		case b != 0:
+			out.WriteRune(charset.Rune(b))
+		}
+		last = c
+	}
+	return out.String()
+}
+
+// expandPascal drops the editor's header page and spells out indentation.
+func expandPascal(data []byte) []byte {
+	const header, indent = 1024, 0x10
+	var out []byte
+	for i := header; i < len(data); i++ {
+		if data[i] == indent && i+1 < len(data) {
+			i++
+			out = append(out, bytes.Repeat([]byte{' '}, max(int(data[i])-' ', 0))...)
+		} else {
+			out = append(out, data[i])
+		}
+	}
+	return out
+}
