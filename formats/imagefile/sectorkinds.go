@@ -9,6 +9,7 @@ import (
 	"halftrack/formats/imagefile/edsk"
 	"halftrack/formats/imagefile/imd"
 	"halftrack/formats/imagefile/rawimg"
+	"halftrack/formats/imagefile/twomg"
 )
 
 type sectorEncoder func(d *disk.Disk) ([]byte, []disk.Placement, error)
@@ -48,6 +49,16 @@ func sectorKinds() []kind {
 		cpc.unless(isCPC),
 		kind{sniff: signed(dc42.Is), decode: unnamed(dc42.Decode)}.
 			writing("DiskCopy 4.2", dc42.Encode, keepsTags, ".dc42", ".image", ".dc"),
+		kind{sniff: signed(twomg.Is), decode: unnamed(twomg.Decode)}.writing("Apple II universal image", twomg.Encode, keepsVolume, ".2mg", ".2img"),
+		{
+			title: "Apple II universal image of nibbles", level: BitLevel, exts: []string{".2mg", ".2img"},
+			holds: func(d *disk.Disk) bool { return d.Format != nil && d.Format.Encoding == disk.Apple53 },
+			encode: func(d *disk.Disk, _ string) ([]byte, []disk.Placement, error) {
+				out, err := twomg.EncodeNibbles(d)
+				return out, nil, err
+			},
+			losses: func(*disk.Disk) []string { return []string{"Sync lengths and half-tracks are lost."} },
+		},
 	}
 }
 
