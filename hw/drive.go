@@ -120,15 +120,3 @@ func Ticks(times []float64, tickNS float64) []uint32 {
 	}
 	return intervals
 }
-
-// Times returns the transitions of a read, in nanoseconds from its start.
-func Times(f *disk.Flux) []float64 {
-	intervals := f.Intervals(nil)
-	times := make([]float64, len(intervals))
-	var now int64
-	for i, ticks := range intervals {
-		now += int64(ticks)
-		times[i] = float64(now) * f.TickNS
-	}
-	return times
-}
