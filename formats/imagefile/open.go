@@ -63,7 +63,7 @@ func open(path string) (*disk.Image, error) {
 	if err != nil {
 		return nil, err
 	}
-	if isStreamName(path) {
+	if streamSetOf(path) != "" {
 		if k, sureness := detect(data, ".raw"); sureness < byContents || k.has(".raw") {
 			return openStreams(filepath.Dir(path), filepath.Base(path))
 		}

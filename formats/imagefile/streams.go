@@ -12,7 +12,14 @@ import (
 	"halftrack/formats/imagefile/kryoflux"
 )
 
-func isStreamName(name string) bool { return len(kryoflux.Sets([]string{name})) > 0 }
+// streamSetOf returns what the paths of one stream set share, or "" for a path
+// that is not named as a stream.
+func streamSetOf(path string) string {
+	if len(kryoflux.Sets([]string{path})) == 0 {
+		return ""
+	}
+	return strings.ToLower(path[:len(path)-len("00.0.raw")]) + "*"
+}
 
 // openStreams opens the KryoFlux set in a folder that has the named member, or
 // the fullest set if member is "".

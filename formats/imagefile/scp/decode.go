@@ -117,7 +117,7 @@ func (r *reader) readTracks() error {
 		if halfTracks {
 			track.Step, track.Head = slot, 0
 		}
-		_ = splices
+		track.Flux.Splice = int64(splices[slot])
 		r.im.Tracks = append(r.im.Tracks, track)
 	}
 	if len(lost) > 0 {

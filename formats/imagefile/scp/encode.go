@@ -24,6 +24,7 @@ func Encode(im *disk.Image) ([]byte, error) {
 	for slot, read := range l.reads {
 		if read != nil {
 			t := newTrack(slot, read)
+			splices[slot] = t.splice
 			tracks, size = append(tracks, t), size+4+entrySize*len(t.index)+len(t.cells)
 		}
 	}
@@ -74,6 +75,7 @@ type track struct {
 	cells   []byte
 	index   []int64 // the end of each revolution
 	indexed bool
+	splice  uint32
 }
 
 func newTrack(slot int, read *disk.Flux) *track {
@@ -85,6 +87,9 @@ func newTrack(slot int, read *disk.Flux) *track {
 	scale := func(ticks int64) int64 { return int64(math.Round(float64(ticks-index[0]) * read.TickNS / baseTickNS)) }
 	for _, at := range index[1:min(len(index), maxRevolutions+1)] {
 		t.index = append(t.index, scale(at))
+	}
+	if read.Splice > index[0] {
+		t.splice = uint32(scale(read.Splice))
 	}
 	if read.TickNS == baseTickNS && index[0] == 0 {
 		return t

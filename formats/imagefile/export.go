@@ -1,0 +1,141 @@
+package imagefile
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+
+	"halftrack/formats/atomicfile"
+	"halftrack/formats/disk"
+	"halftrack/formats/survey"
+)
+
+// A Target is a kind of file that can hold a disk.
+type Target struct {
+	// Ext is in lower case, with the dot.
+	Ext, Title string
+	Level      Level
+	// Disk is what the file would hold: the disk itself, or one of its Others.
+	Disk *disk.Disk
+	// Losses says in sentences what the file does not keep.
+	Losses []string
+}
+
+func (k *kind) writes(d *disk.Disk) bool {
+	return k.encode != nil && (d.Format != nil || k.level != SectorLevel) && k.holds(d)
+}
+
+func (k *kind) target(d *disk.Disk, ext string, findings func() []survey.Finding) Target {
+	return Target{Ext: ext, Title: k.title, Level: k.level, Disk: d, Losses: k.allLosses(d, findings)}
+}
+
+func findingsOf(d *disk.Disk) func() []survey.Finding {
+	return sync.OnceValue(func() []survey.Finding { return survey.Findings(d) })
+}
+
+// eachTarget calls visit once for each extension to offer.
+func eachTarget(d *disk.Disk, visit func(k *kind, view *disk.Disk)) {
+	seen := map[string]bool{}
+	for _, view := range append([]*disk.Disk{d}, d.Others...) {
+		for _, k := range kinds() {
+			if !seen[k.exts[0]] && k.writes(view) {
+				for _, ext := range k.exts {
+					seen[ext] = true
+				}
+				visit(&k, view)
+			}
+		}
+	}
+}
+
+// Targets lists the kinds of file that can hold a disk, its usual sector image
+// first. Those that suit only a further format on the disk come last.
+func Targets(d *disk.Disk) []Target {
+	var targets []Target
+	findings := findingsOf(d)
+	eachTarget(d, func(k *kind, view *disk.Disk) {
+		t := k.target(view, k.exts[0], findings)
+		if view != d {
+			t.Title += " (" + view.Format.Title + " tracks)"
+		}
+		targets = append(targets, t)
+	})
+	return targets
+}
+
+// TargetFor returns what [Encode] does with a disk for one extension.
+func TargetFor(d *disk.Disk, ext string) (Target, error) {
+	k, view, err := choose(d, ext)
+	if err != nil {
+		return Target{}, err
+	}
+	return k.target(view, dotted(ext), findingsOf(d)), nil
+}
+
+// CheckOutput returns an error unless some kind of file can be written under
+// the path's extension.
+func CheckOutput(path string) error {
+	var exts []string
+	for _, k := range kinds() {
+		if k.encode != nil {
+			exts = append(exts, k.exts...)
+		}
+	}
+	if slices.Contains(exts, extOf(path)) {
+		return nil
+	}
+	slices.Sort(exts)
+	return fmt.Errorf("the extension %q is %w for writing; use one of %s", extOf(path), disk.ErrUnsupported, strings.Join(slices.Compact(exts), " "))
+}
+
+func dotted(ext string) string { return "." + strings.TrimPrefix(strings.ToLower(ext), ".") }
+
+// choose returns the kind that writes an extension, and the view of the disk that it holds.
+func choose(d *disk.Disk, ext string) (*kind, *disk.Disk, error) {
+	ext = dotted(ext)
+	if err := CheckOutput(ext); err != nil {
+		return nil, nil, err
+	}
+	for _, view := range append([]*disk.Disk{d}, d.Others...) {
+		for _, k := range kinds() {
+			if k.has(ext) && k.writes(view) {
+				return &k, view, nil
+			}
+		}
+	}
+	var others []string
+	eachTarget(d, func(k *kind, _ *disk.Disk) { others = append(others, k.exts[0]) })
+	problem := "no sectors were found, so there is nothing to put in a " + ext + " file"
+	if d.Format != nil {
+		problem = fmt.Sprintf("a %s file cannot hold this disk (%s)", ext, d.Format.Title)
+	}
+	if len(others) > 0 {
+		problem += "; it can be saved as " + strings.Join(others, " ")
+	}
+	return nil, nil, fmt.Errorf("%w: %s", disk.ErrUnsupported, problem)
+}
+
+// Encode returns the file of an extension, and where each sector lies in it; in
+// a file of bits or flux the offsets are -1. If the extension suits only one of
+// the disk's Others, that is what is written.
+func Encode(d *disk.Disk, ext string) ([]byte, []disk.Placement, error) {
+	k, view, err := choose(d, ext)
+	if err != nil {
+		return nil, nil, err
+	}
+	return k.encode(view, dotted(ext))
+}
+
+// Save encodes a disk by the path's extension and replaces that file atomically.
+// It refuses to replace a file that the disk was read from.
+func Save(path string, d *disk.Disk) ([]disk.Placement, error) {
+	data, placements, err := Encode(d, extOf(path))
+	if err == nil {
+		err = atomicfile.Write(path, data)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return placements, nil
+}

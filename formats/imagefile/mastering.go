@@ -1,0 +1,125 @@
+package imagefile
+
+import (
+	"slices"
+	"time"
+
+	"halftrack/formats/disk"
+	"halftrack/formats/imagefile/internal/applesauce"
+	"halftrack/formats/imagefile/scp"
+	"halftrack/formats/master"
+)
+
+// noOffset is the offset of a sector in a file that holds tracks.
+const noOffset = -1
+
+// mastered makes an encode function of a writer and the tracks to give it.
+func mastered(tracks func(*disk.Disk) *disk.Image, write func(*disk.Image) ([]byte, error)) func(*disk.Disk, string) ([]byte, []disk.Placement, error) {
+	return func(d *disk.Disk, _ string) ([]byte, []disk.Placement, error) {
+		im := tracks(d)
+		im.Format = formatOf(d)
+		data, err := write(im)
+		if err != nil {
+			return nil, nil, err
+		}
+		placements := make([]disk.Placement, len(d.Sectors))
+		for i, s := range d.Sectors {
+			placements[i] = disk.Placement{Sector: s, Offset: noOffset, Size: len(s.Data)}
+		}
+		return data, placements, nil
+	}
+}
+
+// isSolved reports whether the disk is one WOZ or MOOF file, whose tracks another
+// can hold as they are, flux and all.
+func isSolved(d *disk.Disk) bool {
+	return len(d.Sources) == 1 && slices.Contains([]string{"WOZ1", "WOZ2", "MOOF"}, d.Sources[0].Container)
+}
+
+// solvedOf returns the tracks for a WOZ or MOOF file.
+func solvedOf(d *disk.Disk) *disk.Image {
+	if isSolved(d) {
+		same := *d.Sources[0]
+		return &same
+	}
+	im := master.Bits(d)
+	if !anyRead(d, func(r *disk.Read) bool { return !r.Indexed }) && hasFlux(d) {
+		applesauce.SetFlag(im, applesauce.Synchronised, 1)
+	}
+	return im
+}
+
+// fluxOf returns the tracks for an SCP file, which has room for one read of each.
+func fluxOf(d *disk.Disk) *disk.Image {
+	revolutions := 2 // so that a sector across the index is whole
+	if encoded(disk.CommodoreGCR)(d) {
+		revolutions = 3 // which converters to G64 want
+	}
+	im := master.Flux(d, revolutions)
+	keep := scpKeeps(d)
+	im.Tracks = slices.DeleteFunc(im.Tracks, func(raw disk.RawTrack) bool {
+		t := d.Track(disk.Pos{Quarter: raw.Step, Head: raw.Head})
+		best := bestFlux(t)
+		return !keep(t) || best != nil && best != raw.Flux
+	})
+	im.Set(scp.Modified, time.Now().UTC().Format(time.RFC3339))
+	return im
+}
+
+// scpKeeps returns the test for the positions that an SCP file gets. With two
+// sides, half-tracks need a layout that other programs misread, so it is used
+// only for sectors that lie nowhere else.
+func scpKeeps(d *disk.Disk) func(t *disk.Track) bool {
+	halves := !slices.ContainsFunc(d.Tracks, func(t *disk.Track) bool { return t.Head != 0 }) ||
+		slices.ContainsFunc(d.Tracks, func(t *disk.Track) bool { return !t.Whole() && holdsOwnSectors(d, t) })
+	return func(t *disk.Track) bool { return t.Whole() || halves && t.Quarter%2 == 0 }
+}
+
+// holdsOwnSectors reports whether a position between tracks has a trusted sector
+// that the tracks beside it lack.
+func holdsOwnSectors(d *disk.Disk, t *disk.Track) bool {
+	return slices.ContainsFunc(t.Sectors, func(s *disk.Sector) bool {
+		same := func(o *disk.Sector) bool { return o.Status.Trusted() && o.ID == s.ID && slices.Equal(o.Data, s.Data) }
+		for cyl := t.Cyl(); cyl <= t.Cyl()+1; cyl++ {
+			if beside := d.Track(disk.TrackPos(cyl, t.Head)); beside != nil && slices.ContainsFunc(beside.Sectors, same) {
+				return false
+			}
+		}
+		return s.Status.Trusted()
+	})
+}
+
+// bestFlux returns the read of a track in which most sectors came out right, and
+// of those the longest. It is nil if the track has no flux.
+func bestFlux(t *disk.Track) *disk.Flux {
+	var best *disk.Flux
+	most := -1
+	for i, r := range t.Reads {
+		if r.Flux == nil {
+			continue
+		}
+		right := 0
+		for _, s := range t.Sectors {
+			if slices.ContainsFunc(s.Reads, func(pass disk.SectorRead) bool { return pass.Read == i && pass.Valid && pass.Agrees }) {
+				right++
+			}
+		}
+		if right > most || right == most && len(r.Flux.Cells) > len(best.Cells) {
+			best, most = r.Flux, right
+		}
+	}
+	return best
+}
+
+func anyRead(d *disk.Disk, test func(r *disk.Read) bool) bool {
+	for _, t := range d.Tracks {
+		for i := range t.Reads {
+			if test(&t.Reads[i]) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func hasFlux(d *disk.Disk) bool { return anyRead(d, func(r *disk.Read) bool { return r.Flux != nil }) }
