@@ -18,6 +18,8 @@ var (
 type Image struct {
 	// Name is what the user calls it, usually the file's name.
 	Name string
+	// Path is the file or folder that it was read from, if any.
+	Path string
 	// Container names the kind of file, such as "SCP" or "WOZ2".
 	Container string
 	// Meta is the file's header and metadata in the order to show them.

@@ -8,8 +8,8 @@ import (
 	"halftrack/formats/disk"
 )
 
-// Cells is a run of bit cells packed for word-wide reading. Cells past its
-// end read as 0.
+// Cells is a run of bit cells packed for word-wide reading. Cells outside
+// it read as 0.
 type Cells struct {
 	// Words holds the first cell in the top bit of Words[0].
 	Words []uint64
@@ -42,7 +42,7 @@ func Ring(b *disk.Bits, n int) *Cells {
 // Peek returns the 64 cells that start at a cell, the first in the top bit.
 func (c *Cells) Peek(at int) uint64 {
 	i, shift := uint(at>>6), uint(at&63)
-	if i+1 < uint(len(c.Words)) {
+	if i < uint(max(len(c.Words)-1, 0)) {
 		return c.Words[i]<<shift | c.Words[i+1]>>1>>(63-shift)
 	}
 	if i < uint(len(c.Words)) {

@@ -42,12 +42,17 @@ type Codec struct {
 type Field struct {
 	Code    *Code
 	Symbols int
+	// Padding counts the last symbols that the checksum does not cover.
+	Padding int
 	// CheckBits is the strength of the checksum.
 	CheckBits int
 	// Syndrome is 0 for symbols whose checksum passes. Unless Nonlinear is set,
 	// a change to the symbols changes it by a fixed exclusive or.
 	Syndrome  func(symbols []byte) uint32
 	Nonlinear bool
+	// Cyclic says that the checksum is a CRC, which, unlike a sum, also notices
+	// the same error made twice.
+	Cyclic bool
 	// Payload unpacks a data field.
 	Payload func(symbols []byte) (data, tags []byte)
 	// Tail is the symbols that usually follow the field.

@@ -148,6 +148,10 @@ func (b *builder) track(at disk.Pos) *disk.Track {
 		out.Encoding = out.Sectors[0].Encoding
 	} else {
 		out.Encoding, out.Reads, out.Spans = t.encoding, t.reads, t.spans
+		if t.failure != "" {
+			b.Warnings = append(b.Warnings, fmt.Sprintf(
+				"the decoder failed on track %s (%s); the flux is intact, so please report this with the file", at.Label(b.Format), t.failure))
+		}
 		for _, r := range t.reads {
 			out.CellNS = cmp.Or(out.CellNS, r.CellNS)
 		}

@@ -243,7 +243,7 @@ func (d *Decoder) decodeAll(ctx context.Context, groups [][]disk.Read, deep bool
 	for _, w := range d.workers {
 		group.Go(func() {
 			for n := next.Add(1); int(n) <= len(todo) && ctx.Err() == nil; n = next.Add(1) {
-				tracks[todo[n-1]] = w.decode(groups[todo[n-1]], d.codecs, deep)
+				tracks[todo[n-1]] = w.decodeSafely(groups[todo[n-1]], d.codecs, deep)
 			}
 		})
 	}

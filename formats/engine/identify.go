@@ -241,7 +241,7 @@ func (c census) misfit(f *disk.Format, usual shape, cyls, heads int, density flo
 	// On a disk of a few tracks, the first or last sector may simply be lost.
 	lost := want.count - usual.count
 	if want.encoding != usual.encoding || want.size != usual.size || usual.first < want.first ||
-		usual.first+usual.count > want.first+want.count || lost > 0 && (len(c) > 3 || lost > want.count/3) ||
+		usual.first+usual.count > want.first+want.count || lost > 0 && (len(c) > 3 || lost > want.count/3 || !c.hasRoom(want.count)) ||
 		cyls > f.Cyls+7 || f.SwappedSides != c.swapped(usual) {
 		return math.Inf(1)
 	}
@@ -266,6 +266,17 @@ func (c census) misfit(f *disk.Format, usual shape, cyls, heads int, density flo
 		return math.Inf(1)
 	}
 	return misfit
+}
+
+// hasRoom reports whether the sectors lie close enough for a track to hold so many.
+func (c census) hasRoom(count int) bool {
+	var gaps []float64
+	for _, finds := range c {
+		for i := 1; i < len(finds); i++ {
+			gaps = append(gaps, fraction(finds[i].Arc.Start-finds[i-1].Arc.Start))
+		}
+	}
+	return median(gaps)*float64(count) < 1.005
 }
 
 // swapped reports whether the headers name the other side, as a 1581's do.

@@ -131,7 +131,7 @@ func (s *session) rule(f *find, header, data verdict, look look) {
 		f.Status = disk.Recovered
 		agreeing := 0
 		for _, r := range f.Reads {
-			if r.Agrees {
+			if r.Valid && r.Agrees {
 				agreeing++
 			}
 		}

@@ -99,6 +99,9 @@ func (s *session) rescue(k *slot, header, data *verdict) look {
 	}
 	if !data.trusted && merged.data != nil {
 		s.improve(data, e, merged.data, k, func(o *sighting) *fieldRead { return o.data })
+		if !data.valid && merged.data.field.Cyclic {
+			bridge(data, e, merged.data)
+		}
 	}
 	from, to := start+headerCells(s.codec), start+length-s.codec.MaxGap
 	if merged.data != nil {
@@ -154,6 +157,22 @@ func (s *session) improve(v *verdict, e *recovery.Evidence, merged *fieldRead, k
 	altered := merged.Kind == encoding.OddMark && signOf(e, merged.Sync, merged.Field+32).steady()
 	if altered || contradicted(v.symbols, others) {
 		v.trusted = false
+	}
+}
+
+// bridge tries the one guess that damage within a run of filler hides more filler.
+func bridge(v *verdict, e *recovery.Evidence, merged *fieldRead) {
+	field := merged.field
+	cells, share := e.Bridge(merged.Field, field.Symbols*field.Code.Width)
+	if cells == nil {
+		return
+	}
+	symbols := make([]byte, field.Symbols)
+	if _, faults := field.Code.Read(cells, 1, symbols); faults == 0 && field.Syndrome(symbols) == 0 {
+		*v = verdict{
+			read: merged, symbols: symbols, valid: true, trusted: true, risk: share * math.Exp2(-float64(field.CheckBits)),
+			method: "a repeating pattern carried across the damage and confirmed by the CRC",
+		}
 	}
 }
 

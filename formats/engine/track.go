@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -39,6 +40,8 @@ type track struct {
 	signal       signal
 	// open says that some sector awaits recovery, and deep that it has had it.
 	open, deep bool
+	// failure is the message of a fault in the decoder itself.
+	failure string
 }
 
 // A find is a sector as one track shows it.
@@ -67,6 +70,21 @@ type session struct {
 	tails bool
 	// calm says that every sighting on the track is valid.
 	calm bool
+}
+
+// decodeSafely keeps a fault of ours on one track from costing the other
+// tracks, or ending a capture.
+func (w *worker) decodeSafely(reads []disk.Read, allowed []*encoding.Codec, deep bool) (t *track) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			*w = worker{}
+			t = &track{reads: slices.Clone(reads), deep: true, failure: fmt.Sprint(fault)}
+			for i := range t.reads {
+				findTurns(&t.reads[i], nil, lengthOf(&t.reads[i]))
+			}
+		}
+	}()
+	return w.decode(reads, allowed, deep)
 }
 
 // decode reads the sectors of one position: by the fast clock, or, if deep,

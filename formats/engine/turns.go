@@ -3,6 +3,7 @@ package engine
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"halftrack/formats/disk"
 )
@@ -11,26 +12,41 @@ import (
 // Amiga HD drive.
 const minTurnNS, maxTurnNS = 80e6, 450e6
 
-// dataPeriod measures a revolution as the time between two passes of one
-// header, or returns 0.
-func dataPeriod(sightings []*sighting) float64 {
-	last := map[name]float64{}
+// dataPeriod measures a revolution as the time after which the headers repeat,
+// or returns 0. A protected track may bear one header many times, so the time
+// that suits the most headers wins; the stored one needs only half as many.
+func dataPeriod(sightings []*sighting, stored float64) float64 {
+	const tolerance = 0.004
+	times := map[name][]float64{}
 	var periods []float64
 	for _, s := range sightings {
 		if !s.named() || s.joined {
 			continue
 		}
 		key := nameOf(s.parsed)
-		if before, ok := last[key]; ok && s.startNS-before > minTurnNS && s.startNS-before < maxTurnNS {
-			periods = append(periods, s.startNS-before)
+		earlier := times[key]
+		for _, before := range earlier[max(len(earlier)-32, 0):] {
+			if period := s.startNS - before; period > minTurnNS && period < maxTurnNS {
+				periods = append(periods, period)
+			}
 		}
-		last[key] = s.startNS
+		times[key] = append(earlier, s.startNS)
 	}
-	// Missed headers give multiples of the period.
-	if typical := median(periods); typical > 0 && typical > 1.8*periods[0] {
-		return median(slices.DeleteFunc(periods, func(p float64) bool { return p > 0.75*typical }))
+	slices.Sort(periods)
+	near := func(period float64) []float64 {
+		return periods[sort.SearchFloat64s(periods, period*(1-tolerance)):sort.SearchFloat64s(periods, period*(1+tolerance))]
 	}
-	return median(periods)
+	var best []float64
+	for _, period := range periods {
+		// Multiples of the period come later, and must do clearly better.
+		if votes := near(period); 4*len(votes) > 5*len(best) {
+			best = votes
+		}
+	}
+	if votes := near(stored); 2*len(votes) >= len(best) {
+		best = votes
+	}
+	return median(best)
 }
 
 // findTurns sets where a read's revolutions start. The stored boundaries hold
@@ -50,7 +66,8 @@ func findTurns(r *disk.Read, sightings []*sighting, lengthNS float64) {
 	for i := 1; i < len(marks); i++ {
 		spans = append(spans, marks[i]-marks[i-1])
 	}
-	stored, measured := median(spans), dataPeriod(sightings)
+	stored := median(slices.Clone(spans))
+	measured := dataPeriod(sightings, stored)
 	if r.Bits != nil && !r.Bits.Nibbled {
 		measured = 0
 	}

@@ -1,6 +1,7 @@
 package recovery
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -23,7 +24,10 @@ type Combiner struct {
 }
 
 // A point is a transition of one pass, in cells along the reference.
-type point struct{ at, weight float32 }
+type point struct {
+	at    float32
+	block int32
+}
 
 // A cluster is the points, at most one from each pass, that are one transition.
 type cluster struct {
@@ -78,6 +82,7 @@ func (c *Combiner) Combine(passes []Pass, length int, code *encoding.Code) *Evid
 			c.collect(i, p, offsets)
 		}
 	}
+	c.shareTrouble()
 	c.group(0.35 + 0.3*float32(code.MinRun))
 	c.vote(passes[0], code)
 	return &c.evidence
@@ -98,11 +103,28 @@ func (c *Combiner) collect(index int, p Pass, offsets []int32) {
 		for ; i < len(r.Cell) && int(r.Cell[i]) < start+blockCells; i++ {
 			at := float32(int(r.Cell[i])-start+b*blockCells) + r.Offset(i)
 			if weight > 0 && int(r.Cell[i]) >= start && (len(points) == 0 || at > points[len(points)-1].at) {
-				points = append(points, point{at, weight})
+				points = append(points, point{at, int32(b)})
 			}
 		}
 	}
 	c.points[index] = points
+}
+
+// shareTrouble lowers the weight of a pass that looks calm where the others do
+// not: a weak patch is a place on the disk, whether or not it shows each time.
+func (c *Combiner) shareTrouble() {
+	for b := range c.weights {
+		weights := c.weights[b][:len(c.points)]
+		var sum, count float32
+		for _, weight := range weights {
+			if weight > 0 {
+				sum, count = sum+max(weight, troubledWeight), count+1
+			}
+		}
+		for i := range weights {
+			weights[i] = min(weights[i], sum/max(count, 1)+0.5)
+		}
+	}
 }
 
 // group gathers the points into clusters. The first round finds where the
@@ -149,7 +171,8 @@ func (c *Combiner) match(index int, gate float32, move bool) {
 			k, old = old[0], old[1:]
 		}
 		k.squares += (p.at - k.at) * (p.at - k.at)
-		k.sum, k.weight, k.passes = k.sum+p.at*p.weight, k.weight+p.weight, k.passes|1<<index
+		weight := c.weights[p.block][index]
+		k.sum, k.weight, k.passes = k.sum+p.at*weight, k.weight+weight, k.passes|1<<index
 		if move {
 			k.at = k.sum / k.weight
 		}
@@ -239,4 +262,4 @@ func (e *Evidence) Signal(from, to int) (worstJitter float64, disputes int) {
 	return worstJitter, disputes
 }
 
-func abs(x float32) float32 { return max(x, -x) }
+func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }

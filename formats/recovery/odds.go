@@ -1,7 +1,6 @@
 package recovery
 
 import (
-	"bytes"
 	"cmp"
 	"math"
 	"slices"
@@ -61,13 +60,18 @@ func (t *Trellis) result() *Result {
 		}
 	}
 	slices.SortStableFunc(detours, func(a, b detour) int { return cmp.Compare(a.cost, b.cost) })
-	distinct := detours[:0]
-	for _, d := range detours[:min(len(detours), 1000)] {
-		if !slices.ContainsFunc(distinct, func(o detour) bool { return o.at == d.at && bytes.Equal(o.symbols, d.symbols) }) {
-			distinct = append(distinct, d)
-		}
+	type change struct {
+		at      int
+		symbols string
 	}
-	result := weigh(t.field, symbols[:t.field.Symbols], distinct)
+	seen := make(map[change]bool, len(detours))
+	detours = slices.DeleteFunc(detours, func(d detour) bool {
+		key := change{d.at, string(d.symbols)}
+		again := seen[key]
+		seen[key] = true
+		return again
+	})
+	result := weigh(t.field, symbols[:t.field.Symbols], detours)
 	// One very unlikely step means that the damage is not of a kind that the
 	// costs describe, and then a short checksum is the only witness.
 	if t.ended.strain > beam && t.field.CheckBits < 16 {
@@ -80,7 +84,7 @@ func (t *Trellis) result() *Result {
 func (t *Trellis) detour(m merge, best []byte, onPath []bool) detour {
 	d := detour{cost: float64(m.margin)}
 	for n := m.loser; !onPath[n]; n = t.nodes[n].parent {
-		if step := t.nodes[n]; step.symbol != noSymbol && int(step.count) <= t.field.Symbols {
+		if step := t.nodes[n]; step.symbol != noSymbol && int(step.count) <= t.field.Symbols-t.field.Padding {
 			if d.at = int(step.count) - 1; len(d.symbols) > 0 || step.symbol != best[d.at] {
 				d.symbols = append(d.symbols, step.symbol)
 			}
@@ -124,14 +128,22 @@ func weigh(field *encoding.Field, symbols []byte, detours []detour) *Result {
 	allowance := math.Exp2(float64(field.CheckBits) / 3)
 	base := field.Syndrome(symbols)
 	result := &Result{Symbols: symbols, Valid: base == 0, Risk: 1}
-	for i := range detours {
-		changed := applied(symbols, &detours[i])
-		detours[i].syndrome = field.Syndrome(changed) ^ base
-		if i < 8 && detours[i].cost < 5 {
-			result.Rivals = append(result.Rivals, changed)
+	for i := range detours[:min(len(detours), 8)] {
+		if detours[i].cost < 5 {
+			result.Rivals = append(result.Rivals, applied(symbols, &detours[i]))
 		}
 	}
-	o := odds{field: field, symbols: symbols, detours: detours, budget: 100_000}
+	if crowd(detours) > allowance {
+		return result
+	}
+	changed := slices.Clone(symbols)
+	for i := range detours {
+		d := &detours[i]
+		copy(changed[d.at:], d.symbols)
+		d.syndrome = field.Syndrome(changed) ^ base
+		copy(changed[d.at:], symbols[d.at:d.at+len(d.symbols)])
+	}
+	o := odds{field: field, symbols: symbols, detours: detours, budget: 20_000}
 	o.visit(0, 0, beam+math.Log(allowance), base)
 	if o.top == 0 {
 		return result
@@ -148,6 +160,19 @@ func weigh(field *encoding.Field, symbols []byte, detours []detour) *Result {
 	}
 	result.Trusted = result.Risk < maxRisk
 	return result
+}
+
+// crowd is a lower bound on the summed likelihood of all readings, from
+// detours that are independent of each other.
+func crowd(detours []detour) float64 {
+	total := 1.0
+	var taken []*detour
+	for i := range detours[:min(len(detours), 64)] {
+		if d := &detours[i]; !slices.ContainsFunc(taken, d.overlaps) {
+			taken, total = append(taken, d), total*(1+math.Exp(-d.cost))
+		}
+	}
+	return total
 }
 
 // visit counts the reading that the taken detours give, and those with more

@@ -26,7 +26,7 @@ var gcr = &encoding.Code{Width: 5, Values: 16, MinRun: 1, MaxRun: 3, Word: func(
 // A header is its checksum, sector, track and two ID bytes, then the first
 // half of a padding byte: the drive compares that too when it seeks a sector.
 var header = &encoding.Field{
-	Code: gcr, Symbols: 11, CheckBits: 8,
+	Code: gcr, Symbols: 11, Padding: 1, CheckBits: 8,
 	Syndrome: func(symbols []byte) uint32 { return parity(symbols[:10]) },
 }
 

@@ -67,7 +67,7 @@ func sizeCode(size int) byte { return byte(min(max(bits.Len(uint(size-1))-7, 0),
 
 func (d density) field(tag byte, size int) *encoding.Field {
 	return &encoding.Field{
-		Code: d.code, Symbols: 2 * (size + 2), CheckBits: 16,
+		Code: d.code, Symbols: 2 * (size + 2), CheckBits: 16, Cyclic: true,
 		Syndrome: func(symbols []byte) uint32 {
 			sum := crc(d.seed, tag)
 			for ; len(symbols) >= 2; symbols = symbols[2:] {

@@ -1,0 +1,142 @@
+package engine_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"halftrack/formats/disk"
+)
+
+// damage is a model of a worn disk in an ordinary drive. Distances are in
+// cells, and counts are per track.
+type damage struct {
+	revolutions int
+	rpm         float64
+	blind       bool
+	// noise differs on each revolution; grain, shift and skew do not.
+	noise, grain, shift, skew float64
+	// wow is the variation in speed.
+	wow float64
+	// Weak patches lose and gain pulses at random, with the chance drop.
+	patches int
+	drop    float64
+	// defects distort a few transitions, holes lose some, and ghosts add a pair,
+	// each in the same way on every revolution.
+	defects, holes, ghosts int
+}
+
+// A pulse is a transition on the disk, at a time in cells.
+type pulse struct {
+	at   float64
+	weak bool
+}
+
+// age applies the damage that is in the recording.
+func (d damage) age(b *disk.Bits, media *rand.Rand) []pulse {
+	var ideal []float64
+	unit := 2.0
+	for i := range b.Len {
+		if b.At(i) == 1 {
+			if ideal = append(ideal, float64(i)+0.5); i > 0 && b.At(i-1) == 1 && i < b.Len-2 {
+				unit = 1
+			}
+		}
+	}
+	pulses := make([]pulse, len(ideal))
+	for i, at := range ideal {
+		before, after := at-ideal[max(i-1, 0)], ideal[min(i+1, len(ideal)-1)]-at
+		push := math.Exp(1-max(before/unit, 1)) - math.Exp(1-max(after/unit, 1))
+		pulses[i].at = at + d.shift*push + d.grain*media.NormFloat64() + d.skew*float64(i%2*2-1)
+	}
+	somewhere := func() []pulse { return pulses[media.IntN(len(pulses)-700):] }
+	for range d.patches {
+		patch := somewhere()
+		for i := range 40 + media.IntN(500) {
+			patch[i].weak = true
+		}
+	}
+	for range d.defects {
+		spot, size := somewhere(), 0.1+0.4*media.Float64()
+		for i := range 2 + media.IntN(8) {
+			spot[i].at += size * media.NormFloat64()
+		}
+	}
+	for range d.holes {
+		i := media.IntN(len(pulses) - 30)
+		pulses[i].at += 0.3 * media.NormFloat64()
+		pulses = slices.Delete(pulses, i+1, i+1+2*(1+media.IntN(3)*media.IntN(3)))
+		pulses[i+1].at += 0.3 * media.NormFloat64()
+	}
+	for range d.ghosts {
+		if spot := somewhere(); spot[1].at-spot[0].at > 1.7*unit {
+			at := spot[0].at + (0.3+0.3*media.Float64())*(spot[1].at-spot[0].at)
+			pulses = append(pulses, pulse{at: at}, pulse{at: at + (0.1+0.3*media.Float64())*unit})
+		}
+	}
+	return pulses
+}
+
+// read spins an aged track.
+func (d damage) read(pulses []pulse, b *disk.Bits, drive *rand.Rand) *disk.Flux {
+	const tickNS = 25
+	cells := float64(b.Len)
+	ticks := b.CellNS / tickNS * 300 / max(d.rpm, 300)
+	phase, flutter, start := drive.Float64()*2*math.Pi, 10+30*drive.Float64(), 0.0
+	if d.blind {
+		start = drive.Float64() * cells
+	}
+	var times []float64
+	for turn := range d.revolutions + 1 {
+		for _, p := range pulses {
+			at, noise := p.at+float64(turn)*cells, d.noise
+			angle := 2 * math.Pi * at / cells
+			at += d.wow * cells / (2 * math.Pi) * (math.Sin(angle+phase) - math.Sin(phase) + math.Sin(flutter*angle)/flutter/3)
+			if p.weak {
+				noise *= 2
+				if fate := drive.Float64(); fate < d.drop/2 {
+					continue
+				} else if fate < d.drop {
+					times = append(times, at+drive.Float64()-start)
+				}
+			}
+			times = append(times, at+noise*drive.NormFloat64()-start)
+		}
+	}
+	slices.Sort(times)
+	flux := &disk.Flux{TickNS: tickNS, Indexed: !d.blind}
+	var intervals []uint32
+	var last int64
+	for _, at := range times {
+		if now := int64(at * ticks); now > last && at < cells*float64(d.revolutions) {
+			intervals, last = append(intervals, uint32(now-last)), now
+		}
+	}
+	for turn := range d.revolutions + 1 {
+		flux.Index = append(flux.Index, int64(float64(turn)*cells*ticks))
+	}
+	flux.Cells = disk.PackCells(intervals)
+	return flux
+}
+
+// capture reads a disk's tracks. One seed is one disk's damage, and each pass
+// is another capture of it.
+func (d damage) capture(tracks *disk.Image, seed, pass uint64) *disk.Image {
+	im := &disk.Image{}
+	for i, t := range tracks.Tracks {
+		pulses := d.age(t.Bits, rand.New(rand.NewPCG(seed, uint64(i))))
+		flux := d.read(pulses, t.Bits, rand.New(rand.NewPCG(seed, uint64(i)+(pass+1)<<32)))
+		im.Tracks = append(im.Tracks, disk.RawTrack{Step: t.Step / 4, Head: t.Head, Flux: flux})
+	}
+	return im
+}
+
+// anyDamage draws a mix in which each kind of damage is present half the time.
+func anyDamage(r *rand.Rand) damage {
+	some := func(most float64) float64 { return float64(r.IntN(2)) * r.Float64() * most }
+	return damage{
+		revolutions: 1 + r.IntN(5), rpm: 300 + 60*float64(r.IntN(2)), blind: r.IntN(4) == 0,
+		noise: 0.02 + some(0.17), grain: 0.01 + some(0.14), shift: some(0.25), skew: some(0.07), wow: 0.002 + some(0.03),
+		patches: int(some(25)), drop: 0.005 + some(0.05), defects: int(some(30)), holes: int(some(12)), ghosts: int(some(40)),
+	}
+}
