@@ -110,7 +110,7 @@ func usualVolume(d *disk.Disk) *int {
 	var usual *int
 	counts := map[int]int{}
 	for _, s := range d.Sectors {
-		if s.Address == nil {
+		if s.Address == nil || len(s.Reads) == 0 { // A sector image has no headers to read it from.
 			continue
 		}
 		if counts[s.Address.Volume]++; usual == nil || counts[s.Address.Volume] > counts[*usual] {
@@ -125,7 +125,8 @@ func summariseTracks(d *disk.Disk) *trackSummary {
 	var summary trackSummary
 	var revolutions, speeds []float64
 	// The flux in a WOZ or MOOF file is one solved revolution, and says nothing of a drive.
-	captured := !slices.Contains([]string{"WOZ2", "MOOF"}, d.Sources[0].Container)
+	source := d.Sources[0]
+	captured := len(source.Tracks) > 0 && source.Tracks[0].Flux != nil && source.Container != "WOZ2" && source.Container != "MOOF"
 	for _, t := range d.Tracks {
 		if len(t.Reads) == 0 {
 			continue

@@ -83,7 +83,9 @@ func (doc *description) print(w io.Writer, d *disk.Disk) {
 		row("  "+field.Name, field.Value)
 	}
 	row("Merged with", strings.Join(doc.Merged, ", "))
-	row("Layout", doc.Layout)
+	if d != nil && (d.Sources[0].StepsPerTrack == 0 || doc.Tracks != nil && doc.Tracks.RPM > 0) {
+		row("Layout", doc.Layout) // Other kinds of file have only one.
+	}
 	row("Tracks", doc.Tracks.String())
 	row("Format", doc.formatText())
 	row("Geometry", doc.Geometry.String())

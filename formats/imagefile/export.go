@@ -64,13 +64,31 @@ func Targets(d *disk.Disk) []Target {
 	return targets
 }
 
-// TargetFor returns what [Encode] does with a disk for one extension.
+// TargetFor returns what [Encode] does with a disk for one extension. Unlike
+// [Targets] it does not survey the flux of a disk that decoded as an ordinary
+// one, which takes several times as long as decoding: the losses then name the
+// flux as a whole.
 func TargetFor(d *disk.Disk, ext string) (Target, error) {
 	k, view, err := choose(d, ext)
 	if err != nil {
 		return Target{}, err
 	}
-	return k.target(view, dotted(ext), findingsOf(d)), nil
+	findings := findingsOf(d)
+	if hasFlux(d) && ordinary(d) {
+		findings = func() []survey.Finding { return nil }
+	}
+	return k.target(view, dotted(ext), findings), nil
+}
+
+// ordinary reports whether a disk is complete, and has no sector headers but on
+// its format's own tracks.
+func ordinary(d *disk.Disk) bool {
+	return d.Complete() && len(d.Others) == 0 && !slices.ContainsFunc(d.Tracks, func(t *disk.Track) bool {
+		if t.Whole() {
+			return t.Encoding != "" && t.Cyl() >= d.Format.Cyls
+		}
+		return holdsOwnSectors(d, t)
+	})
 }
 
 // CheckOutput returns an error unless some kind of file can be written under

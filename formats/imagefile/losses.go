@@ -22,14 +22,14 @@ func (k *kind) allLosses(d *disk.Disk, findings func() []survey.Finding) []strin
 	keepsTracks := isSolved(d) && (k.has(".woz") || k.has(".moof"))
 	if k.level != FluxLevel && !keepsTracks {
 		for _, f := range findings() {
-			if !k.keeps(f) {
+			if !k.keeps(d, f) {
 				losses = append(losses, fmt.Sprintf("%s This is lost; %s keeps it.", f.Text, f.Keep))
 			}
 		}
 	}
 	switch read := anyRead(d, func(*disk.Read) bool { return true }); {
 	case k.level != FluxLevel && hasFlux(d) && !keepsTracks:
-		losses = append(losses, "The flux, with its timing and repeated revolutions, is lost. Keep the source as the master copy.")
+		losses = append(losses, "The flux is lost, with its repeated revolutions and any protection that lies in its timing. Keep the source as the master copy.")
 	case k.level == SectorLevel && read:
 		losses = append(losses, "The tracks' gaps, sync marks and alignment are lost.")
 	case k.level != SectorLevel && !k.has(".nib") && anyRead(d, func(r *disk.Read) bool { return r.Bits != nil && r.Bits.Nibbled }):
@@ -42,14 +42,17 @@ func (k *kind) allLosses(d *disk.Disk, findings func() []survey.Finding) []strin
 }
 
 // keeps reports whether a file of this kind keeps what was found.
-func (k *kind) keeps(f survey.Finding) bool {
+func (k *kind) keeps(d *disk.Disk, f survey.Finding) bool {
 	switch {
 	case k.has(f.Keep):
 		return true
+	case k.level == SectorLevel && f.Kind == survey.ExtraTracks:
+		// Sectors of the format that the file has no place for are a loss of their own.
+		return !slices.ContainsFunc(f.Tracks, func(at disk.Pos) bool { return at.Cyl() >= d.Format.Cyls })
 	case k.level == SectorLevel:
 		return f.Kind == survey.DeliberateErrors && k.marksFaults
 	case k.has(".nib"):
-		return f.Kind == survey.ChangedMarks || f.Kind == survey.DeliberateErrors
+		return f.Kind == survey.ChangedMarks || f.Kind == survey.DeliberateErrors || f.Kind == survey.ExtraTracks
 	case k.has(".hfe") && f.Kind == survey.HalfTracks:
 		return false
 	}

@@ -122,4 +122,10 @@ func anyRead(d *disk.Disk, test func(r *disk.Read) bool) bool {
 	return false
 }
 
-func hasFlux(d *disk.Disk) bool { return anyRead(d, func(r *disk.Read) bool { return r.Flux != nil }) }
+// hasFlux reports whether a source holds flux. The reads cannot say, since the
+// engine makes flux of cells that were stored at the wrong rate.
+func hasFlux(d *disk.Disk) bool {
+	return slices.ContainsFunc(d.Sources, func(im *disk.Image) bool {
+		return slices.ContainsFunc(im.Tracks, func(t disk.RawTrack) bool { return t.Flux != nil })
+	})
+}

@@ -31,16 +31,21 @@ func runsOf(m *applesauce.Map) []run {
 	return runs
 }
 
-// homes returns where a run's track belongs: on each whole track that it
-// covers, or else on its half-track, or else where it is.
+// homes returns where a run's track belongs: on the whole or half-track nearest
+// its middle. One too wide for a single head belongs on each whole track under it.
 func (r run) homes() []int {
+	const widest = 5
+	switch twiceMiddle := r.first + r.last; {
+	case r.first == r.last:
+		return []int{r.first}
+	case r.last-r.first < widest && twiceMiddle%8 > 2 && twiceMiddle%8 < 6:
+		return []int{twiceMiddle/8*4 + 2}
+	case r.last-r.first < widest:
+		return []int{(twiceMiddle + 4) / 8 * 4}
+	}
 	var homes []int
-	for pitch := 4; homes == nil; pitch /= 2 {
-		for at := r.first; at <= r.last; at++ {
-			if at%pitch == 0 {
-				homes = append(homes, at)
-			}
-		}
+	for at := (r.first + 3) &^ 3; at <= r.last; at += 4 {
+		homes = append(homes, at)
 	}
 	return homes
 }
