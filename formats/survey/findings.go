@@ -42,6 +42,7 @@ type Finding struct {
 // Wear and damage are not findings.
 func Findings(d *disk.Disk) []Finding {
 	v := &surveyor{Disk: d, scans: scanTracks(d)}
+	v.worn = v.isWorn()
 	var findings []Finding
 	for _, rule := range []func() Finding{
 		v.twoFormats, v.halfTracks, v.extraTracks, v.fatTracks, v.longSync, v.missingSync,
@@ -60,6 +61,24 @@ func Findings(d *disk.Disk) []Finding {
 type surveyor struct {
 	*disk.Disk
 	scans []*scan
+	worn  bool
+}
+
+// isWorn reports whether damage is spread over the disk. From close up, damage
+// can look like weak bits, a gap in the flux or a planted error; but those are
+// made on a few tracks of a disk that is otherwise sound.
+func (v *surveyor) isWorn() bool {
+	formatted := func(s *scan) bool { return s.Whole() && s.Encoding != "" && len(s.Reads) > 0 }
+	damaged := v.where(func(s *scan) bool {
+		return formatted(s) && (!s.clean || slices.ContainsFunc(v.Sectors, func(sector *disk.Sector) bool {
+			return sector.Cyl == s.Cyl() && sector.Head == s.Head && sector.Encoding == s.Encoding && showsWear(sector)
+		}))
+	})
+	return len(damaged) > len(v.where(formatted))/6
+}
+
+func showsWear(s *disk.Sector) bool {
+	return s.Status == disk.Recovered || s.Cause == disk.WeakSignal || s.Cause == disk.SameFault || s.Cause == disk.Overwritten
 }
 
 // where returns the tracks that pass a test.

@@ -1,11 +1,14 @@
 package survey
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/master"
 )
 
 // The rules in this file concern where on the disk its data lies.
@@ -46,47 +49,63 @@ func holding(d *disk.Disk, test func(s *disk.Sector) bool) []disk.Pos {
 	return tracks
 }
 
-// trusted counts the sectors read on a track that pass a test.
-func (s *scan) trusted(test func(s *disk.Sector) bool) int {
-	n := 0
-	for _, sector := range s.Sectors {
-		if sector.Status.Trusted() && test(sector) {
-			n++
-		}
-	}
-	return n
-}
-
-// halfTracks finds sectors that are on neither of the whole tracks beside them.
+// halfTracks finds clean recordings between tracks that are not what the head
+// picks up from either side.
 func (v *surveyor) halfTracks() Finding {
+	mastered := sync.OnceValue(func() []disk.RawTrack { return master.Bits(v.Disk).Tracks })
 	return Finding{
 		Kind: HalfTracks, Keep: v.bitImage(),
 		Text: "There is data between the usual tracks, on {tracks}.",
 		Tracks: v.where(func(s *scan) bool {
-			if s.Quarter&3 != 2 || !s.clean {
+			switch {
+			case s.Whole() || !s.clean || !s.varied:
 				return false
+			case s.Encoding != "":
+				return v.hasOwnSectors(s)
 			}
-			own := s.trusted(func(sector *disk.Sector) bool {
-				for _, step := range []int{-2, 2} {
-					if near := v.at(disk.Pos{Quarter: s.Quarter + step, Head: s.Head}); near != nil && near.clean && slices.Contains(near.Sectors, sector) {
-						return false
-					}
-				}
-				return true
-			})
-			return own > len(s.Sectors)/2
+			return !v.worn && slices.ContainsFunc(mastered(), func(t disk.RawTrack) bool { return t.Step == s.Quarter && t.Head == s.Head })
 		}),
 	}
 }
 
+// hasOwnSectors reports whether most sectors read between two tracks were read on neither.
+func (v *surveyor) hasOwnSectors(s *scan) bool {
+	outer, read, own := s.Quarter&^3, s.read(), 0
+	var beside []*disk.Sector
+	for _, quarter := range []int{outer, outer + 2, outer + 4} {
+		near := v.at(disk.Pos{Quarter: quarter, Head: s.Head})
+		if near == nil || near == s {
+			continue
+		}
+		// A track with fewer of them, and which they do not name, has the echo itself.
+		theirs := near.read()
+		for _, sector := range theirs {
+			if len(theirs) >= len(read) || sector.Cyl == near.Cyl() && near.Whole() {
+				beside = append(beside, sector)
+			}
+		}
+	}
+	for _, sector := range read {
+		echoes := func(o *disk.Sector) bool {
+			return o.ID == sector.ID && o.Address.Cyl == sector.Address.Cyl && (!o.Status.Trusted() || bytes.Equal(o.Data, sector.Data))
+		}
+		if sector.Status.Trusted() && !slices.ContainsFunc(beside, echoes) {
+			own++
+		}
+	}
+	return own > len(read)/2
+}
+
+// read lists the sectors whose headers passed the head here.
+func (s *scan) read() []*disk.Sector {
+	return slices.DeleteFunc(slices.Clone(s.Sectors), func(sector *disk.Sector) bool { return sector.Address == nil || len(sector.Reads) == 0 })
+}
+
 // usualCyls is how many tracks a disk of this format has as a rule.
 func (v *surveyor) usualCyls() int {
-	if v.Format == nil {
-		return 0
-	}
 	named := disk.FormatNamed(v.Format.Name)
 	switch {
-	case named == nil && v.Format.Cyls > 50:
+	case v.Format.Cyls > 70:
 		return 80
 	case named == nil || named.System == "TRS-80":
 		return 40
@@ -95,13 +114,18 @@ func (v *surveyor) usualCyls() int {
 }
 
 func (v *surveyor) extraTracks() Finding {
-	usual := v.usualCyls()
-	if usual == 0 || v.Format.Cyls >= 2*usual-3 { // An 80-track variant of a 40-track format.
-		usual = 80
+	if v.Format == nil {
+		return Finding{}
 	}
+	usual := v.usualCyls()
 	f := Finding{Kind: ExtraTracks, Keep: v.bitImage(), Text: fmt.Sprintf("There is data beyond the usual %d tracks, on {tracks}.", usual)}
 	// Many formatters run on for some tracks, which then hold only their fill byte.
-	f.Tracks = holding(v.Disk, func(s *disk.Sector) bool { return s.Cyl >= usual && s.Status.Trusted() && !filled(s.Data) })
+	used := func(s *disk.Sector) bool {
+		return s.Cyl >= usual && s.Status.Trusted() && s.Encoding == v.Format.Encoding && !filled(s.Data)
+	}
+	f.Tracks = v.where(func(s *scan) bool {
+		return s.Whole() && s.Cyl() >= usual && (slices.ContainsFunc(s.Sectors, used) || s.Head < v.Format.Heads && s.varied && s.Encoding == "")
+	})
 	return f
 }
 
@@ -111,29 +135,34 @@ func filled(data []byte) bool { return len(data) < 3 || slices.Equal(data[1:len(
 
 // fatTracks finds a whole track that carries the headers of its neighbour.
 func (v *surveyor) fatTracks() Finding {
-	named := func(s *scan) (cyl int, ok bool) {
-		counts := map[int]int{}
-		for _, sector := range s.Sectors {
-			if sector.Address != nil && sector.Status.Trusted() {
-				if counts[sector.Address.Cyl]++; counts[sector.Address.Cyl] > max(len(s.Sectors)/3, 2) {
-					return sector.Address.Cyl, true
-				}
-			}
-		}
-		return 0, false
-	}
 	fat := func(s *scan, step int) bool {
 		near := v.at(disk.Pos{Quarter: s.Quarter + step, Head: s.Head})
-		if near == nil || !s.Whole() || !s.clean || !near.clean {
+		if v.Format == nil || near == nil || !s.Whole() || !s.clean || !near.clean || s.Encoding != near.Encoding {
 			return false
 		}
-		mine, ok := named(s)
-		theirs, found := named(near)
-		return ok && found && mine == theirs
+		// A head that is stepped against its stop reads the last track again.
+		if inner := max(s.Cyl(), near.Cyl()); inner >= max(v.usualCyls(), 40) {
+			return false
+		}
+		return s.namedCyl() >= 0 && s.namedCyl() == near.namedCyl()
 	}
 	return Finding{
 		Kind: FatTracks, Keep: v.bitImage(),
-		Text:   "One fat track spans {tracks}: each has the same sector headers as its neighbour.",
+		Text:   "A fat track spans {tracks}: each has the same sector headers as its neighbour.",
 		Tracks: v.where(func(s *scan) bool { return fat(s, -4) || fat(s, 4) }),
 	}
+}
+
+// namedCyl is the track number in most of the headers read here, or -1.
+func (s *scan) namedCyl() int {
+	read, counts := s.read(), map[int]int{}
+	for _, sector := range read {
+		counts[sector.Address.Cyl]++
+	}
+	for cyl, n := range counts {
+		if n > max(len(read)/2, 2) {
+			return cyl
+		}
+	}
+	return -1
 }

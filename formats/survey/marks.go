@@ -15,9 +15,9 @@ const leastRepeats = 4
 
 // marks is what a track's syncs and address marks are like.
 type marks struct {
-	// longestSync is the longest Commodore sync, in cells.
-	longestSync int
-	// syncless says that there is data, and nothing by which a drive could find its start.
+	// longSync is the cells in the longest sync, if that is more than any formatter writes.
+	longSync int
+	// syncless says that much of the track has nothing by which a drive could find its place.
 	syncless bool
 	// altered describes a mark that is not the usual one, or is "".
 	altered string
@@ -29,8 +29,10 @@ func findMarks(e disk.Encoding, edges []clock.Edge) marks {
 		return commodoreMarks(cellsOf(edges), edges)
 	case disk.Apple62, disk.Apple53:
 		return appleMarks(edges)
+	case "":
+		return marks{}
 	}
-	return marks{}
+	return marks{syncless: len(codecs.For(e).Marks(cellsOf(edges))) == 0}
 }
 
 func cellsOf(edges []clock.Edge) *encoding.Cells {
@@ -46,16 +48,26 @@ func cellsOf(edges []clock.Edge) *encoding.Cells {
 }
 
 func commodoreMarks(cells *encoding.Cells, edges []clock.Edge) marks {
-	const syncCells, idCells = 10, 10
+	const (
+		syncCells, idCells = 10, 10
+		// The 1541 writes 40 cells, and a rewritten sector may join two syncs.
+		longSync = 200
+	)
 	var m marks
-	ones := 0
+	var ones, sinceSync int
 	for _, e := range edges {
 		if ones++; e.Run != 1 {
 			ones = 1
 		}
-		m.longestSync = max(m.longestSync, ones)
+		if sinceSync += int(min(e.Run, 4)); ones >= syncCells {
+			sinceSync = 0
+		}
+		if ones > longSync {
+			m.longSync = max(m.longSync, ones)
+		}
+		// A sector with its gap takes at most a sixteenth of the track.
+		m.syncless = m.syncless || sinceSync > cells.Len/5
 	}
-	m.syncless = m.longestSync < syncCells
 	odd := tally{}
 	for _, mark := range codecs.For(disk.CommodoreGCR).Marks(cells) {
 		if mark.Kind == encoding.OddMark {
@@ -94,7 +106,26 @@ func appleMarks(edges []clock.Edge) marks {
 		}
 		i += field
 	}
-	return marks{altered: odd.repeated()}
+	m := appleSync(nibbles)
+	m.altered = odd.repeated()
+	return m
+}
+
+func appleSync(nibbles []byte) marks {
+	// A sector that DOS 3.2 never wrote is some 450 nibbles of FF.
+	const leastSync, longSync, syncCells = 4, 1000, 10
+	run, longest := 0, 0
+	for _, nibble := range nibbles {
+		if run++; nibble != 0xFF {
+			run = 0
+		}
+		longest = max(longest, run)
+	}
+	m := marks{syncless: longest < leastSync}
+	if longest > longSync {
+		m.longSync = longest * syncCells
+	}
+	return m
 }
 
 // frame groups cells into nibbles as the Disk II controller does.

@@ -16,27 +16,25 @@ func (v *surveyor) inUse(s *scan) bool {
 }
 
 func (v *surveyor) longSync() Finding {
-	// The 1541 writes 40 cells, and fast formatters up to some hundreds.
-	const long = 640
 	longest := 0
 	tracks := v.where(func(s *scan) bool {
-		if !s.clean || !s.Whole() || s.longestSync < long {
+		if !s.Whole() || s.longSync == 0 || v.worn {
 			return false
 		}
-		longest = max(longest, s.longestSync)
+		longest = max(longest, s.longSync)
 		return true
 	})
 	return Finding{
 		Kind: LongSync, Keep: v.bitImage(), Tracks: tracks,
-		Text: fmt.Sprintf("There are syncs of up to %d bits, where 40 are usual, on {tracks}.", longest),
+		Text: fmt.Sprintf("There are unusually long syncs, of up to %d bits, on {tracks}.", longest),
 	}
 }
 
 func (v *surveyor) missingSync() Finding {
 	return Finding{
 		Kind: MissingSync, Keep: v.bitImage(),
-		Text:   "There is a clean recording without any sync on {tracks}.",
-		Tracks: v.where(func(s *scan) bool { return v.inUse(s) && s.syncless }),
+		Text:   "Syncs are missing from a clean recording on {tracks}.",
+		Tracks: v.where(func(s *scan) bool { return v.inUse(s) && s.syncless && !v.worn }),
 	}
 }
 
@@ -45,21 +43,15 @@ func (v *surveyor) missingSync() Finding {
 func (v *surveyor) unusualDensity() Finding {
 	// Drives differ by up to 3%, and one disk may have been written in several.
 	const tolerance = 0.035
-	ratios := map[*scan]float64{}
-	var sorted []float64
-	for _, s := range v.scans {
-		if ratio := v.density(s); ratio > 0 {
-			ratios[s], sorted = ratio, append(sorted, ratio)
-		}
-	}
-	slices.Sort(sorted)
+	usual := v.usualDensity(tolerance)
 	furthest := 0.0
 	tracks := v.where(func(s *scan) bool {
-		if ratios[s] == 0 {
+		ratio := v.density(s)
+		if ratio == 0 {
 			return false
 		}
-		off := ratios[s]/sorted[len(sorted)/2] - 1
-		if s.bits != nil && s.bits.ByteCellNS != nil && math.Abs(off) <= tolerance {
+		off := ratio/usual - 1
+		if s.bits != nil && len(s.bits.ByteCellNS) > 0 && math.Abs(off) <= tolerance {
 			off = slices.Max(s.bits.ByteCellNS)/slices.Min(s.bits.ByteCellNS) - 1
 		}
 		if math.Abs(off) > math.Abs(furthest) {
@@ -67,10 +59,44 @@ func (v *surveyor) unusualDensity() Finding {
 		}
 		return math.Abs(off) > tolerance
 	})
-	return Finding{
-		Kind: UnusualDensity, Keep: v.fluxImage(), Tracks: tracks,
-		Text: fmt.Sprintf("Bits are recorded at an unusual density, by as much as %+.0f%%, on {tracks}.", 100*furthest),
+	keep := v.fluxImage()
+	if v.Format != nil && v.Format.Encoding == disk.CommodoreGCR {
+		keep = v.bitImage() // G64 has a speed for each track.
 	}
+	return Finding{
+		Kind: UnusualDensity, Keep: keep, Tracks: tracks,
+		Text: fmt.Sprintf("The density of the bits differs from the rest of the disk, by as much as %+.0f%%, on {tracks}.", 100*furthest),
+	}
+}
+
+// usualDensity is the median density. Where whole speed zones disagree, which
+// no one drive could cause, it is that of the directory's zone: any drive must
+// be able to write there.
+func (v *surveyor) usualDensity(tolerance float64) float64 {
+	var all []float64
+	zones := map[int][]float64{}
+	for _, s := range v.scans {
+		if ratio := v.density(s); ratio > 0 {
+			from := v.Format.Zone(s.Cyl()).From
+			all, zones[from] = append(all, ratio), append(zones[from], ratio)
+		}
+	}
+	const directoryCyl = 17
+	if directory := median(zones[directoryCyl]); directory > 0 && v.Format.Encoding == disk.CommodoreGCR {
+		for _, ratios := range zones {
+			if math.Abs(median(ratios)/directory-1) > tolerance {
+				return directory
+			}
+		}
+	}
+	return median(all)
+}
+
+func median(values []float64) float64 {
+	if len(values) == 0 {
+		return 0
+	}
+	return slices.Sorted(slices.Values(values))[len(values)/2]
 }
 
 // density returns a track's cells per revolution over those of its zone, or 0.
@@ -80,9 +106,9 @@ func (v *surveyor) density(s *scan) float64 {
 	}
 	zone := v.Format.Zone(s.Cyl())
 	switch {
-	case s.bits != nil && v.Format.Encoding == disk.CommodoreGCR:
-		return zone.CellNS / s.bits.CellNS // G64 writers pad tracks as they like, but give the speed.
-	case s.bits == nil && s.Encoding == "":
+	case s.bits != nil && s.bits.Nibbled && v.Format.Encoding == disk.CommodoreGCR:
+		return zone.CellNS / s.bits.CellNS // The dump gives the speed, but not the length of a revolution.
+	case s.Encoding == "" && (s.bits == nil || !s.varied):
 		return 0 // With no header found, the cell length may be that of another encoding.
 	}
 	return s.cells * zone.CellNS / zone.TurnNS()
@@ -92,32 +118,20 @@ func (v *surveyor) weakBits() Finding {
 	return Finding{
 		Kind: WeakBits, Keep: v.fluxImage(),
 		Text:   "There are weak bits, which read differently each time, on {tracks}.",
-		Tracks: v.planted(func(s *scan) []disk.Arc { return s.weak }),
+		Tracks: v.where(func(s *scan) bool { return v.inUse(s) && len(s.weak) > 0 && !v.worn }),
 	}
 }
 
 func (v *surveyor) noFlux() Finding {
+	// Blank tracks at the end of a disk were simply never formatted.
+	enclosed := func(s *scan) bool {
+		return s.Whole() && slices.ContainsFunc(v.scans, func(o *scan) bool { return o.Head == s.Head && o.Quarter > s.Quarter && o.Encoding != "" })
+	}
 	return Finding{
 		Kind: NoFlux, Keep: v.fluxImage(),
-		Text:   "There is an area with no flux at all within the recording on {tracks}.",
-		Tracks: v.planted(func(s *scan) []disk.Arc { return s.empty }),
+		Text:   "There are areas with no flux at all on {tracks}.",
+		Tracks: v.where(func(s *scan) bool { return (v.inUse(s) && len(s.empty) > 0 || s.blank && enclosed(s)) && !v.worn }),
 	}
-}
-
-// planted returns the tracks whose odd stretches were made on purpose. Damage
-// looks the same from close up, but it has no regard for sectors, and is seldom
-// confined to a few tracks.
-func (v *surveyor) planted(arcs func(s *scan) []disk.Arc) []disk.Pos {
-	const fewTracks = 3
-	harmful := func(s *scan) bool {
-		return slices.ContainsFunc(s.Sectors, func(sector *disk.Sector) bool {
-			return sector.Status != disk.Good && slices.ContainsFunc(arcs(s), func(a disk.Arc) bool { return overlap(a, sector.Arc) })
-		})
-	}
-	worn := len(v.where(func(s *scan) bool {
-		return s.Whole() && s.Encoding != "" && (!s.clean || harmful(s))
-	})) > fewTracks
-	return v.where(func(s *scan) bool { return v.inUse(s) && len(arcs(s)) > 0 && !worn })
 }
 
 func (v *surveyor) changedMarks() Finding {
@@ -143,7 +157,7 @@ func (v *surveyor) changedMarks() Finding {
 func (v *surveyor) deliberateErrors() Finding {
 	count := 0
 	tracks := holding(v.Disk, func(s *disk.Sector) bool {
-		if !s.Status.Faulty() || s.Cause != disk.Protection {
+		if !s.Status.Faulty() || s.Cause != disk.Protection || v.worn {
 			return false
 		}
 		count++

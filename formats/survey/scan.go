@@ -6,6 +6,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"halftrack/formats/clock"
 	"halftrack/formats/disk"
 )
 
@@ -24,6 +25,9 @@ type scan struct {
 	// clean says that nearly all of the track is a regular recording that reads
 	// reliably. Oddities count only there: elsewhere they are wear or noise.
 	clean bool
+	// varied says that a clean track holds more than a fill pattern, and blank
+	// that a track has next to no transitions.
+	varied, blank bool
 	// cells counts the cells in a revolution, or is 0 where that is unknown.
 	cells float64
 	// weak and empty are the stretches that read at random and that have no flux.
@@ -51,6 +55,7 @@ func scanTrack(d *disk.Disk, t *disk.Track) *scan {
 	if len(passes) == 0 {
 		return s
 	}
+	s.blank = !slices.ContainsFunc(passes, func(p pass) bool { return len(p.edges) > 100 })
 	if r := &t.Reads[0]; r.Flux == nil {
 		s.scanBits(r.Bits, &passes[0])
 	} else if r.CellNS > 0 {
@@ -59,9 +64,29 @@ func scanTrack(d *disk.Disk, t *disk.Track) *scan {
 	}
 	if s.clean {
 		longest := slices.MaxFunc(passes, func(a, b pass) int { return len(a.edges) - len(b.edges) })
-		s.marks = findMarks(encodingAt(d, t), longest.edges)
+		if t.Encoding == "" || !ibmLike(t.Encoding) {
+			s.marks = findMarks(encodingAt(d, t), longest.edges)
+		}
+		s.varied = varied(longest.edges)
 	}
 	return s
+}
+
+// ibmLike reports whether an encoding's marks are so fixed that a sector header shows them to be as usual.
+func ibmLike(e disk.Encoding) bool {
+	return e != disk.CommodoreGCR && e != disk.Apple62 && e != disk.Apple53
+}
+
+// varied reports whether a recording is more than one short pattern over and over.
+func varied(edges []clock.Edge) bool {
+	const period = 840 // a multiple of the transitions in any one byte
+	changes := 0
+	for i := period; i < len(edges); i++ {
+		if edges[i].Run != edges[i-period].Run {
+			changes++
+		}
+	}
+	return changes > len(edges)/50
 }
 
 // encodingAt is the track's encoding, or the disk's where no header was found.
@@ -95,7 +120,8 @@ func (s *scan) scanFlux(l Layers) {
 func (s *scan) scanBits(b *disk.Bits, p *pass) {
 	const (
 		longestLegal = 4
-		leastZeros   = 16
+		// A write splice leaves a short run of zeros, and a track may have several.
+		leastZeros, leastInAll = 12, 32
 		// From this length on an image is taken to mean that there is no flux.
 		emptyZeros = 1000
 	)
@@ -119,6 +145,9 @@ func (s *scan) scanBits(b *disk.Bits, p *pass) {
 		}
 	}
 	odd := (length(s.weak) + length(s.empty)) * float64(b.Len)
+	if length(s.weak)*float64(b.Len) < leastInAll {
+		s.weak = nil
+	}
 	s.clean = len(p.edges) > b.Len/8 && float64(illegal)-odd < 0.02*float64(b.Len)
 }
 
@@ -145,7 +174,5 @@ func length(arcs []disk.Arc) float64 {
 	}
 	return total
 }
-
-func overlap(a, b disk.Arc) bool { return a.Contains(b.Start) || b.Contains(a.Start) }
 
 func isNaN(value float32) bool { return value != value }
