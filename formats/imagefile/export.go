@@ -148,6 +148,11 @@ func Encode(d *disk.Disk, ext string) ([]byte, []disk.Placement, error) {
 // Save encodes a disk by the path's extension and replaces that file atomically.
 // It refuses to replace a file that the disk was read from.
 func Save(path string, d *disk.Disk) ([]disk.Placement, error) {
+	for _, source := range d.Sources {
+		if sameFile(source.Path, path) {
+			return nil, fmt.Errorf("%s is a source of this disk, and a source is never overwritten; choose another name", path)
+		}
+	}
 	data, placements, err := Encode(d, extOf(path))
 	if err == nil {
 		err = atomicfile.Write(path, data)

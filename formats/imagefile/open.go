@@ -28,6 +28,9 @@ var errTooLarge = fmt.Errorf("%w: larger than the limit of %d MB, which is far a
 // be used, as in an empty capture, the error comes with an image that holds the metadata.
 func Open(path string) (*disk.Image, error) {
 	im, err := open(path)
+	if im != nil {
+		im.Path = path
+	}
 	return labelled(im, err, path)
 }
 
