@@ -43,6 +43,7 @@ type Finding struct {
 func Findings(d *disk.Disk) []Finding {
 	v := &surveyor{Disk: d, scans: scanTracks(d)}
 	v.worn = v.isWorn()
+	v.markOwn()
 	var findings []Finding
 	for _, rule := range []func() Finding{
 		v.twoFormats, v.halfTracks, v.extraTracks, v.fatTracks, v.longSync, v.missingSync,
@@ -108,7 +109,7 @@ func (v *surveyor) name(tracks []disk.Pos) string {
 	})
 	for len(sorted) > 0 {
 		first, n := sorted[0], 1
-		for n < len(sorted) && first.Whole() && sorted[n] == (disk.Pos{Quarter: first.Quarter + 4*n, Head: first.Head}) {
+		for n < len(sorted) && sorted[n] == (disk.Pos{Quarter: first.Quarter + 4*n, Head: first.Head}) {
 			n++
 		}
 		text := v.number(first)

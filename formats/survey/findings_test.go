@@ -39,7 +39,7 @@ func TestRealDisks(t *testing.T) {
 		},
 		"c64/spellwizard-dual.scp.zip": {"two-formats .scp Atari 8-bit single density sectors on tracks 1–8, 20 and 21."},
 		"apple2/woztest-bilestoad.woz": {
-			"half-tracks .woz 10.5", "fat-tracks .woz tracks 7 and 8", "weak-bits .woz tracks 0–", "changed-marks .woz epilogue DF AA",
+			"half-tracks .woz 7.5–30.5", "weak-bits .woz tracks 0–", "changed-marks .woz epilogue DF AA",
 		},
 		"apple2/woztest-congobongo.woz": {"weak-bits .woz tracks 0 and 2–32.", "no-flux .woz track 1.", "changed-marks .woz epilogue DE A9"},
 

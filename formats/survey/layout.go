@@ -49,22 +49,28 @@ func holding(d *disk.Disk, test func(s *disk.Sector) bool) []disk.Pos {
 	return tracks
 }
 
-// halfTracks finds clean recordings between tracks that are not what the head
-// picks up from either side.
 func (v *surveyor) halfTracks() Finding {
-	mastered := sync.OnceValue(func() []disk.RawTrack { return master.Bits(v.Disk).Tracks })
 	return Finding{
 		Kind: HalfTracks, Keep: v.bitImage(),
-		Text: "There is data between the usual tracks, on {tracks}.",
-		Tracks: v.where(func(s *scan) bool {
-			switch {
-			case s.Whole() || !s.clean || !s.varied:
-				return false
-			case s.Encoding != "":
-				return v.hasOwnSectors(s)
-			}
-			return !v.worn && slices.ContainsFunc(mastered(), func(t disk.RawTrack) bool { return t.Step == s.Quarter && t.Head == s.Head })
-		}),
+		Text:   "There is data between the usual tracks, on {tracks}.",
+		Tracks: v.where(func(s *scan) bool { return s.own && !s.Whole() }),
+	}
+}
+
+// markOwn tells the positions that hold a recording from those between tracks,
+// where the head only picks up the tracks on either side.
+func (v *surveyor) markOwn() {
+	mastered := sync.OnceValue(func() []disk.RawTrack { return master.Bits(v.Disk).Tracks })
+	for _, s := range v.scans {
+		switch {
+		case s.Whole():
+			s.own = true
+		case !s.varied:
+		case s.Encoding != "":
+			s.own = v.hasOwnSectors(s)
+		case !v.worn:
+			s.own = slices.ContainsFunc(mastered(), func(t disk.RawTrack) bool { return t.Step == s.Quarter && t.Head == s.Head })
+		}
 	}
 }
 

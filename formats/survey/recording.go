@@ -12,13 +12,13 @@ import (
 
 // inUse reports whether a track is a clean one among those that the format uses.
 func (v *surveyor) inUse(s *scan) bool {
-	return s.clean && s.Whole() && (s.Encoding != "" || v.Format != nil && s.Cyl() < v.Format.Cyls && s.Head < v.Format.Heads)
+	return s.clean && s.own && (s.Encoding != "" || v.Format != nil && s.Cyl() < v.Format.Cyls && s.Head < v.Format.Heads)
 }
 
 func (v *surveyor) longSync() Finding {
 	longest := 0
 	tracks := v.where(func(s *scan) bool {
-		if !s.Whole() || s.longSync == 0 || v.worn {
+		if !s.own || s.longSync == 0 || v.worn {
 			return false
 		}
 		longest = max(longest, s.longSync)
@@ -144,7 +144,7 @@ func (v *surveyor) changedMarks() Finding {
 				altered = fmt.Sprintf("the data mark %02X", s.Sectors[i].Mark)
 			}
 		}
-		if altered == "" || !s.Whole() && s.Encoding != "" {
+		if altered == "" || !s.own {
 			return false
 		}
 		examples[altered] += leastRepeats

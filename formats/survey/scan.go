@@ -28,6 +28,8 @@ type scan struct {
 	// varied says that a clean track holds more than a fill pattern, and blank
 	// that a track has next to no transitions.
 	varied, blank bool
+	// own says that the position is a track, or has a recording of its own.
+	own bool
 	// cells counts the cells in a revolution, or is 0 where that is unknown.
 	cells float64
 	// weak and empty are the stretches that read at random and that have no flux.
