@@ -6,6 +6,7 @@ import (
 
 	"halftrack/formats/clock"
 	"halftrack/formats/disk"
+	"halftrack/formats/master"
 )
 
 // A ring is one revolution: the angles of its transitions, in 2^-32 turns.
@@ -27,31 +28,69 @@ type Medium struct {
 	tracks map[disk.Pos]track
 }
 
-// NewMedium makes a disk of 48 or 96 tpi from an image whose steps are quarter
-// tracks. Flux is played back as captured, a revolution at a time. An image
-// without tracks gives an unformatted disk.
-func NewMedium(im *disk.Image, tpi int) *Medium {
-	m := &Medium{tpi: min(tpi, 96), tracks: map[disk.Pos]track{}}
-	for _, raw := range im.Tracks {
-		flux := raw.Flux
-		if flux == nil {
-			flux = raw.Bits.Flux(1)
-		}
-		at := disk.Pos{Quarter: raw.Step, Head: raw.Head}
-		if rings := cutRings(flux); len(rings) > 0 {
-			m.tracks[at] = track{rings: append(m.tracks[at].rings, rings...), captured: raw.Flux != nil}
+// NewMedium makes a disk with the recording of a decoded one. Captured flux is
+// played back as it is, a revolution at a time. A Disk without tracks gives an
+// unformatted 40-track disk.
+func NewMedium(d *disk.Disk) *Medium {
+	m := &Medium{tpi: 48, tracks: map[disk.Pos]track{}}
+	if d.Format != nil && d.Format.TPI > 48 || len(d.Tracks) > 0 && d.Tracks[len(d.Tracks)-1].Cyl() > 42 {
+		m.tpi = 96
+	}
+	for _, raw := range master.Bits(d).Tracks {
+		m.add(disk.Pos{Quarter: raw.Step, Head: raw.Head}, track{rings: idealRings(raw.Bits)})
+	}
+	for _, t := range d.Tracks {
+		m.add(t.Pos, track{rings: capturedRings(t), captured: true})
+	}
+	// Head 1 sees the back of a flippy disk backwards, and four tracks off.
+	for _, other := range d.Others {
+		for _, t := range other.Tracks {
+			if len(t.Reads) > 0 && t.Head == 0 && t.Reads[0].Head == 1 && t.Reads[0].Reversed {
+				m.add(disk.Pos{Quarter: t.Quarter - 4*4, Head: 1}, track{rings: reversed(capturedRings(t)), captured: true})
+			}
 		}
 	}
 	return m
 }
 
-func cutRings(flux *disk.Flux) (rings []ring) {
+func (m *Medium) add(at disk.Pos, t track) {
+	if len(t.rings) > 0 {
+		m.tracks[at] = t
+	}
+}
+
+func idealRings(bits *disk.Bits) []ring {
+	flux := bits.Flux(1)
+	return cutRings(flux, []float64{0, float64(flux.Index[1]) * flux.TickNS})
+}
+
+func capturedRings(t *disk.Track) (rings []ring) {
+	for _, r := range t.Reads {
+		if r.Flux != nil {
+			rings = append(rings, cutRings(r.Flux, r.Turns)...)
+		}
+	}
+	return rings
+}
+
+func reversed(rings []ring) []ring {
+	for _, r := range rings {
+		slices.Reverse(r)
+		for i := range r {
+			r[i] = ^r[i]
+		}
+	}
+	return rings
+}
+
+// cutRings returns the whole revolutions of a read, given their boundaries.
+func cutRings(flux *disk.Flux, turns []float64) (rings []ring) {
 	times := clock.Times(flux, nil)
-	for i := 1; i < len(flux.Index); i++ {
-		start, end := float64(flux.Index[i-1])*flux.TickNS, float64(flux.Index[i])*flux.TickNS
+	for i := 1; i < len(turns); i++ {
+		start, end := turns[i-1], turns[i]
 		from, _ := slices.BinarySearch(times, start)
 		to, _ := slices.BinarySearch(times, end)
-		if to <= from {
+		if slack := (end - start) / 500; to <= from || start < -slack || end > times[len(times)-1]+slack {
 			continue
 		}
 		r := make(ring, to-from)

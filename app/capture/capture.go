@@ -1,0 +1,235 @@
+// Package capture images a disk. A [Capture] lives in a journal from its first
+// track until it is saved, so it can be stopped in any way and resumed.
+package capture
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"halftrack/formats/disk"
+	"halftrack/formats/engine"
+	"halftrack/hw"
+)
+
+// A Job is what a capture was started to do.
+type Job struct {
+	Settings Settings `json:"settings"`
+	// Device is the port of the board, and Operator the person at the drive.
+	Device   string    `json:"device"`
+	Operator string    `json:"operator,omitempty"`
+	Started  time.Time `json:"started"`
+	// Record, if not 0, is the catalog's disk to which the capture belongs.
+	Record int64 `json:"record,omitempty"`
+	// Again limits the capture to the faulty tracks of [Capture.Earlier].
+	Again bool `json:"again,omitempty"`
+}
+
+// A Capture is the imaging of one disk. One goroutine uses it at a time.
+type Capture struct {
+	Job Job
+	// Earlier is what other captures got from this disk, and must be set
+	// before running a job that reads tracks again.
+	Earlier *disk.Disk
+
+	// journal is nil for a look at a disk that keeps nothing.
+	journal  *journal
+	board    hw.Info
+	plan     *plan
+	reads    []read
+	log      []string
+	finished bool
+	decoder  engine.Decoder
+}
+
+// A place is a physical cylinder and head.
+type place struct {
+	Cyl  int `json:"cyl"`
+	Head int `json:"head"`
+}
+
+// A read is one read of a track. In the journal its cells follow a line of JSON.
+type read struct {
+	place
+	Dense   bool    `json:"dense"`
+	TickNS  float64 `json:"tick_ns"`
+	Index   []int64 `json:"index"`
+	Indexed bool    `json:"indexed"`
+	flux    *disk.Flux
+}
+
+// The kinds of record in a journal.
+const (
+	jobRecord      = 'J'
+	boardRecord    = 'B'
+	planRecord     = 'P'
+	readRecord     = 'R'
+	logRecord      = 'L'
+	finishedRecord = 'F'
+	// forgetRecord voids the reads before it, which proved to be of another disk.
+	forgetRecord = 'X'
+)
+
+// New starts a capture in a new journal. If there is one at that path, the
+// error matches [fs.ErrExist].
+func New(path string, job Job) (*Capture, error) {
+	if err := job.Settings.Check(); err != nil {
+		return nil, err
+	}
+	job.Started = time.Now().Truncate(time.Second)
+	payload, err := json.Marshal(job)
+	if err != nil {
+		return nil, err
+	}
+	if err := createJournal(path, record{jobRecord, payload}); err != nil {
+		return nil, err
+	}
+	return Open(path)
+}
+
+// Open takes up the capture in a journal.
+func Open(path string) (*Capture, error) {
+	j, records, err := openJournal(path)
+	if err != nil {
+		return nil, err
+	}
+	c := &Capture{journal: j}
+	for i := 0; i < len(records) && err == nil; i++ {
+		err = c.apply(records[i])
+	}
+	if err == nil {
+		err = c.Job.Settings.Check()
+	}
+	if err != nil {
+		_ = j.close(false)
+		return nil, fmt.Errorf("the journal %s is damaged: %w", path, err)
+	}
+	c.decoder.Format = c.Job.Settings.Format
+	return c, nil
+}
+
+func (c *Capture) apply(r record) error {
+	switch r.kind {
+	case jobRecord:
+		return json.Unmarshal(r.payload, &c.Job)
+	case boardRecord:
+		return json.Unmarshal(r.payload, &c.board)
+	case planRecord:
+		return json.Unmarshal(r.payload, &c.plan)
+	case logRecord:
+		c.log = append(c.log, string(r.payload))
+	case finishedRecord:
+		c.finished = true
+	case forgetRecord:
+		c.reads = nil
+	case readRecord:
+		var rd read
+		header, cells, _ := bytes.Cut(r.payload, []byte("\n"))
+		if err := json.Unmarshal(header, &rd); err != nil {
+			return err
+		}
+		rd.flux = &disk.Flux{Cells: cells, TickNS: rd.TickNS, Index: rd.Index, Indexed: rd.Indexed}
+		c.reads = append(c.reads, rd)
+	}
+	return nil
+}
+
+// commit makes a record part of the capture, once it is safely on disk.
+func (c *Capture) commit(r record) error {
+	if c.journal != nil {
+		if err := c.journal.append(r); err != nil {
+			return err
+		}
+	}
+	return c.apply(r)
+}
+
+func commitJSON[T hw.Info | plan | read](c *Capture, kind byte, value T, rest []byte) error {
+	payload, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	return c.commit(record{kind, slices.Concat(payload, []byte("\n"), rest)})
+}
+
+// note adds a line to the log. One that cannot be stored is still kept in memory.
+func (c *Capture) note(text string) {
+	line := time.Now().Format(time.DateTime) + "  " + text
+	if c.commit(record{logRecord, []byte(line)}) != nil {
+		c.log = append(c.log, line)
+	}
+}
+
+// Log returns what has happened so far, an event to a line.
+func (c *Capture) Log() string { return strings.Join(c.log, "\n") + "\n" }
+
+// Finished reports whether all the reading is done, and only saving is left.
+func (c *Capture) Finished() bool { return c.finished }
+
+// Progress returns how many tracks have been read, and how many there are, or
+// 0 if that is not known yet.
+func (c *Capture) Progress() (done, total int) {
+	if c.plan == nil {
+		return len(c.reads), 0
+	}
+	return len(c.plan.Places) - len(c.unread()), len(c.plan.Places)
+}
+
+// Close leaves the capture to be resumed. One that holds no track is removed.
+func (c *Capture) Close() error { return c.release(len(c.reads) == 0) }
+
+// Discard deletes the journal, and with it whatever was not saved.
+func (c *Capture) Discard() error { return c.release(true) }
+
+func (c *Capture) release(remove bool) error {
+	j := c.journal
+	if c.journal = nil; j == nil {
+		return nil
+	}
+	return j.close(remove)
+}
+
+// kept returns the reads that belong to the disk: all but the survey's tries at
+// a blank side or the wrong density.
+func (c *Capture) kept() []read {
+	return slices.DeleteFunc(slices.Clone(c.reads), func(r read) bool {
+		return c.plan != nil && (r.Dense != c.plan.Dense || r.Head >= c.plan.Sides)
+	})
+}
+
+func (c *Capture) timesRead() map[place]int {
+	times := map[place]int{}
+	for _, r := range c.kept() {
+		times[r.place]++
+	}
+	return times
+}
+
+func (c *Capture) unread() []place {
+	times := c.timesRead()
+	return slices.DeleteFunc(slices.Clone(c.plan.Places), func(p place) bool { return times[p] > 0 })
+}
+
+// image holds some reads, in steps that are the drive's cylinders.
+func (c *Capture) image(reads []read) *disk.Image {
+	im := &disk.Image{Name: "the disk in the drive", Container: c.board.Board}
+	if c.plan != nil {
+		im.StepsPerTrack = c.plan.Steps
+	}
+	for _, r := range reads {
+		im.Tracks = append(im.Tracks, disk.RawTrack{Step: r.Cyl, Head: r.Head, Flux: r.flux})
+	}
+	return im
+}
+
+// images returns all that is known of the disk, with this capture last.
+func (c *Capture) images() []*disk.Image {
+	var images []*disk.Image
+	if c.Earlier != nil {
+		images = slices.Clone(c.Earlier.Sources)
+	}
+	return append(images, c.image(c.kept()))
+}
