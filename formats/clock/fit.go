@@ -214,11 +214,16 @@ func (g *Grid) CellAt(ns float64) int {
 // Timing returns the root mean square and the worst timing error, in cells,
 // of the transitions between two cells.
 func (g *Grid) Timing(from, to int) (jitter, worst float64) {
-	errs := g.Err[g.Search(from):g.Search(max(from, to))]
+	first := g.Search(from)
+	errs := g.Err[first:g.Search(max(from, to))]
 	var squares, most float32
-	for _, err := range errs {
-		squares += err * err
-		most = max(most, err*err)
+	for i, err := range errs {
+		if squares += err * err; err*err > most {
+			most = err * err
+		}
+		if i > 0 && g.Cell[first+i] == g.Cell[first+i-1] {
+			most = 0.25 // a false pulse, however well it fits
+		}
 	}
 	return math.Sqrt(float64(squares) / float64(max(len(errs), 1))), math.Sqrt(float64(most))
 }

@@ -87,13 +87,15 @@ func (b *builder) addAbsent(at disk.Pos, head int, want shape, ids []int, presen
 		} else if len(taken) > 0 {
 			sector.Arc = widestGap(taken, p.width)
 		}
+		// With no pattern to go by, the one sector unnamed is the one not found.
+		only := !p.regular && len(ids) == 1 && len(nameless) == 1 && len(t.finds) == want.count && !overlapsAny(nameless[0].Arc, taken)
+		offset := func(f *find) float64 { return math.Abs(wrapped(f.Arc.End-sector.Arc.End)) / p.width }
 		i := slices.IndexFunc(nameless, func(f *find) bool {
-			offset := math.Abs(wrapped(f.Arc.End-sector.Arc.End)) / p.width
-			return b.made[f] == nil && (f.ID == id || f.ID < 0 && distance <= 3 && offset < 0.3 || len(ids) == 1 && len(nameless) == 1 && !overlapsAny(f.Arc, taken))
+			return b.made[f] == nil && (f.ID == id || only || distance <= 3 && offset(f) < 0.3)
 		})
 		if i >= 0 {
-			sure := distance <= 2 && math.Abs(wrapped(nameless[i].Arc.End-sector.Arc.End)) < p.width/8 || len(ids) == 1 && len(nameless) == 1
-			sector = placed(nameless[i], sure && len(p.found) >= want.count/2)
+			sure := only || distance <= 2 && offset(nameless[i]) < 0.125 && len(p.found) >= want.count/2
+			sector = placed(nameless[i], sure)
 			b.made[nameless[i]] = sector
 		} else {
 			b.explain(at, sector, len(present) == 0)

@@ -17,6 +17,8 @@ type sign struct {
 	// jitter is the timing error where it is worst, after combining the passes,
 	// and noise the timing error that differs between them, in cells.
 	jitter, noise float64
+	// outlier is the largest single timing error.
+	outlier float64
 	// disputes counts the transitions that only some passes have.
 	disputes int
 }
@@ -29,7 +31,8 @@ const soundJitter = 0.13
 
 func signOf(e *recovery.Evidence, from, to int) sign {
 	jitter, disputes := e.Signal(from, to)
-	return sign{passes: bits.OnesCount32(e.Used), jitter: jitter, noise: e.ReadNoise, disputes: disputes}
+	_, outlier := e.Timing(from, to)
+	return sign{passes: bits.OnesCount32(e.Used), outlier: outlier, jitter: jitter, noise: e.ReadNoise, disputes: disputes}
 }
 
 // lookOf judges the signal without combining passes.
@@ -38,7 +41,7 @@ func lookOf(header, data verdict, passes int) look {
 		if v.read == nil {
 			return sign{passes: passes}
 		}
-		return sign{passes: passes, jitter: v.read.jitter}
+		return sign{passes: passes, jitter: v.read.jitter, outlier: v.read.worst}
 	}
 	return look{of(header), of(data)}
 }
@@ -48,10 +51,13 @@ func (g sign) steady() bool {
 	return g.jitter < soundJitter && g.disputes == 0 && g.noise < soundJitter
 }
 
+// deliberate reports whether the signal is so clean that what it says was meant.
+func (g sign) deliberate() bool { return g.steady() && g.outlier < 0.25 }
+
 // cause diagnoses a field that could not be trusted.
 func (g sign) cause(v verdict) disk.Cause {
 	switch {
-	case g.steady() && v.read != nil && v.read.faults == 0 && v.read.tail:
+	case g.deliberate() && v.read != nil && v.read.faults == 0 && v.read.tail:
 		return disk.Protection
 	case g.steady() && v.read != nil && v.read.faults <= 2 && v.read.tail:
 		return disk.SameFault

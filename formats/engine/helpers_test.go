@@ -21,8 +21,9 @@ func stored(format string, cyls int, seed uint64) *disk.Image {
 	im := &disk.Image{Format: f, Sectors: f.Blank(disk.Good)}
 	for _, s := range im.Sectors {
 		filler, random := []byte{0, 0, 1, 0xE5, 0xF6, 0xFF}[r.IntN(6)], []int{0, r.IntN(f.Size), f.Size, f.Size}[r.IntN(4)]
+		sparse := r.IntN(3) == 0
 		for i := range s.Data {
-			if s.Data[i] = filler; i < random {
+			if s.Data[i] = filler; i < random || sparse && r.IntN(60) == 0 {
 				s.Data[i] = byte(r.Uint32())
 			}
 		}

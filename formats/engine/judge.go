@@ -153,8 +153,8 @@ func (s *session) rule(f *find, header, data verdict, look look) {
 	}
 	// Where the header is merely worn, the sector's place may yet vouch for it.
 	f.header = nil
-	if cause := look.header.cause(header); cause == disk.Protection || header.read != nil && look.header.steady() {
-		f.Status, f.Fault, f.Cause = disk.Bad, disk.HeaderChecksum, cause
+	if header.read != nil && look.header.deliberate() {
+		f.Status, f.Fault, f.Cause = disk.Bad, disk.HeaderChecksum, look.header.cause(header)
 		if header.read.Kind == encoding.OddMark {
 			f.Fault = disk.NoHeader
 		}

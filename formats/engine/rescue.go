@@ -107,6 +107,9 @@ func (s *session) rescue(k *slot, header, data *verdict) look {
 	if merged.data != nil {
 		from, to = merged.data.Field, merged.data.end
 	}
+	if merged.header != nil {
+		start = merged.header.Field
+	}
 	return look{header: signOf(e, start, start+headerCells(s.codec)), data: signOf(e, from, to)}
 }
 
@@ -154,7 +157,7 @@ func (s *session) improve(v *verdict, e *recovery.Evidence, merged *fieldRead, k
 		}
 	}
 	// A cleanly recorded wrong mark is deliberate, and the drive would refuse it.
-	altered := merged.Kind == encoding.OddMark && signOf(e, merged.Sync, merged.Field+32).steady()
+	altered := merged.Kind == encoding.OddMark && signOf(e, merged.Field-32, merged.Field+32).deliberate()
 	if altered || contradicted(v.symbols, others) {
 		v.trusted = false
 	}
@@ -177,18 +180,18 @@ func bridge(v *verdict, e *recovery.Evidence, merged *fieldRead) {
 }
 
 // contradicted reports whether other valid passes speak against some symbols.
-// One noisy pass in 64 passes a checksum by luck, so it takes two that agree,
-// or a clean one that differs too widely to be a misreading.
+// One noisy pass in 64 passes a checksum by luck, so it takes two of these:
+// the pass is clean, another agrees with it, it differs too widely to be a misreading.
 func contradicted(symbols []byte, others []*fieldRead) bool {
-	for i, f := range others {
+	for _, f := range others {
 		differences := 0
 		for j := range min(len(symbols), len(f.symbols)) {
 			if symbols[j] != f.symbols[j] {
 				differences++
 			}
 		}
-		if f.clean() && differences > 12 ||
-			slices.ContainsFunc(others[:i], func(o *fieldRead) bool { return bytes.Equal(o.symbols, f.symbols) }) {
+		seconded := slices.ContainsFunc(others, func(o *fieldRead) bool { return o != f && bytes.Equal(o.symbols, f.symbols) })
+		if wide := differences > 12; f.clean() && (wide || seconded) || wide && seconded {
 			return true
 		}
 	}

@@ -192,7 +192,8 @@ func (s *session) sight(i int) []*sighting {
 	if s.cellNS[i] > 0 {
 		sc, length = s.slice(i)
 		sightings = slices.DeleteFunc(sc.scan(), func(o *sighting) bool {
-			return o.startNS >= length || o.startNS < 0 && o.header == nil && o.data.faults > 0
+			// What starts after the end is the start of the read again.
+			return cmp.Or(o.header, o.data).startNS >= length
 		})
 	} else {
 		length = lengthOf(r)

@@ -15,12 +15,12 @@ const minTurnNS, maxTurnNS = 80e6, 450e6
 // dataPeriod measures a revolution as the time after which the headers repeat,
 // or returns 0. A protected track may bear one header many times, so the time
 // that suits the most headers wins; the stored one needs only half as many.
-func dataPeriod(sightings []*sighting, stored float64) float64 {
+func dataPeriod(sightings []*sighting, stored, lengthNS float64) float64 {
 	const tolerance = 0.004
 	times := map[name][]float64{}
 	var periods []float64
 	for _, s := range sightings {
-		if !s.named() || s.joined {
+		if !s.named() || s.header.endNS > lengthNS {
 			continue
 		}
 		key := nameOf(s.parsed)
@@ -67,7 +67,7 @@ func findTurns(r *disk.Read, sightings []*sighting, lengthNS float64) {
 		spans = append(spans, marks[i]-marks[i-1])
 	}
 	stored := median(slices.Clone(spans))
-	measured := dataPeriod(sightings, stored)
+	measured := dataPeriod(sightings, stored, lengthNS)
 	if r.Bits != nil && !r.Bits.Nibbled {
 		measured = 0
 	}

@@ -1,6 +1,7 @@
 package engine_test
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -74,6 +75,7 @@ func (d damage) age(b *disk.Bits, media *rand.Rand) []pulse {
 			pulses = append(pulses, pulse{at: at}, pulse{at: at + (0.1+0.3*media.Float64())*unit})
 		}
 	}
+	slices.SortFunc(pulses, func(a, b pulse) int { return cmp.Compare(a.at, b.at) })
 	return pulses
 }
 
@@ -86,12 +88,20 @@ func (d damage) read(pulses []pulse, b *disk.Bits, drive *rand.Rand) *disk.Flux 
 	if d.blind {
 		start = drive.Float64() * cells
 	}
+	wander := func(at float64) float64 {
+		angle := 2 * math.Pi * at / cells
+		return d.wow * cells / (2 * math.Pi) * (math.Sin(angle+phase) - math.Sin(phase) + math.Sin(flutter*angle)/flutter/3)
+	}
 	var times []float64
 	for turn := range d.revolutions + 1 {
-		for _, p := range pulses {
+		var drift, slope float64
+		for i, p := range pulses {
 			at, noise := p.at+float64(turn)*cells, d.noise
-			angle := 2 * math.Pi * at / cells
-			at += d.wow * cells / (2 * math.Pi) * (math.Sin(angle+phase) - math.Sin(phase) + math.Sin(flutter*angle)/flutter/3)
+			if i%8 == 0 {
+				slope = (wander(at+1) - wander(at))
+				drift = wander(at) - slope*at
+			}
+			at += drift + slope*at
 			if p.weak {
 				noise *= 2
 				if fate := drive.Float64(); fate < d.drop/2 {
@@ -103,7 +113,11 @@ func (d damage) read(pulses []pulse, b *disk.Bits, drive *rand.Rand) *disk.Flux 
 			times = append(times, at+noise*drive.NormFloat64()-start)
 		}
 	}
-	slices.Sort(times)
+	for i := range times { // nearly in order already
+		for j := i; j > 0 && times[j] < times[j-1]; j-- {
+			times[j], times[j-1] = times[j-1], times[j]
+		}
+	}
 	flux := &disk.Flux{TickNS: tickNS, Indexed: !d.blind}
 	var intervals []uint32
 	var last int64

@@ -35,32 +35,6 @@ type cluster struct {
 	passes                   uint32
 }
 
-// Evidence is what several passes together say of a stretch of track.
-type Evidence struct {
-	// Grid is fitted to the transitions that the passes vote for, in the time of
-	// the first pass.
-	clock.Grid
-	// Used has a bit for each pass that lined up with the first.
-	Used uint32
-	// ReadNoise is the part of the jitter that differs between passes, in cells.
-	ReadNoise float64
-
-	events []event
-	// eventOf gives the event of each transition of Grid.
-	eventOf []int32
-}
-
-// An event is a place at which some pass saw a transition.
-type event struct {
-	ns float64
-	// sigma is the timing error to expect here, in cells.
-	sigma float32
-	// keep and skip are the costs of its being real and being false, and lost
-	// that of a transition just before it that no pass saw.
-	keep, skip, lost float32
-	disputed         bool
-}
-
 func differing(a Pass, atA int, b Pass, atB int) int32 {
 	return int32(bits.OnesCount64((a.Read.Peek(a.From+atA) ^ b.Read.Peek(b.From+atB)) >> (64 - blockCells)))
 }
@@ -135,12 +109,14 @@ func (c *Combiner) group(gate float32) {
 	for index := range c.points {
 		c.match(index, gate, true)
 	}
-	if bits.OnesCount32(c.evidence.Used) < 3 {
+	passes := bits.OnesCount32(c.evidence.Used)
+	if passes < 2 {
 		return
 	}
 	kept := c.clusters[:0]
 	for _, k := range c.clusters {
-		if n := len(kept) - 1; n >= 0 && kept[n].passes&k.passes == 0 && k.at-kept[n].at < gate {
+		// Two near clusters are two transitions only if most passes have both.
+		if n := len(kept) - 1; n >= 0 && k.at-kept[n].at < 1.25*gate && 2*bits.OnesCount32(kept[n].passes&k.passes) < passes {
 			kept[n].sum, kept[n].weight, kept[n].passes = kept[n].sum+k.sum, kept[n].weight+k.weight, kept[n].passes|k.passes
 			kept[n].at = kept[n].sum / kept[n].weight
 		} else {
@@ -149,7 +125,7 @@ func (c *Combiner) group(gate float32) {
 	}
 	c.clusters = kept[:0]
 	for _, k := range kept {
-		if present, absent := c.tally(k); present > absent {
+		if present, absent := c.tally(k); present >= absent {
 			c.clusters = append(c.clusters, cluster{at: k.at})
 		}
 	}
@@ -224,42 +200,7 @@ func (c *Combiner) vote(ref Pass, code *encoding.Code) {
 	e.ReadNoise = float64(sqrt(squares / max(count, 1)))
 	cell := float64(r.Length[min(r.Search(ref.From), len(r.Cell)-1)])
 	e.Fit(times, cell, code.MinRun, clock.Retune(times, cell, code.MinRun, r.Loop))
-	e.spreadNoise()
-}
-
-// spreadNoise gives each event the timing error of its neighbourhood, and no
-// less than that of the whole stretch.
-func (e *Evidence) spreadNoise() {
-	const reach, floor = 12, 0.04
-	sums := make([]float32, len(e.Err)+1)
-	for i, err := range e.Err {
-		sums[i+1] = sums[i] + min(err*err, 0.25)
-	}
-	whole := max(sums[len(e.Err)]/float32(max(len(e.Err), 1)), floor*floor)
-	near := 0
-	for i := range e.events {
-		for near < len(e.eventOf) && int(e.eventOf[near]) < i {
-			near++
-		}
-		from, to := max(near-reach, 0), min(near+reach, len(e.Err))
-		e.events[i].sigma = sqrt(max((sums[to]-sums[from])/float32(max(to-from, 1)), whole))
-	}
-}
-
-// Signal describes the evidence between two cells of its grid: the timing
-// error where it is worst, and the transitions on which the passes disagree.
-func (e *Evidence) Signal(from, to int) (worstJitter float64, disputes int) {
-	first, last := e.Search(from), min(e.Search(to), len(e.eventOf)-1)
-	if first >= last {
-		return 0, 0
-	}
-	for _, ev := range e.events[e.eventOf[first]:e.eventOf[last]] {
-		worstJitter = max(worstJitter, float64(ev.sigma))
-		if ev.disputed {
-			disputes++
-		}
-	}
-	return worstJitter, disputes
+	e.spreadNoise(code)
 }
 
 func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }

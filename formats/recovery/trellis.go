@@ -59,6 +59,8 @@ type path struct {
 	// strain is the greatest cost of one step.
 	strain float32
 	node   int32
+	// recent is the last two symbols, and streak how many have repeated the one two before.
+	recent, streak uint16
 	key
 }
 
@@ -100,7 +102,7 @@ func (t *Trellis) Decode(e *Evidence, at int, field *encoding.Field, tail []byte
 	}
 	t.begin(e, field, tail)
 	t.lead = at - 1 - int(e.Cell[first])
-	start := path{grid: e.Centre[first], cell: float64(e.Length[first]), sigma: 1}
+	start := path{grid: e.Centre[first], cell: float64(e.Length[first]), sigma: 1, key: key{event: e.eventOf[first]}}
 	if t.lead == 0 {
 		start.state = 1
 	}
@@ -147,9 +149,16 @@ func (t *Trellis) advance(i int32) {
 	for k := range t.paths {
 		t.keep(&t.paths[k], i, min(ev.keep, limit), 0)
 	}
-	skip, lost := min(ev.skip, limit, t.crowding(i)), min(ev.lost, limit)
+	alone, lost := min(ev.skip, limit), min(ev.lost, limit)
+	pair := t.evidence.crowded(int(i)-1, int(i))
+	if pair || t.evidence.crowded(int(i), int(i)+1) {
+		alone = min(alone, t.evidence.singleCost)
+	}
 	for k := range t.paths {
-		p := t.paths[k]
+		p, skip := t.paths[k], alone
+		if pair && p.event == i-2 && ev.skip > skip && t.evidence.events[i-1].skip > skip {
+			skip = min(pairCost-t.evidence.singleCost, 0)
+		}
 		if p.outlook+lost < t.best+beam {
 			t.keep(&p, i, min(ev.keep, limit), lost)
 		}
@@ -174,19 +183,6 @@ func (t *Trellis) advance(i int32) {
 		slices.SortFunc(t.paths, func(a, b path) int { return cmp.Compare(a.outlook, b.outlook) })
 		t.paths = t.paths[:maxPaths]
 	}
-}
-
-// crowding caps the cost of skipping an event that is too close to a
-// neighbour for both to be real: drives add such pulses in long intervals.
-func (t *Trellis) crowding(i int32) float32 {
-	events := t.evidence.events
-	near := 0.45 * float64(t.field.Code.MinRun) * t.evidence.CellNS
-	for _, j := range []int32{i - 1, i + 1} {
-		if int(j) < len(events) && math.Abs(events[j].ns-events[i].ns) < near && events[j].skip >= events[i].skip/2 {
-			return 3
-		}
-	}
-	return math.MaxFloat32
 }
 
 // keep extends a path with event i as a real transition: directly, or, if lost
@@ -228,7 +224,7 @@ func (t *Trellis) extend(p *path, i int32, cost float32, cells int, runs []int) 
 	pull := float64(min(max(err, -0.5), 0.5))
 	q := path{
 		grid: p.grid + (float64(cells)+e.Loop.Gain*pull)*p.cell, cell: p.cell + e.Loop.RateGain()*pull*e.CellNS,
-		sigma: ev.sigma, node: p.node,
+		sigma: ev.sigma, node: p.node, recent: p.recent, streak: p.streak, strain: p.strain,
 		key: key{count: p.count, event: i, state: p.state, run: uint8(min(runs[len(runs)-1], clock.Runs-1))},
 	}
 	q.offset = float32((ev.ns - q.grid) / q.cell)
@@ -237,6 +233,11 @@ func (t *Trellis) extend(p *path, i int32, cost float32, cells int, runs []int) 
 	if p.cost+cost+pending > t.best+beam && p.count < total-1 {
 		return
 	}
+	// A long gap could hide more transitions than are tried.
+	if len(runs) > 1 && cells > (maxLost+1)*t.field.Code.MinRun+1 {
+		q.strain = math.MaxFloat32
+	}
+	var surprise float32
 	for k, run := range runs {
 		if k == 0 && p.run == 0 {
 			run -= t.lead
@@ -252,7 +253,7 @@ func (t *Trellis) extend(p *path, i int32, cost float32, cells int, runs []int) 
 			if at := int(q.count) - t.field.Symbols; at >= 0 && mv.symbol != t.tail[at] {
 				return
 			}
-			q.count++
+			surprise += q.emit(mv.symbol)
 		}
 		if !mv.legal && q.count < total {
 			return
@@ -261,14 +262,31 @@ func (t *Trellis) extend(p *path, i int32, cost float32, cells int, runs []int) 
 		q.node, q.state = int32(len(t.nodes)-1), mv.next
 		if q.count == total {
 			// The transition after a field may belong to a write splice.
-			q.cost, q.strain = p.cost+cost+min(pending, beam), max(p.strain, cost)
+			q.cost, q.strain = p.cost+cost+min(pending, beam), max(q.strain, cost)
 			t.end(q)
 			return
 		}
 	}
-	q.cost, q.strain = p.cost+cost, max(p.strain, cost)
+	q.cost, q.strain = p.cost+cost+surprise, max(q.strain, cost)
 	q.outlook = q.cost + pending
 	t.offer(&q)
+}
+
+// emit counts a symbol and returns the cost of the surprise. Sectors are full of
+// filler, and the longer a run of it has lasted, the less likely it is to end just here.
+func (p *path) emit(symbol byte) (cost float32) {
+	const shortest = 16
+	p.count++
+	if byte(p.recent>>8) == symbol {
+		p.streak++
+	} else {
+		if p.streak >= shortest {
+			cost = float32(math.Log(float64(min(p.streak, 400))))
+		}
+		p.streak = 0
+	}
+	p.recent = p.recent<<8 | uint16(symbol)
+	return cost
 }
 
 func (t *Trellis) end(q path) {

@@ -14,10 +14,12 @@ const (
 	// A header is four bytes of address, a label of 16 and a checksum of four.
 	headerSymbols = 2 * 24
 	sectorCells   = 8704
+	// The checksum has 16 bits, but two small errors cancel far more often than that suggests.
+	checkBits = 9
 )
 
 var data = &encoding.Field{
-	Code: encoding.MFM, Symbols: 2 * (4 + 512), CheckBits: 16,
+	Code: encoding.MFM, Symbols: 2 * (4 + 512), CheckBits: checkBits,
 	Syndrome: func(symbols []byte) uint32 { return syndrome(symbols[:8], symbols[8:]) },
 	Payload:  func(symbols []byte) (data, tags []byte) { return join(symbols[8:]), nil },
 }
@@ -27,7 +29,7 @@ var Codec = &encoding.Codec{
 	Encoding: disk.AmigaMFM,
 	Marks:    marks,
 	Header: &encoding.Field{
-		Code: encoding.MFM, Symbols: headerSymbols, CheckBits: 16,
+		Code: encoding.MFM, Symbols: headerSymbols, CheckBits: checkBits,
 		Syndrome: func(symbols []byte) uint32 { return syndrome(symbols[40:48], symbols[:40]) },
 	},
 	Parse:    parse,
