@@ -62,11 +62,11 @@ func (s *session) confirm(ctx context.Context, known *disk.Disk, dense bool, loc
 		if err != nil {
 			return err
 		}
-		now, err := s.inspect(ctx, r)
+		now, err := inspect(ctx, r, s.Job.Settings.Format)
 		if err != nil {
 			return err
 		}
-		agree, differ := compare(t.Sectors, now.sectors)
+		agree, differ := Compare(t.Sectors, now.sectors)
 		if same += agree; differ > 0 {
 			return ErrOtherDisk
 		}
@@ -98,8 +98,9 @@ func telling(f *disk.Format, t *disk.Track) (worth int) {
 	return worth
 }
 
-// compare counts the sectors that two reads of a track both trust.
-func compare(before, now []*disk.Sector) (agree, differ int) {
+// Compare counts the trusted sectors of a track that a later read, trusting
+// them too, shows to be the same or different.
+func Compare(before, now []*disk.Sector) (agree, differ int) {
 	for _, old := range before {
 		// Any match will do, since a protected track may repeat a sector number.
 		var rivals, matches int

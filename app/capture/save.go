@@ -10,12 +10,12 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"halftrack/formats/atomicfile"
 	"halftrack/formats/disk"
 	"halftrack/formats/engine"
+	"halftrack/formats/imagefile"
 	"halftrack/formats/imagefile/scp"
 )
 
@@ -93,8 +93,7 @@ func passPath(path string, n int) string {
 	if n == 0 {
 		return path
 	}
-	ext := filepath.Ext(path)
-	return fmt.Sprintf("%s.retry%d%s", strings.TrimSuffix(path, ext), n, ext)
+	return imagefile.RetryPath(path, n)
 }
 
 // ForFile returns the capture that will be saved at path: an interrupted one

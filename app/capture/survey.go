@@ -37,18 +37,18 @@ func (m *sample) trusted() (n int) {
 
 // inspect decodes a read as if it were the track that its headers name, since
 // the engine trusts no sector that is out of place.
-func (s *session) inspect(ctx context.Context, r read) (sample, error) {
-	m, err := s.inspectAt(ctx, r, r.Cyl)
+func inspect(ctx context.Context, r read, format string) (sample, error) {
+	m, err := inspectAt(ctx, r, format, r.Cyl)
 	if err == nil && m.found() && m.track != r.Cyl && m.track >= 0 {
-		return s.inspectAt(ctx, r, m.track)
+		return inspectAt(ctx, r, format, m.track)
 	}
 	return m, err
 }
 
-func (s *session) inspectAt(ctx context.Context, r read, track int) (sample, error) {
+func inspectAt(ctx context.Context, r read, format string, track int) (sample, error) {
 	m := sample{place: r.place, dense: r.Dense}
 	im := &disk.Image{StepsPerTrack: 1, Tracks: []disk.RawTrack{{Step: track, Head: r.Head, Flux: r.flux}}}
-	d, err := engine.Decode(ctx, engine.Options{Format: s.Job.Settings.Format}, im)
+	d, err := engine.Decode(ctx, engine.Options{Format: format}, im)
 	if err != nil {
 		return m, err
 	}
@@ -75,17 +75,23 @@ func (s *session) inspectAt(ctx context.Context, r read, track int) (sample, err
 	return m, nil
 }
 
+// Sectors returns the sectors whose headers one read of a track shows.
+func Sectors(ctx context.Context, flux *disk.Flux, head int) ([]*disk.Sector, error) {
+	m, err := inspect(ctx, read{place: place{Head: head}, flux: flux}, "")
+	return m.sectors, err
+}
+
 // sample looks at a track, which it reads unless the capture has it already.
 func (s *session) sample(ctx context.Context, p place, dense bool) (sample, error) {
 	if i := slices.IndexFunc(s.reads, func(r read) bool { return r.place == p && r.Dense == dense }); i >= 0 {
-		return s.inspect(ctx, s.reads[i])
+		return inspect(ctx, s.reads[i], s.Job.Settings.Format)
 	}
 	s.tell(Reading{Stage: Surveying})
 	r, err := s.take(ctx, p, dense)
 	if err != nil {
 		return sample{}, err
 	}
-	return s.inspect(ctx, r)
+	return inspect(ctx, r, s.Job.Settings.Format)
 }
 
 // A survey is what a few tracks show of the disk and the drive.
