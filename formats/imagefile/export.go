@@ -142,7 +142,13 @@ func Encode(d *disk.Disk, ext string) ([]byte, []disk.Placement, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	return k.encode(view, dotted(ext))
+	data, placements, err := k.encode(view, dotted(ext))
+	if err == nil && k.level != SectorLevel {
+		for _, s := range view.Sectors {
+			placements = append(placements, disk.Placement{Sector: s, Offset: -1, Size: len(s.Data)})
+		}
+	}
+	return data, placements, err
 }
 
 // Save encodes a disk by the path's extension and replaces that file atomically.

@@ -10,23 +10,13 @@ import (
 	"halftrack/formats/master"
 )
 
-// noOffset is the offset of a sector in a file that holds tracks.
-const noOffset = -1
-
 // mastered makes an encode function of a writer and the tracks to give it.
 func mastered(tracks func(*disk.Disk) *disk.Image, write func(*disk.Image) ([]byte, error)) func(*disk.Disk, string) ([]byte, []disk.Placement, error) {
 	return func(d *disk.Disk, _ string) ([]byte, []disk.Placement, error) {
 		im := tracks(d)
 		im.Format = formatOf(d)
 		data, err := write(im)
-		if err != nil {
-			return nil, nil, err
-		}
-		placements := make([]disk.Placement, len(d.Sectors))
-		for i, s := range d.Sectors {
-			placements[i] = disk.Placement{Sector: s, Offset: noOffset, Size: len(s.Data)}
-		}
-		return data, placements, nil
+		return data, nil, err
 	}
 }
 

@@ -1,0 +1,106 @@
+package imagefile_test
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+
+	"halftrack/formats/corpustest"
+	"halftrack/formats/disk"
+	"halftrack/formats/imagefile/internal/tracktest"
+)
+
+// wantOutput runs a program, which must write the given bytes to the path that
+// is added to its arguments.
+func wantOutput(t *testing.T, want []byte, ext, program string, args ...string) {
+	t.Helper()
+	out := filepath.Join(t.TempDir(), "out"+ext)
+	if log, err := exec.CommandContext(t.Context(), program, append(args, out)...).CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, log)
+	}
+	got, err := os.ReadFile(out)
+	tracktest.Must(t, err)
+	if !bytes.HasPrefix(got, want) {
+		t.Errorf("%s reads other sectors", filepath.Base(program))
+	}
+}
+
+// sourceNamed returns a corpus disk, or a random one of the format of that name.
+func sourceNamed(t *testing.T, name string, cyls int) *disk.Disk {
+	t.Helper()
+	if disk.FormatNamed(name) != nil {
+		return decoded(t, randomImage(name, cyls))
+	}
+	return fromCorpus(t, name)
+}
+
+func TestFloptoolReadsOurTracks(t *testing.T) {
+	floptool := corpustest.Tool(t, "floptool")
+	for _, c := range []struct{ source, ext, from, to, sectorExt string }{
+		{"cbm-1541", ".g64", "g64", "d64", ".d64"},
+		{"c64/blank-360rpm.scp.gz", ".g64", "g64", "d64", ".d64"},
+		{"apple2-16", ".woz", "woz", "a2_16sect_dos", ".do"},
+		{"apple2-16", ".nib", "a2_nib", "a2_16sect_dos", ".do"},
+		{"apple2/superdom.scp.zip", ".woz", "woz", "a2_16sect_dos", ".do"},
+		{"apple2/hxc-dos33.nib", ".woz", "woz", "a2_16sect_dos", ".do"},
+		{"mac-800", ".woz", "woz", "apple_gcr", ".img"},
+		{"mac-400", ".moof", "moof", "apple_gcr", ".img"},
+		{"pc-720", ".hfe", "hfe", "pc", ".img"},
+	} {
+		t.Run(c.source+c.ext, func(t *testing.T) {
+			t.Parallel()
+			d := sourceNamed(t, c.source, 0)
+			wantOutput(t, encoded(t, d, c.sectorExt), c.sectorExt, floptool, "flopconvert", c.from, c.to, written(t, t.TempDir(), "in"+c.ext, encoded(t, d, c.ext)))
+		})
+	}
+}
+
+// Greaseweazle is slow, so it is given two tracks.
+func TestGreaseweazleReadsOurTracks(t *testing.T) {
+	gw := corpustest.Peer(t, "gw")
+	for _, c := range []struct{ source, ext, format, sectorExt string }{
+		{"cbm-1541", ".scp", "commodore.1541", ".d64"},
+		{"cbm-1541", ".hfe", "commodore.1541", ".d64"},
+		{"c64/blank-360rpm.scp.gz", ".scp", "commodore.1541", ".d64"},
+		{"apple2-16", ".scp", "apple2.appledos.140", ".do"},
+		{"apple2-16", ".hfe", "apple2.appledos.140", ".do"},
+		{"amiga-dd", ".scp", "amiga.amigados", ".adf"},
+		{"amiga-dd", ".hfe", "amiga.amigados", ".adf"},
+		{"mac-800", ".scp", "mac.800", ".img"},
+		{"pc-1440", ".hfe", "ibm.1440", ".img"},
+		{"ibm/sectortest360-kryoflux.zip", ".scp", "ibm.360", ".img"},
+	} {
+		t.Run(c.source+c.ext, func(t *testing.T) {
+			t.Parallel()
+			d := sourceNamed(t, c.source, 0)
+			want := encoded(t, d, c.sectorExt)[:2*d.Format.Heads*d.Format.Zone(0).Sectors*d.Format.Size]
+			if d.Format.Encoding != disk.CommodoreGCR { // whose zones are to make the HFE one of version 3
+				d = sourceNamed(t, c.source, 2)
+			}
+			in := written(t, t.TempDir(), "in"+c.ext, encoded(t, d, c.ext))
+			wantOutput(t, want, c.sectorExt, gw, "convert", "--format", c.format, "--tracks", "c=0-1", in)
+		})
+	}
+}
+
+func TestGreaseweazleReadsWholeTracksAmongHalfTracks(t *testing.T) {
+	gw := corpustest.Peer(t, "gw")
+	d := decoded(t, randomImage("cbm-1541", 0))
+	im := tracktest.Decode(t, named("disk.g64"), encoded(t, d, ".g64"))
+	for step := 1; step < 68; step += 2 {
+		im.Tracks = append(im.Tracks, disk.RawTrack{Step: step, Bits: tracktest.Noise(uint64(step), 800, 4000)})
+	}
+	in := written(t, t.TempDir(), "in.scp", encoded(t, decoded(t, im), ".scp"))
+	wantOutput(t, encoded(t, d, ".d64")[:3*21*256], ".d64", gw, "convert", "--format", "commodore.1541", "--tracks", "c=0-2", in)
+}
+
+func TestWeReadGreaseweazlesHFE3(t *testing.T) {
+	gw, dir := corpustest.Peer(t, "gw"), t.TempDir()
+	in, out := written(t, dir, "in.adf", encoded(t, decoded(t, randomImage("amiga-dd", 0)), ".adf")), filepath.Join(dir, "out.hfe")
+	if log, err := exec.CommandContext(t.Context(), gw, "convert", "--tracks", "c=0-1", in, out+"::version=3").CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, log)
+	}
+	wantTrusted(t, loaded(t, out), decoded(t, randomImage("amiga-dd", 2)))
+}
