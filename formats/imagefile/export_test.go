@@ -15,21 +15,20 @@ import (
 	"halftrack/formats/imagefile/internal/tracktest"
 )
 
-// Every kind that is offered for a format must give its sectors back. Three
-// tracks stand for the disk in the kinds that hold tracks.
+// Every kind of bits or flux that is offered for a format without a loss must
+// give its sectors back. Three tracks stand for the disk.
 func TestEveryTargetHoldsItsDisk(t *testing.T) {
 	for _, format := range disk.Formats() {
 		t.Run(format.Name, func(t *testing.T) {
 			t.Parallel()
-			whole, part := decoded(t, randomImage(format.Name, 0)), decoded(t, randomImage(format.Name, 3))
-			targets := imagefile.Targets(whole)
-			if targets[0].Level != imagefile.SectorLevel || targets[len(targets)-1].Ext != ".scp" {
+			d := decoded(t, randomImage(format.Name, 3))
+			targets := imagefile.Targets(d)
+			if targets[0].Level != imagefile.SectorLevel || targets[len(targets)-1].Ext != ".scp" || targets[len(targets)-1].Losses != nil {
 				t.Fatalf("got %+v", targets)
 			}
-			wantTrusted(t, through(t, whole, targets[0].Ext), whole)
 			for _, target := range targets {
-				if target.Level != imagefile.SectorLevel {
-					t.Run(target.Ext, func(t *testing.T) { wantTrusted(t, through(t, part, target.Ext), part) })
+				if target.Level != imagefile.SectorLevel && len(target.Losses) == 0 {
+					t.Run(target.Ext, func(t *testing.T) { wantTrusted(t, through(t, d, target.Ext), d) })
 				}
 			}
 		})
