@@ -138,24 +138,27 @@ func (v view) pascalScore() int {
 	return 0
 }
 
-// cpmScore counts the sectors of a CP/M directory that hold only entries,
-// which is no evidence unless one of them names a file.
+// cpmScore counts the files in a CP/M directory up to its first empty sector.
+// Either order gives the same six sectors, but only one has the full ones first.
 func (v view) cpmScore() int {
 	const directoryTrack, unused = 3, 0xE5
-	score, files := 0, 0
+	files := 0
 	for n := range 6 {
+		before := files
 		for entry := v.physical(directoryTrack, n*3); len(entry) > 0; entry = entry[32:] {
 			if entry[0] == unused {
 				continue
 			}
 			if entry[0] > 31 || entry[15] > 0x80 || !cpmName(entry[1:12]) {
-				return min(score, files*score)
+				return 0
 			}
 			files++
 		}
-		score++
+		if files == before {
+			break
+		}
 	}
-	return min(score, files*score) + files
+	return files
 }
 
 func cpmName(name []byte) bool {

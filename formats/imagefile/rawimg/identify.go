@@ -52,7 +52,8 @@ func identify(data []byte, ext string) (*disk.Format, string) {
 	if f := exactFormat(len(data), named); f != nil {
 		return f, bySize
 	}
-	if f := exactFormat(len(data), ""); f != nil && (shown == "" || f.System == pc) {
+	if f := exactFormat(len(data), ""); f != nil && (shown == "" || shown == macintosh && f.Cyls == 80 && f.System == pc) {
+		// Later Macintosh disks are recorded as a PC's are.
 		return f, bySize
 	}
 	for _, system := range []string{shown, named} {
