@@ -98,7 +98,7 @@ func TestFloptoolAgreesOnSectorImages(t *testing.T) {
 		{"mac-800", ".dc42", "dc42", "moof", ".moof"},
 		{"mac-800", ".2mg", "apple_2mg", "apple_gcr", ".img"},
 		{"mac-800", ".po", "apple_gcr", "apple_2mg", ".2mg"},
-		{"atarist-800", ".st", "st", "st", ".st"},
+		{"atarist-880", ".st", "st", "st", ".st"}, // It always writes 11 sectors a track.
 		{"amiga-dd", ".adf", "adf", "adf", ".adf"},
 		{"pc-360", ".imd", "imd", "pc", ".img"},
 		{"pc-360", ".dsk", "dsk", "pc", ".img"},
