@@ -14,6 +14,7 @@ const (
 	FM           Encoding = "ibm-fm"
 	MFM          Encoding = "ibm-mfm"
 	AmigaMFM     Encoding = "amiga-mfm"
+	BrotherGCR   Encoding = "brother-gcr"
 )
 
 // A Format is the geometry of a disk. Compare formats by Name: a disk with

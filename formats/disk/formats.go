@@ -141,6 +141,10 @@ var formats = []*Format{
 		Cyls: 40, Heads: 1, FirstID: 0x41, Size: 512, Zones: []Zone{{0, 9, 2000, 300}}, TPI: 48, Interleave: 2,
 	},
 	{
+		Name: "roland-d20", Title: "Roland D-20 or Brother 240K", System: "Roland", Encoding: BrotherGCR,
+		Cyls: 78, Heads: 1, Size: 256, Zones: []Zone{{0, 12, 3830, 300}}, TPI: 135, Interleave: 5,
+	},
+	{
 		Name: "ibm-3740", Title: "IBM 3740 8-inch", System: "IBM", Encoding: FM,
 		Cyls: 77, Heads: 1, FirstID: 1, Size: 128, Zones: []Zone{{0, 26, 2000, 360}}, TPI: 48,
 	},

@@ -155,6 +155,7 @@ func identify(c census, encoding disk.Encoding, want *disk.Format) *disk.Format 
 		disk.Apple53:      {"apple2-13", "apple2-13"},
 		disk.MacGCR:       {"mac-400", "mac-800"},
 		disk.AmigaMFM:     {"amiga-dd", "amiga-dd"},
+		disk.BrotherGCR:   {"roland-d20", "roland-d20"},
 	}[encoding]
 	f := disk.FormatNamed(names[0])
 	if encoding == disk.AmigaMFM && (c.density() > 150_000 || c.usualShape().count > 13) {

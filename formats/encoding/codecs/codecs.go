@@ -6,6 +6,7 @@ import (
 	"halftrack/formats/encoding"
 	"halftrack/formats/encoding/amiga"
 	"halftrack/formats/encoding/apple"
+	"halftrack/formats/encoding/brother"
 	"halftrack/formats/encoding/commodore"
 	"halftrack/formats/encoding/ibm"
 )
@@ -13,7 +14,7 @@ import (
 // All returns every codec.
 func All() []*encoding.Codec {
 	return []*encoding.Codec{
-		commodore.Codec, apple.SixAndTwo, apple.FiveAndThree, apple.Macintosh, ibm.FM, ibm.MFM, amiga.Codec,
+		commodore.Codec, apple.SixAndTwo, apple.FiveAndThree, apple.Macintosh, ibm.FM, ibm.MFM, amiga.Codec, brother.Codec,
 	}
 }
 

@@ -106,7 +106,7 @@ func systemShown(data []byte) string {
 func candidates(system string) []*disk.Format {
 	if system == "" {
 		return slices.Concat(candidates(pc), candidates(macintosh), candidates(amiga), candidates(atariST),
-			candidates(atari8), candidates("TRS-80"), candidates("IBM"))
+			candidates(atari8), candidates("TRS-80"), candidates("IBM"), candidates("Roland"))
 	}
 	// A TI-99/4A dump runs back along its second side, which is not this order.
 	return slices.DeleteFunc(disk.Formats(), func(f *disk.Format) bool { return f.System != system || f.System == ti99 && f.Heads > 1 })
@@ -116,7 +116,7 @@ func exactFormat(size int, system string) *disk.Format {
 	formats := candidates(system)
 	for extra := range 6 {
 		for _, f := range formats {
-			if extra > 0 && f.Encoding == disk.MacGCR {
+			if extra > 0 && (f.Encoding == disk.MacGCR || f.Encoding == disk.BrotherGCR) {
 				continue
 			}
 			if f = f.Resized(f.Cyls+extra, f.Heads); dump.Size(f) == size {

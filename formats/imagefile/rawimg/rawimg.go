@@ -48,8 +48,8 @@ func container(f *disk.Format) string {
 
 // Encode writes an IMG file.
 func Encode(d *disk.Disk) ([]byte, []disk.Placement, error) {
-	if !dump.Encoded(d, disk.MFM, disk.FM, disk.MacGCR, disk.AmigaMFM) {
-		return nil, nil, dump.Refuse("IMG", "FM, MFM and Macintosh disks", d)
+	if !dump.Encoded(d, disk.MFM, disk.FM, disk.MacGCR, disk.AmigaMFM, disk.BrotherGCR) {
+		return nil, nil, dump.Refuse("IMG", "FM, MFM and 3.5-inch disks", d)
 	}
 	out, placements := dump.Write(nil, d, d.Format.Blank(disk.Missing))
 	return out, placements, nil

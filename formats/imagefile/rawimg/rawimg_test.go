@@ -21,7 +21,7 @@ func codec(ext string) sectortest.Codec {
 }
 
 func TestRoundTrip(t *testing.T) {
-	for system, ext := range map[string]string{pc: ".img", macintosh: ".img", atariST: ".st", amiga: ".adf", atari8: ".xfd", "IBM": ".img"} {
+	for system, ext := range map[string]string{pc: ".img", macintosh: ".img", atariST: ".st", amiga: ".adf", atari8: ".xfd", "IBM": ".img", "Roland": ".img"} {
 		for seed, f := range candidates(system) {
 			if got := codec(ext).RoundTrip(t, sectortest.Random(seed, f)); got.Format.Name != f.Name {
 				t.Errorf("%s comes back as %s", f.Name, got.Format.Name)
