@@ -141,12 +141,12 @@ func (j *Job) precompensation(t track) float64 {
 func transitions(bits *disk.Bits, turnNS, precompensation float64) []float64 {
 	// Ending a little early leaves room for the drive's speed to wander.
 	const fill = 0.9995
-	// The first few cells of a write come out garbled, so a lead-in is needed.
+	// The first cells of a write come out garbled, so a splice there takes an extra turn.
 	const leadIn = 100
 	scale := fill * turnNS / bits.TurnNS()
 	cells := bits.Splice + bits.Len
 	if bits.Splice < leadIn {
-		cells += leadIn
+		cells += bits.Len
 	}
 	at := func(i int) byte { return bits.At((i + bits.Len) % bits.Len) }
 	times := make([]float64, 0, cells*2/3)
