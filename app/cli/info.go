@@ -98,7 +98,7 @@ func (doc *description) print(w io.Writer, d *disk.Disk) {
 	if len(doc.Findings) > 0 {
 		_, _ = fmt.Fprintln(w, "\nFindings")
 		for _, f := range doc.Findings {
-			printEach(w, "  ", []string{fmt.Sprintf("%s Export to %s to keep this.", f.Text, f.Keep)})
+			printEach(w, "  ", []string{fmt.Sprintf("%s A %s file keeps this.", f.Text, f.Keep)})
 		}
 	}
 	if d != nil {

@@ -40,7 +40,7 @@ func archiveReader(data []byte) func(name string, data []byte, depth int) (*disk
 	switch {
 	case bytes.HasPrefix(data, []byte("\x1f\x8b\x08")):
 		return decodeGzip
-	case bytes.HasPrefix(data, []byte("PK\x03\x04")), bytes.HasPrefix(data, []byte("PK\x05\x06")):
+	case bytes.HasPrefix(data, []byte(zipMemberMark)), bytes.HasPrefix(data, []byte("PK\x05\x06")):
 		return decodeZip
 	}
 	return nil
@@ -67,15 +67,24 @@ func decodeGzip(name string, data []byte, depth int) (*disk.Image, error) {
 	return decodeUnpacked("gzip", inner, plain, err, depth)
 }
 
-// decodeUnpacked decodes what came out of an archive. If unpacking failed part
-// of the way, tracks are still of use, since their sectors carry checksums.
-func decodeUnpacked(archive, name string, data []byte, unpackErr error, depth int) (*disk.Image, error) {
+// partlyUnpacked judges the result of decoding what a damaged archive gave.
+// Tracks are still of use, since their sectors carry checksums of their own.
+func partlyUnpacked(archive string, im *disk.Image, err, damage error) (*disk.Image, error) {
+	if errors.Is(err, disk.ErrUnsupported) {
+		return nil, err
+	}
+	if err != nil || len(im.Tracks) == 0 {
+		return nil, fmt.Errorf("%w: the %s is truncated or corrupt: %w", disk.ErrMalformed, archive, damage)
+	}
+	im.Warn(fmt.Sprintf("The %s is truncated or corrupt (%v); what could be unpacked was read.", archive, damage))
+	return im, nil
+}
+
+// decodeUnpacked decodes what came out of an archive, with any error in unpacking it.
+func decodeUnpacked(archive, name string, data []byte, damage error, depth int) (*disk.Image, error) {
 	im, err := decode(name, data, depth)
-	if unpackErr != nil {
-		if err != nil || len(im.Tracks) == 0 {
-			return nil, fmt.Errorf("%w: cannot unpack the %s: %w", disk.ErrMalformed, archive, unpackErr)
-		}
-		im.Warn(fmt.Sprintf("The %s is truncated or damaged (%v); what could be unpacked was read.", archive, unpackErr))
+	if damage != nil {
+		im, err = partlyUnpacked(archive, im, err, damage)
 	}
 	if im != nil {
 		im.Set("Unpacked", fmt.Sprintf("%s, from a %s", name, archive))
@@ -107,17 +116,25 @@ func (a *archive) read(member *zip.File) ([]byte, error) {
 }
 
 func decodeZip(_ string, data []byte, depth int) (*disk.Image, error) {
-	reader, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // Names are never used as paths.
-		return nil, fmt.Errorf("%w: cannot unpack the zip, which may be truncated: %w", disk.ErrMalformed, err)
+	a := &archive{size: len(data), budget: unpackLimit(len(data))}
+	reader, err := readZip(data)
+	if err == nil {
+		return a.image(reader, depth)
 	}
+	var im *disk.Image
+	if reader, err = salvage(data); err == nil {
+		im, err = a.image(reader, depth)
+	}
+	return partlyUnpacked("zip", im, err, errors.New("its directory is missing"))
+}
+
+func (a *archive) image(reader *zip.Reader, depth int) (*disk.Image, error) {
 	if len(reader.File) > maxMembers {
 		return nil, fmt.Errorf("%w: the zip has more than the limit of %d members", disk.ErrUnsupported, maxMembers)
 	}
 	members := slices.DeleteFunc(reader.File, func(f *zip.File) bool {
 		return f.UncompressedSize64 == 0 || isResourceFork(f.Name)
 	})
-	a := &archive{size: len(data), budget: unpackLimit(len(data))}
 	if im, found, err := a.streams(members); found {
 		return im, err
 	}

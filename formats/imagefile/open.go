@@ -6,8 +6,10 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/imagefile/kryoflux"
 )
 
 // The limits on input. The largest real files, twenty revolutions of a
@@ -126,5 +128,17 @@ func decode(name string, data []byte, depth int) (*disk.Image, error) {
 	if k == nil {
 		return nil, fmt.Errorf("%w: neither its first bytes nor its size of %d bytes fit one", ErrUnknown, len(data))
 	}
-	return k.decode(data, ext)
+	if k.has(".raw") { // A lone stream, whose name says which track it is.
+		return kryoflux.Decode([]string{filepath.Base(name)}, func(string) ([]byte, error) { return data, nil })
+	}
+	im, err := k.decode(data, ext)
+	if err != nil && sureness == bySignature {
+		// A boot sector may start as a signature does, as on disks of the SCP operating system.
+		for _, plain := range sectorKinds() {
+			if plain.has(ext) && plain.sniff != nil && slices.Contains([]match{bySize, byContents}, plain.sniff(data)) {
+				return plain.decode(data, ext)
+			}
+		}
+	}
+	return im, err
 }

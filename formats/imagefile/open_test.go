@@ -50,9 +50,20 @@ func TestArchives(t *testing.T) {
 		}
 	}
 	tracktest.Decode(t, named("two.zip"), zipped(t, map[string][]byte{"a.g64": g64, "b.g64": g64}), "2 images, and a.g64 was opened")
-	cut := gzipped(t, g64)
-	if im := tracktest.Decode(t, named("cut.gz"), cut[:len(cut)/2], "gzip is truncated"); len(im.Tracks) < 10 {
-		t.Errorf("%d tracks", len(im.Tracks))
+	for _, whole := range [][]byte{gzipped(t, g64), zipped(t, map[string][]byte{"a.txt": []byte("text"), "b.g64": g64}), corpustest.Read(t, "ibm/sectortest360-kryoflux.zip")} {
+		if im := tracktest.Decode(t, named("cut"), whole[:len(whole)/2], "zip is truncated"); len(im.Tracks) < 10 {
+			t.Errorf("%d tracks", len(im.Tracks))
+		}
+	}
+	if got := tracktest.Places(tracktest.Decode(t, named("t07.1.raw.gz"), gzipped(t, stream()))); got != "7/1" {
+		t.Errorf("a stream at %s", got)
+	}
+}
+
+func TestBootSectorThatStartsLikeASignature(t *testing.T) {
+	data := append([]byte("SCP system disk"), make([]byte, 368640-15)...)
+	if im, err := imagefile.Decode("disk.img", data); err != nil || len(im.Sectors) != 720 {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -51,7 +51,7 @@ func trackKinds() []kind {
 			holds: func(d *disk.Disk) bool { return len(d.Tracks) > 0 }, encode: mastered(fluxOf, scp.Encode), losses: fluxLosses,
 		},
 		{title: "Applesauce flux", level: FluxLevel, exts: []string{".a2r"}, sniff: signed(a2r.Is), decode: unnamed(a2r.Decode)},
-		{title: "KryoFlux stream", level: FluxLevel, exts: []string{".raw"}, sniff: signed(kryoflux.Is), decode: unnamed(decodeLoneStream)},
+		{title: "KryoFlux stream", level: FluxLevel, exts: []string{".raw"}, sniff: signed(kryoflux.Is)}, // decoded by its name,
 	}
 }
 
@@ -80,8 +80,4 @@ func sniffAppleNIB(data []byte) match {
 		return byExtension
 	}
 	return noMatch
-}
-
-func decodeLoneStream(data []byte) (*disk.Image, error) {
-	return kryoflux.Decode([]string{"The stream"}, func(string) ([]byte, error) { return data, nil })
 }

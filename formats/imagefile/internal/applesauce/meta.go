@@ -9,7 +9,7 @@ import (
 
 // The fields of [disk.Image.Meta] that come from every INFO chunk.
 const (
-	Creator        = "Creator"
+	Creator        = "Made by"
 	WriteProtected = "Write-protected"
 	Synchronised   = "Tracks aligned"
 )
