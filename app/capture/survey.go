@@ -22,6 +22,8 @@ type sample struct {
 	track    int
 	cellNS   float64
 	reversed bool
+	// upper says that the headers are those of a 1571's second side.
+	upper bool
 }
 
 func (m *sample) found() bool { return len(m.sectors) > 0 }
@@ -65,6 +67,11 @@ func inspectAt(ctx context.Context, r read, format string, track int) (sample, e
 			named := sector.Address.Cyl
 			if sector.Encoding == disk.CommodoreGCR {
 				named--
+				// A 1571 numbers the tracks of its second side on from the first.
+				const firstSide = 35
+				if r.Head == 1 && !m.reversed && named >= firstSide {
+					named, m.upper = named-firstSide, true
+				}
 			}
 			if votes[named]++; votes[named] > votes[m.track] {
 				m.track = named
@@ -161,7 +168,7 @@ func (s *session) sides(ctx context.Context, v survey) (int, error) {
 			return 0, err
 		}
 		// A drive with one head ignores side select, and shows the front again.
-		if m.found() && oneHeaded(m.sectors[0].Encoding) && !m.reversed && m.track*v.steps == cyl {
+		if m.found() && oneHeaded(m.sectors[0].Encoding) && !m.reversed && !m.upper && m.track*v.steps == cyl {
 			return 1, nil
 		}
 		if m.found() || m.cellNS > 0 {
