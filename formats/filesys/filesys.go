@@ -7,7 +7,14 @@ import (
 	"errors"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/filesys/amigados"
+	"halftrack/formats/filesys/appledos"
+	"halftrack/formats/filesys/ataridos"
 	"halftrack/formats/filesys/cbmdos"
+	"halftrack/formats/filesys/fat"
+	"halftrack/formats/filesys/mac"
+	"halftrack/formats/filesys/pascal"
+	"halftrack/formats/filesys/prodos"
 	"halftrack/formats/filesys/volume"
 )
 
@@ -31,7 +38,7 @@ func Read(d *disk.Disk) (*Volume, error) {
 	}
 	// Those with the surest signs come first.
 	for _, read := range []func(*disk.Disk) *Volume{
-		cbmdos.Read,
+		prodos.Read, mac.Read, amigados.Read, fat.Read, cbmdos.Read, pascal.Read, appledos.Read, ataridos.Read,
 	} {
 		if v := read(d); v != nil {
 			return v, nil
