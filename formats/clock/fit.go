@@ -44,6 +44,16 @@ func Times(f *disk.Flux, buf []float64) []float64 {
 	return buf
 }
 
+// Follow fits the best loop to a read whose runs are at least minRun cells.
+func (g *Grid) Follow(f *disk.Flux, cellNS float64, minRun int) {
+	times := Times(f, g.Times[:0])
+	if minRun == 1 {
+		times = dropPairs(times, cellNS)
+	}
+	loop, _ := Tune(times, cellNS, minRun)
+	g.Fit(times, cellNS, minRun, loop)
+}
+
 // Fit fits a clock to transition times, which it takes over. A forward loop
 // numbers the cells, and a backward one takes out its lag and half its noise.
 func (g *Grid) Fit(times []float64, cellNS float64, minRun int, loop Loop) {
@@ -60,6 +70,7 @@ func (g *Grid) Fit(times []float64, cellNS float64, minRun int, loop Loop) {
 	g.backward(&f)
 	g.learnShift()
 	g.removeAsymmetry()
+	g.reconsider(int32(minRun))
 	g.slice(minRun)
 }
 
@@ -106,7 +117,8 @@ func (g *Grid) runs(i int) (before, after int32) {
 // learnShift measures the mean offset in each context of runs. Contexts that
 // seldom occur lean on the sum of what the two runs do separately.
 func (g *Grid) learnShift() {
-	const prior = 12
+	// The rarest contexts are mostly misread transitions, and teach nothing.
+	prior := 12 + float32(len(g.Times))/200
 	var sum, count [Runs][Runs]float32
 	for i := range g.Times {
 		before, after := g.runs(i)
@@ -117,7 +129,7 @@ func (g *Grid) learnShift() {
 	var push [Runs]float32
 	for range 8 {
 		for run := 1; run < Runs; run++ {
-			total, weight := float32(0), float32(1)
+			total, weight := float32(0), prior/4
 			for other := 1; other < Runs; other++ {
 				if other != run {
 					n := count[run][other] + count[other][run]
@@ -138,6 +150,14 @@ func (g *Grid) learnShift() {
 		before, after := g.runs(i)
 		g.Err[i] = g.Offset(i) - g.Shift[before][after]
 	}
+}
+
+// MostShift is the largest peak shift learned, in cells.
+func (g *Grid) MostShift() (most float64) {
+	for _, row := range g.Shift {
+		most = max(most, float64(slices.Max(row[:])), -float64(slices.Min(row[:])))
+	}
+	return most
 }
 
 // removeAsymmetry takes out the difference between rising and falling
@@ -164,18 +184,42 @@ func (g *Grid) removeAsymmetry() {
 	}
 }
 
-// slice settles each transition in its cell. Of two that are too close to be
+// reconsider moves a doubtful transition to the next cell if it and its
+// neighbours then fit better, now that the peak shift is known.
+func (g *Grid) reconsider(minRun int32) {
+	for i := 2; i < len(g.Err)-2; i++ {
+		if g.Err[i]*g.Err[i] < 0.22*0.22 {
+			continue
+		}
+		move := int32(math.Copysign(1, float64(g.Err[i])))
+		if cell := g.Cell[i] + move; cell-g.Cell[i-1] < minRun || g.Cell[i+1]-cell < minRun {
+			continue
+		}
+		before := g.refit(i, 0)
+		if g.refit(i, move) >= before {
+			g.refit(i, -move)
+		}
+	}
+}
+
+// refit moves a transition by some cells, and returns the squared error of it
+// and its neighbours.
+func (g *Grid) refit(i int, move int32) (squares float32) {
+	g.Cell[i] += move
+	g.Centre[i] += float64(float32(move) * g.Length[i])
+	for j := i - 1; j <= i+1; j++ {
+		before, after := g.runs(j)
+		g.Err[j] = g.Offset(j) - g.Shift[before][after]
+		squares += g.Err[j] * g.Err[j]
+	}
+	return squares
+}
+
+// slice sets the cells. Of two that are too close to be
 // both real, the one that fits worse is left out.
 func (g *Grid) slice(minRun int) {
 	last, lastErr := int32(-maxRun), float32(0)
-	for i, err := range g.Err {
-		if err > 0.5 || err < -0.5 {
-			move := float32(math.Floor(float64(err) + 0.5))
-			if cell := g.Cell[i] + int32(move); math.Abs(float64(move)) == 1 && cell >= g.Cell[max(i-1, 0)] && cell <= g.Cell[min(i+1, len(g.Cell)-1)] {
-				g.Cell[i], g.Err[i] = cell, err-move
-				g.Centre[i] += float64(move * g.Length[i])
-			}
-		}
+	for i := range g.Err {
 		cell, err := g.Cell[i], g.Err[i]*g.Err[i]
 		if i > 0 && cell-last < int32(minRun) && g.Times[i]-g.Times[i-1] < 0.62*float64(minRun)*g.CellNS {
 			if err >= lastErr {

@@ -84,8 +84,8 @@ func Candidates(f *disk.Flux) []float64 {
 	if intervals == nil {
 		return nil
 	}
-	median := quantile(intervals, 0.5)
-	if median <= 0 {
+	median, long := quantile(intervals, 0.5), quantile(intervals, 0.8)
+	if median <= 0 || long > 20*median {
 		return nil
 	}
 	var turn [256]complex128
@@ -94,7 +94,7 @@ func Candidates(f *disk.Flux) []float64 {
 	}
 	type line struct{ cell, power float64 }
 	var spectrum, lines []line
-	for cell := median / 4.4; cell < median*1.3; cell *= step {
+	for cell := median / 4.4; cell < long*1.2; cell *= step {
 		var power float64
 		for stretch := range slices.Chunk(intervals, each) {
 			var sum complex128

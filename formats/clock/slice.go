@@ -5,6 +5,7 @@ package clock
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 	"sort"
 
 	"halftrack/formats/encoding"
@@ -24,9 +25,9 @@ const (
 
 // A block records where a few transitions lie and how well they fit.
 type block struct {
-	ns   float64 // the time of the transition before the block
-	cell int32   // and its cell
-	// squares sums the squared timing errors, and worst is the largest, in cells.
+	ticks int64 // the time of the transition before the block
+	cell  int32 // and its cell
+	// squares sums the squared timing errors, and worst is the largest of them.
 	squares, worst float32
 }
 
@@ -34,67 +35,97 @@ type block struct {
 type Sliced struct {
 	encoding.Cells
 	blocks []block
+	tickNS float64
 }
 
 // Slice cuts flux, packed as disk.Flux.Cells, into cells of about cellNS.
 func (s *Sliced) Slice(flux []byte, tickNS, cellNS float64) {
-	words, blocks := s.Words[:0], s.blocks[:0]
-	nominal := tickNS / cellNS * one * 256
-	rate := nominal
-	var loop fastLoop
-	for len(flux) >= 2 {
-		part := flux[:min(2*blockLen, len(flux)&^1)]
-		flux = flux[len(part):]
-		if need := int(loop.cell>>6) + blockLen*maxRun/64 + 2; need > len(words) {
+	words := s.Words[:0]
+	s.blocks, s.tickNS = slices.Grow(s.blocks[:0], len(flux)/(2*blockLen)+2), tickNS
+	nominal := int64(min(tickNS/cellNS, 1) * one * 256)
+	lowest, highest := nominal-int64(rateRange*float64(nominal)), nominal+int64(rateRange*float64(nominal))
+	l := fastLoop{rate: nominal}
+	for len(flux) >= 2 && l.cell < math.MaxInt32/2 {
+		if need := int(l.cell>>6) + blockLen*maxRun/64 + 2; need > len(words) {
 			words = append(words, make([]uint64, need-len(words)+512)...)
 		}
-		start := loop
-		sum, squares, worst := loop.run(part, int64(rate), words)
-		blocks = append(blocks, block{
-			ns: float64(start.ticks) * tickNS, cell: int32(start.cell),
-			squares: float32(squares) / (one * one), worst: float32(worst) / one,
-		})
-		// The phase has taken a quarter of each error; the rate takes a part of that.
-		drift := float64(sum) / float64((loop.cell-start.cell+8)*one*4)
-		rate = min(max(rate*(1-0.3*drift)+(nominal-rate)/512, nominal*(1-rateRange)), nominal*(1+rateRange))
-		if loop.cell > math.MaxInt32/2 {
-			break
+		b := block{ticks: l.ticks, cell: int32(l.cell)}
+		part := flux[:min(2*blockLen, len(flux)&^1)]
+		if flux = flux[len(part):]; len(part) < 2*blockLen || !l.regular((*[2 * blockLen]byte)(part), words) {
+			l.irregular(part, words)
 		}
+		b.squares, b.worst = float32(l.squares), float32(l.worst)
+		s.blocks = append(s.blocks, b)
+		// The phase has taken a quarter of each error, and the rate takes a little of
+		// their sum. The leak brings it home from an unformatted stretch.
+		l.rate = min(max(l.rate-(nominal*l.sum)>>25+(nominal-l.rate)>>9, lowest), highest)
 	}
-	s.Len = int(loop.cell) + 1
+	s.Len = int(l.cell) + 1
 	s.Words = words[:min(len(words), s.Len/64+1)]
-	s.blocks = append(blocks, block{ns: float64(loop.ticks) * tickNS, cell: int32(loop.cell)})
+	s.blocks = append(s.blocks, block{ticks: l.ticks, cell: int32(l.cell)})
 }
 
-type fastLoop struct{ cell, ticks, phase int64 }
+// A fastLoop works in fixed point: phase and errors in units of one, and the
+// rate in 256ths of those per tick.
+type fastLoop struct {
+	cell, ticks, phase, rate int64
+	// The sum, the sum of squares and the largest square of the last block's errors.
+	sum, squares, worst int64
+}
 
-// run is the inner loop, kept apart so that its variables stay in registers.
-func (l *fastLoop) run(flux []byte, rate int64, words []uint64) (sum, squares, worst int64) {
-	cell, ticks, phase := l.cell, l.ticks, l.phase
-	for ; len(flux) >= 2; flux = flux[2:] {
-		t := int64(binary.BigEndian.Uint16(flux)-1) + 1
+// regular takes a block whose runs are all of one to four cells, and otherwise
+// does nothing and returns false. Nearly all time is spent here, so it has no
+// branches and gathers the cells in a register.
+func (l *fastLoop) regular(flux *[2 * blockLen]byte, words []uint64) bool {
+	var cells uint64
+	var ticks, zeros, seen, squares, worst int64
+	phase, rate := l.phase, l.rate
+	for i := 0; i < 2*blockLen; i += 2 {
+		t := int64(binary.BigEndian.Uint16(flux[i : i+2]))
 		ticks += t
-		phase += t*rate>>8 + one/2
-		run := phase >> 16
-		if uint64(run-1) >= maxRun || t == 1<<16 {
-			if run <= 0 || t == 1<<16 {
-				// An overflow word, or a false pulse: its time joins the next interval.
-				phase -= one / 2
-				worst = one / 2
-				continue
-			}
-			run = maxRun
-		}
+		phase += t*rate>>8 - one/2
+		empty := phase >> 16
+		seen |= empty
+		zeros += empty
+		cells = 2*cells<<(empty&63) + 1
 		err := phase&(one-1) - one/2
 		phase = err - err>>2
-		cell += run
-		words[cell>>6] |= 1 << (^cell & 63)
-		sum += err
 		squares += err * err
-		worst = max(worst, err, -err)
+		worst = max(worst, err*err)
 	}
-	l.cell, l.ticks, l.phase = cell, ticks, phase
-	return sum, squares, worst
+	if uint64(seen) > 3 {
+		return false
+	}
+	count := zeros + blockLen
+	cells <<= (64 - count) & 63
+	at := l.cell + 1
+	words[at>>6] |= cells >> (at & 63)
+	words[at>>6+1] |= cells << 1 << (^at & 63)
+	// What the cells and the phase do not account for, the loop has absorbed.
+	l.sum = 4 * (ticks*rate>>8 - count*one - (phase - l.phase))
+	l.cell, l.ticks, l.phase, l.squares, l.worst = l.cell+count, l.ticks+ticks, phase, squares, worst
+	return true
+}
+
+// irregular takes any block.
+func (l *fastLoop) irregular(flux []byte, words []uint64) {
+	l.sum, l.squares, l.worst = 0, 0, 0
+	for ; len(flux) >= 2; flux = flux[2:] {
+		t := int64(binary.BigEndian.Uint16(flux)-1) + 1
+		l.ticks += t
+		l.phase += t * l.rate >> 8
+		run := (l.phase + one/2) >> 16
+		if run <= 0 || t == 1<<16 {
+			// A false pulse or an overflow word: its time joins the next interval.
+			l.worst = one * one / 4
+			continue
+		}
+		err := l.phase - run<<16
+		l.phase = err - err>>2
+		l.cell += min(run, maxRun)
+		words[l.cell>>6] |= 1 << (^l.cell & 63)
+		l.sum, l.squares, l.worst = l.sum+err, l.squares+err*err, max(l.worst, err*err)
+	}
 }
 
 func (s *Sliced) blockAt(cell int) int {
@@ -108,7 +139,7 @@ func (s *Sliced) Time(cell int) float64 {
 	}
 	i := s.blockAt(cell)
 	a, b := s.blocks[i], s.blocks[i+1]
-	return a.ns + (b.ns-a.ns)*float64(cell-int(a.cell))/float64(max(b.cell-a.cell, 1))
+	return s.tickNS * (float64(a.ticks) + float64(b.ticks-a.ticks)*float64(cell-int(a.cell))/float64(max(b.cell-a.cell, 1)))
 }
 
 // Timing returns the root mean square and the worst timing error, in cells,
@@ -122,7 +153,9 @@ func (s *Sliced) Timing(from, to int) (jitter, worst float64) {
 	var squares, most float32
 	for _, b := range s.blocks[first : last+1] {
 		squares += b.squares
-		most = max(most, b.worst)
+		if b.worst > most {
+			most = b.worst
+		}
 	}
-	return math.Sqrt(float64(squares) / float64(blockLen*(last+1-first))), float64(most)
+	return math.Sqrt(float64(squares)/float64(blockLen*(last+1-first))) / one, math.Sqrt(float64(most)) / one
 }

@@ -92,7 +92,11 @@ type Span struct {
 
 // Sector returns a sector by its place, or nil.
 func (d *Disk) Sector(cyl, head, id int) *Sector {
-	if i, ok := slices.BinarySearchFunc(d.Sectors, &Sector{Cyl: cyl, Head: head, ID: id}, CompareSectors); ok {
+	i, ok := sort.Find(len(d.Sectors), func(i int) int {
+		s := d.Sectors[i]
+		return cmp.Or(cmp.Compare(cyl, s.Cyl), cmp.Compare(head, s.Head), cmp.Compare(id, s.ID))
+	})
+	if ok {
 		return d.Sectors[i]
 	}
 	return nil

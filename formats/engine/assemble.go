@@ -156,7 +156,11 @@ func (b *builder) track(at disk.Pos) *disk.Track {
 			out.CellNS = cmp.Or(out.CellNS, r.CellNS)
 		}
 		for _, f := range t.finds {
-			out.Sectors = append(out.Sectors, cmp.Or(b.made[f], unclaimed(at, f)))
+			sector := b.made[f]
+			if sector == nil {
+				sector = unclaimed(at, f)
+			}
+			out.Sectors = append(out.Sectors, sector)
 		}
 	}
 	slices.SortStableFunc(out.Sectors, func(x, y *disk.Sector) int { return cmp.Compare(x.Arc.Start, y.Arc.Start) })

@@ -67,7 +67,7 @@ func (w *worker) detect(f *disk.Flux, codecs []*encoding.Codec) recording {
 		return recording{}
 	}
 	// Two revolutions or so are enough to tell.
-	forwards := &disk.Flux{Cells: f.Cells[:min(len(f.Cells), 20*trialWords)], TickNS: f.TickNS}
+	forwards := &disk.Flux{Cells: f.Cells[:min(len(f.Cells), 16*trialWords)], TickNS: f.TickNS}
 	best, most := recording{cellNS: lengths[0]}, 0
 	const convincing = 6
 	for _, faint := range []bool{false, true} {
@@ -76,7 +76,11 @@ func (w *worker) detect(f *disk.Flux, codecs []*encoding.Codec) recording {
 			if reversed {
 				trial = forwards.Reversed()
 			}
-			for _, cellNS := range lengths {
+			for i, cellNS := range lengths {
+				// The slow clock is costly, so it gets only the likeliest.
+				if faint && i == 4 {
+					break
+				}
 				if codec, n := w.try(trial, cellNS, faint, codecs); n > most {
 					best, most = recording{codec, cellNS, reversed, faint}, n
 				}
@@ -98,21 +102,13 @@ func (w *worker) try(f *disk.Flux, cellNS float64, faint bool, codecs []*encodin
 		w.sliced.Slice(f.Cells, f.TickNS, cellNS)
 		return bestCodec(codecs, &w.sliced.Cells)
 	}
-	// Errors spread evenly over a cell have a root mean square of 0.29.
-	const unlocked = 0.26
-	grid := &w.reads(1)[0].Grid
-	times := clock.Times(f, grid.Times[:0])
-	grid.Times = times
 	// Only MFM has a mean interval of more than two cells.
 	minRun := 1
-	if len(times) > 0 && times[len(times)-1] > 2.1*cellNS*float64(len(times)) {
+	if float64(f.Ticks())*f.TickNS > 2.05*cellNS*float64(len(f.Cells)/2) {
 		minRun = 2
 	}
-	loop, jitter := clock.Tune(times, cellNS, minRun)
-	if jitter > unlocked {
-		return nil, 0
-	}
-	grid.Fit(times, cellNS, minRun, loop)
+	grid := &w.reads(1)[0].Grid
+	grid.Follow(f, cellNS, minRun)
 	return bestCodec(codecs, &grid.Cells)
 }
 

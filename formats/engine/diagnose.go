@@ -70,7 +70,7 @@ func (g sign) cause(v verdict) disk.Cause {
 }
 
 // signalBins is how finely a track's signal is kept for diagnosing missing sectors.
-const signalBins = 96
+const signalBins = 256
 
 // A signal is the state of a track by angle.
 type signal struct {
@@ -129,9 +129,11 @@ func (t *track) explainMissing(arc disk.Arc, want disk.Encoding) (disk.Fault, di
 		return disk.NoSync, disk.Unformatted
 	}
 	var levels []float64
-	for bin := int(arc.Start * signalBins); bin <= int(arc.End*signalBins); bin++ {
-		levels = append(levels, g.jitter[bin%signalBins])
+	for bin := int(arc.Start*signalBins) - 1; bin <= int(arc.End*signalBins); bin++ {
+		levels = append(levels, g.jitter[(bin+signalBins)%signalBins])
 	}
+	// A patch of noise over the header alone is enough to hide a sector.
+	patchy := t.encoding == want && t.reads[0].Flux != nil && slices.Max(levels[:len(levels)/4+1]) > soundJitter
 	fault := disk.NoSync
 	around := shifted(arc, -(arc.End-arc.Start)/2)
 	if t.encoding == want && slices.ContainsFunc(g.syncs, around.Contains) {
@@ -143,7 +145,7 @@ func (t *track) explainMissing(arc disk.Arc, want disk.Encoding) (disk.Fault, di
 		return disk.NoSync, disk.Protection
 	case level == noSignal && t.encoding == "", level > 0.25 && t.encoding == "":
 		return disk.NoSync, disk.Unformatted
-	case level < soundJitter:
+	case level < soundJitter && !patchy:
 		return fault, disk.Overwritten
 	case level == noSignal && t.reads[0].Bits != nil:
 		return disk.NoSync, disk.Unformatted

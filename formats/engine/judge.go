@@ -117,7 +117,7 @@ func (s *session) judge(k *slot) *find {
 	}
 	if f.joined && f.Status.Trusted() {
 		f.Method = "end of the read joined to its start"
-		if !exact && data.read.field.CheckBits < 16 && !s.seamFits(k) {
+		if !exact && data.read.field.CheckBits < 16 && !s.seamFits(k, data.read) {
 			f.Status, f.Fault, f.Cause = disk.Doubtful, disk.DataChecksum, disk.NotCaptured
 		}
 	}
@@ -273,8 +273,13 @@ func (s *session) listCandidates(f *find, k *slot, data verdict) {
 }
 
 // seamFits reports whether joining a read's end to its start lost and doubled
-// nothing: the index says so, or the next sector comes when it should.
-func (s *session) seamFits(k *slot) bool {
+// nothing: the field ends as another on the track does, and either the join is
+// at the index or the next sector comes when it should.
+func (s *session) seamFits(k *slot, data *fieldRead) bool {
+	endsAlike := func(o *sighting) bool { return !o.joined && o.data != nil && o.data.after == data.after }
+	if !slices.ContainsFunc(s.slots, func(other *slot) bool { return slices.ContainsFunc(other.sightings, endsAlike) }) {
+		return false
+	}
 	if slices.ContainsFunc(k.sightings, func(o *sighting) bool { return s.track.reads[o.read].Indexed }) {
 		return true
 	}

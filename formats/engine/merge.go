@@ -23,7 +23,7 @@ func storedFinds(im *disk.Image, source int) []*find {
 				f.Encoding = im.Format.Encoding
 			}
 			if im.Format.Inverted {
-				f.Data = inverted(f.Data)
+				invert(&f.Sector)
 			}
 		}
 		if f.Status.Faulty() && f.Cause == "" {

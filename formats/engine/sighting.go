@@ -29,10 +29,11 @@ type fieldRead struct {
 	// checksum passes, and tail that the usual symbols follow.
 	faults      int
 	valid, tail bool
+	// after is the cells that come next.
+	after uint32
 	// jitter and worst are its timing errors in cells.
-	jitter, worst float64
-	// The times of the mark's preamble, the field's start and its end.
-	syncNS, startNS, endNS float64
+	jitter, worst  float64
+	startNS, endNS float64
 }
 
 // A sighting is one pass of one sector: a header, a data field, or both.
@@ -63,6 +64,9 @@ type scanner struct {
 	time  timeline
 	// size is that of a sector whose header cannot be read.
 	size int
+	// shift is the most peak shift that the timeline has taken out. It brings
+	// rival readings that much closer, so it counts as timing error.
+	shift float64
 }
 
 func (sc *scanner) field(mark encoding.Mark, field *encoding.Field) *fieldRead {
@@ -78,7 +82,9 @@ func (sc *scanner) field(mark encoding.Mark, field *encoding.Field) *fieldRead {
 	}
 	f.valid = f.faults == 0 && field.Syndrome(f.symbols) == 0
 	f.jitter, f.worst = sc.time.Timing(mark.Field, f.end)
-	f.syncNS, f.startNS, f.endNS = sc.time.Time(mark.Sync), sc.time.Time(mark.Field), sc.time.Time(f.end)
+	f.worst += sc.shift
+	f.after = uint32(sc.cells.Peek(f.end) >> 44)
+	f.startNS, f.endNS = sc.time.Time(mark.Field), sc.time.Time(f.end)
 	return f
 }
 

@@ -227,7 +227,8 @@ func (s *session) slice(i int) (sc scanner, lengthNS float64) {
 	sc = scanner{codec: s.codec, size: s.size}
 	if r.Bits != nil {
 		sc.cells, sc.time = encoding.Ring(r.Bits, 2*r.Bits.Len), evenCells(s.cellNS[i])
-		return sc, r.Bits.TurnNS() + 64*s.cellNS[i]
+		// A mark that the ring's start cuts in two is whole only on the second lap.
+		return sc, r.Bits.TurnNS() + 80*s.cellNS[i]
 	}
 	cells, lengthNS := looped(r.Flux, s.looped)
 	if !math.IsInf(lengthNS, 1) {
@@ -235,11 +236,9 @@ func (s *session) slice(i int) (sc scanner, lengthNS float64) {
 	}
 	if s.deep {
 		fit, code := s.worker.reads(i + 1)[i], s.codec.Data(s.size, 0).Code
-		times := clock.Times(&disk.Flux{Cells: cells, TickNS: r.Flux.TickNS}, fit.Times[:0])
-		loop, _ := clock.Tune(times, s.cellNS[i], code.MinRun)
-		fit.Fit(times, s.cellNS[i], code.MinRun, loop)
+		fit.Follow(&disk.Flux{Cells: cells, TickNS: r.Flux.TickNS}, s.cellNS[i], code.MinRun)
 		fit.Weigh(code)
-		s.fits[i], sc.cells, sc.time = fit, &fit.Cells, fit
+		s.fits[i], sc.cells, sc.time, sc.shift = fit, &fit.Cells, fit, fit.MostShift()
 	} else {
 		s.sliced.Slice(cells, r.Flux.TickNS, s.cellNS[i])
 		sc.cells, sc.time = &s.sliced.Cells, &s.sliced

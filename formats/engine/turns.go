@@ -61,7 +61,7 @@ func findTurns(r *disk.Read, sightings []*sighting, lengthNS float64) {
 		}
 		r.Indexed = r.Flux.Indexed
 	} else {
-		marks, r.Indexed = []float64{0, lengthNS}, !r.Bits.Nibbled
+		marks, r.Indexed = []float64{0, r.Bits.TurnNS()}, !r.Bits.Nibbled
 	}
 	for i := 1; i < len(marks); i++ {
 		spans = append(spans, marks[i]-marks[i-1])

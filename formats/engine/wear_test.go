@@ -84,7 +84,7 @@ func (d damage) read(pulses []pulse, b *disk.Bits, drive *rand.Rand) *disk.Flux 
 	const tickNS = 25
 	cells := float64(b.Len)
 	ticks := b.CellNS / tickNS * 300 / max(d.rpm, 300)
-	phase, flutter, start := drive.Float64()*2*math.Pi, 10+30*drive.Float64(), 0.0
+	phase, flutter, start := drive.Float64()*2*math.Pi, float64(10+drive.IntN(30)), 0.0
 	if d.blind {
 		start = drive.Float64() * cells
 	}

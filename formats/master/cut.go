@@ -33,10 +33,8 @@ func newReel(t *disk.Track, r *disk.Read) *reel {
 	}
 	// A few revolutions are enough to choose from.
 	const mostWords = 1 << 19
-	times := clock.Times(&disk.Flux{Cells: r.Flux.Cells[:min(len(r.Flux.Cells), 2*mostWords)], TickNS: r.Flux.TickNS}, nil)
-	loop, _ := clock.Tune(times, r.CellNS, minRun)
 	grid := &clock.Grid{}
-	grid.Fit(times, r.CellNS, minRun, loop)
+	grid.Follow(&disk.Flux{Cells: r.Flux.Cells[:min(len(r.Flux.Cells), 2*mostWords)], TickNS: r.Flux.TickNS}, r.CellNS, minRun)
 	return &reel{r, &grid.Cells, grid.CellAt}
 }
 
@@ -84,7 +82,8 @@ func revolutions(d *disk.Disk, t *disk.Track, read int) []*disk.Bits {
 	if r.Bits != nil && !r.Bits.Nibbled {
 		kept := *r.Bits
 		if kept.Splice == 0 {
-			kept.Splice = int(seamAngle(t)*float64(kept.Len)) % kept.Len
+			splice, _ := widestGap(t)
+			kept.Splice = int(splice*float64(kept.Len)) % kept.Len
 		}
 		return []*disk.Bits{&kept}
 	}
@@ -100,7 +99,12 @@ func revolutions(d *disk.Disk, t *disk.Track, read int) []*disk.Bits {
 		}
 	}
 	var cuts []*disk.Bits
-	seams := []float64{seamAngle(t)}
+	// A seam lies just ahead of a sector, whose header shows where the cells repeat.
+	splice, next := widestGap(t)
+	seams := []float64{0}
+	if next != nil {
+		seams[0] = before(next)
+	}
 	for _, s := range t.Sectors {
 		seams = append(seams, before(s))
 	}
@@ -123,6 +127,7 @@ func revolutions(d *disk.Disk, t *disk.Track, read int) []*disk.Bits {
 	}
 	zone := zoneOf(d, t)
 	for _, b := range cuts {
+		b.Splice = int(splice*float64(b.Len)) % b.Len
 		if b.CellNS = zone.TurnNS() / float64(b.Len); r.Bits != nil {
 			b.CellNS = r.Bits.CellNS
 		}
@@ -133,20 +138,20 @@ func revolutions(d *disk.Disk, t *disk.Track, read int) []*disk.Bits {
 // before returns an angle in the gap just ahead of a sector.
 func before(s *disk.Sector) float64 { return math.Mod(s.Arc.Start+1-0.0004, 1) }
 
-// seamAngle returns an angle in the track's widest gap.
-func seamAngle(t *disk.Track) float64 {
+// widestGap returns the middle of a track's widest gap, and the sector after it.
+func widestGap(t *disk.Track) (middle float64, next *disk.Sector) {
 	placed := slices.DeleteFunc(slices.Clone(t.Sectors), func(s *disk.Sector) bool { return !s.Placed })
-	var seam, widest float64
+	var widest float64
 	for i, s := range placed {
 		gap := placed[(i+1)%len(placed)].Arc.Start - s.Arc.End
 		if i+1 == len(placed) {
 			gap++
 		}
 		if gap > widest {
-			seam, widest = math.Mod(s.Arc.End+gap/2, 1), gap
+			middle, next, widest = math.Mod(s.Arc.End+gap/2, 1), placed[(i+1)%len(placed)], gap
 		}
 	}
-	return seam
+	return middle, next
 }
 
 // cut takes exactly one revolution that starts at a time, which is at the given
@@ -171,10 +176,9 @@ func (l *reel) cut(ns, angle float64) *disk.Bits {
 			}
 		}
 	}
-	// Whole bytes keep the fields after the seam as aligned as they were.
-	b := &disk.Bits{Splice: min(int(angle*float64(end-from))&^7, end-from-1)}
-	l.cells.CopyTo(b, end-b.Splice, end)
-	l.cells.CopyTo(b, from, end-b.Splice)
+	b, lead := &disk.Bits{}, min(int(angle*float64(end-from)), end-from-1)
+	l.cells.CopyTo(b, end-lead, end)
+	l.cells.CopyTo(b, from, end-lead)
 	return b
 }
 

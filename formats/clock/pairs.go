@@ -1,0 +1,45 @@
+package clock
+
+import "math"
+
+// dropPairs removes, in place, the pairs of false pulses that some PC drives
+// add inside the long intervals of GCR. It leaves the times alone unless the
+// read plainly has that fault: taking out its very short intervals must nearly
+// always leave a legal one, which is not so when noise made them.
+func dropPairs(times []float64, cellNS float64) []float64 {
+	const short, fewest = 0.65, 8
+	pair := func(before float64, i int) (crowded, legal bool) {
+		if times[i+1]-times[i] >= short*cellNS {
+			return false, false
+		}
+		cells := (times[i+2] - before) / cellNS
+		return true, math.Abs(cells-2) < 0.35 || math.Abs(cells-3) < 0.35
+	}
+	var found, explained int
+	for i := 1; i+2 < len(times); i++ {
+		if crowded, legal := pair(times[i-1], i); crowded {
+			// Of three crowded pulses, the closest two are the pair.
+			if times[i+2]-times[i+1] < times[i+1]-times[i] {
+				continue
+			}
+			if found++; legal {
+				explained++
+			}
+			i += 2
+		}
+	}
+	if found < fewest || 10*explained < 9*found {
+		return times
+	}
+	kept := 1
+	for i := 1; i < len(times); i++ {
+		if i+2 < len(times) && times[i+2]-times[i+1] >= times[i+1]-times[i] {
+			if _, legal := pair(times[kept-1], i); legal {
+				i += 2
+			}
+		}
+		times[kept] = times[i]
+		kept++
+	}
+	return times[:kept]
+}

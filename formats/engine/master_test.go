@@ -1,0 +1,58 @@
+package engine_test
+
+import (
+	"testing"
+
+	"halftrack/formats/disk"
+	"halftrack/formats/master"
+)
+
+// A revolution cut from flux must be exactly as long as the one written, start
+// at the index, and hold the sectors that only recovery could read.
+func TestTracksCutFromFlux(t *testing.T) {
+	for _, format := range []string{"cbm-1541", "apple2-16", "pc-180", "amiga-dd"} {
+		for _, w := range []struct {
+			name string
+			damage
+		}{{"healthy", damage{revolutions: 3, rpm: 360, noise: 0.03, wow: 0.005}}, {"noisy", wear[0].damage}} {
+			t.Run(format+"/"+w.name, func(t *testing.T) {
+				truth, capture := captured(t, format, 1, w.damage)
+				d := decode(t, capture)
+				written, cut := master.Bits(truth), master.Bits(d)
+				right, _ := score(d, truth)
+				again := decode(t, cut)
+				if kept, _ := score(again, truth); kept < right {
+					t.Errorf("%d sectors in the cut, of %d read", kept, right)
+				}
+				if a, b := cut.Tracks[0].Bits, written.Tracks[0].Bits; a.Len != b.Len || a.CellNS != b.CellNS {
+					t.Errorf("%d cells of %v ns, written as %d of %v", a.Len, a.CellNS, b.Len, b.CellNS)
+				}
+				if len(again.Sectors) == 0 {
+					return
+				}
+				if offset := again.Sectors[3].Arc.End - decode(t, written).Sectors[3].Arc.End; max(offset, -offset) > 0.003 {
+					t.Errorf("the track is turned by %.4f", offset)
+				}
+			})
+		}
+	}
+}
+
+func TestOnlyHalfTracksOfTheirOwnAreKept(t *testing.T) {
+	_, capture := captured(t, "cbm-1541", 3, healthy)
+	foreign := healthy.capture(master.Bits(decode(t, stored("cbm-1541", 3, 50))), 1, 0)
+	im := &disk.Image{StepsPerTrack: 2, Tracks: []disk.RawTrack{
+		{Step: 0, Flux: capture.Tracks[0].Flux},
+		{Step: 1, Flux: capture.Tracks[0].Flux},
+		{Step: 2, Flux: capture.Tracks[1].Flux},
+		{Step: 3, Flux: foreign.Tracks[1].Flux},
+		{Step: 4, Flux: capture.Tracks[2].Flux},
+	}}
+	var steps []int
+	for _, track := range master.Bits(decode(t, im)).Tracks {
+		steps = append(steps, track.Step)
+	}
+	if len(steps) != 4 || steps[2] != 6 {
+		t.Errorf("kept quarter-tracks %v, want 0, 4, 6 and 8", steps)
+	}
+}
