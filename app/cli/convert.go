@@ -108,7 +108,7 @@ func (c *conversion) run(cmd *cobra.Command) error {
 	if err := cmd.Context().Err(); err != nil {
 		return err
 	}
-	placements, err := imagefile.Save(c.output, d)
+	placements, err := target.Save(c.output)
 	if err != nil {
 		return err
 	}

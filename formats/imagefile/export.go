@@ -20,14 +20,16 @@ type Target struct {
 	Disk *disk.Disk
 	// Losses says in sentences what the file does not keep.
 	Losses []string
+
+	kind *kind
 }
 
 func (k *kind) writes(d *disk.Disk) bool {
 	return k.encode != nil && (d.Format != nil || k.level != SectorLevel) && k.holds(d)
 }
 
-func (k *kind) target(d *disk.Disk, ext string, findings func() []survey.Finding) Target {
-	return Target{Ext: ext, Title: k.title, Level: k.level, Disk: d, Losses: k.allLosses(d, findings)}
+func (k *kind) target(d *disk.Disk, ext string) Target {
+	return Target{Ext: ext, Title: k.title, Level: k.level, Disk: d, kind: k}
 }
 
 func findingsOf(d *disk.Disk) func() []survey.Finding {
@@ -55,7 +57,8 @@ func Targets(d *disk.Disk) []Target {
 	var targets []Target
 	findings := findingsOf(d)
 	eachTarget(d, func(k *kind, view *disk.Disk) {
-		t := k.target(view, k.exts[0], findings)
+		t := k.target(view, k.exts[0])
+		t.Losses = k.allLosses(view, findings)
 		if view != d {
 			t.Title += " (" + view.Format.Title + " tracks)"
 		}
@@ -69,7 +72,7 @@ func Targets(d *disk.Disk) []Target {
 // one, which takes several times as long as decoding: the losses then name the
 // flux as a whole.
 func TargetFor(d *disk.Disk, ext string) (Target, error) {
-	k, view, err := choose(d, ext)
+	t, err := choose(d, ext)
 	if err != nil {
 		return Target{}, err
 	}
@@ -77,7 +80,8 @@ func TargetFor(d *disk.Disk, ext string) (Target, error) {
 	if hasFlux(d) && ordinary(d) {
 		findings = func() []survey.Finding { return nil }
 	}
-	return k.target(view, dotted(ext), findings), nil
+	t.Losses = t.kind.allLosses(t.Disk, findings)
+	return t, nil
 }
 
 // ordinary reports whether a disk is complete, and has no sector headers but on
@@ -107,18 +111,16 @@ func CheckOutput(path string) error {
 	return fmt.Errorf("the extension %q is %w for writing; use one of %s", extOf(path), disk.ErrUnsupported, strings.Join(slices.Compact(exts), " "))
 }
 
-func dotted(ext string) string { return "." + strings.TrimPrefix(strings.ToLower(ext), ".") }
-
-// choose returns the kind that writes an extension, and the view of the disk that it holds.
-func choose(d *disk.Disk, ext string) (*kind, *disk.Disk, error) {
-	ext = dotted(ext)
+// choose returns the target of an extension, without its losses.
+func choose(d *disk.Disk, ext string) (Target, error) {
+	ext = "." + strings.TrimPrefix(strings.ToLower(ext), ".")
 	if err := CheckOutput(ext); err != nil {
-		return nil, nil, err
+		return Target{}, err
 	}
 	for _, view := range append([]*disk.Disk{d}, d.Others...) {
 		for _, k := range kinds() {
 			if k.has(ext) && k.writes(view) {
-				return &k, view, nil
+				return k.target(view, ext), nil
 			}
 		}
 	}
@@ -131,35 +133,48 @@ func choose(d *disk.Disk, ext string) (*kind, *disk.Disk, error) {
 	if len(others) > 0 {
 		problem += "; it can be saved as " + strings.Join(others, " ")
 	}
-	return nil, nil, fmt.Errorf("%w: %s", disk.ErrUnsupported, problem)
+	return Target{}, fmt.Errorf("%w: %s", disk.ErrUnsupported, problem)
 }
 
 // Encode returns the file of an extension, and where each sector lies in it; in
 // a file of bits or flux the offsets are -1. If the extension suits only one of
 // the disk's Others, that is what is written.
 func Encode(d *disk.Disk, ext string) ([]byte, []disk.Placement, error) {
-	k, view, err := choose(d, ext)
+	t, err := choose(d, ext)
 	if err != nil {
 		return nil, nil, err
 	}
-	data, placements, err := k.encode(view, dotted(ext))
-	if err == nil && k.level != SectorLevel {
-		for _, s := range view.Sectors {
+	return t.encode()
+}
+
+func (t Target) encode() ([]byte, []disk.Placement, error) {
+	data, placements, err := t.kind.encode(t.Disk, t.Ext)
+	if err == nil && t.Level != SectorLevel {
+		for _, s := range t.Disk.Sectors {
 			placements = append(placements, disk.Placement{Sector: s, Offset: -1, Size: len(s.Data)})
 		}
 	}
 	return data, placements, err
 }
 
-// Save encodes a disk by the path's extension and replaces that file atomically.
-// It refuses to replace a file that the disk was read from.
+// Save writes a disk as the kind of file that the path's extension names.
 func Save(path string, d *disk.Disk) ([]disk.Placement, error) {
-	for _, source := range d.Sources {
+	t, err := choose(d, extOf(path))
+	if err != nil {
+		return nil, err
+	}
+	return t.Save(path)
+}
+
+// Save makes or replaces the file atomically. It refuses to replace a file that
+// the disk was read from.
+func (t Target) Save(path string) ([]disk.Placement, error) {
+	for _, source := range t.Disk.Sources {
 		if sameFile(source.Path, path) {
 			return nil, fmt.Errorf("%s is a source of this disk, and a source is never overwritten; choose another name", path)
 		}
 	}
-	data, placements, err := Encode(d, extOf(path))
+	data, placements, err := t.encode()
 	if err == nil {
 		err = atomicfile.Write(path, data)
 	}

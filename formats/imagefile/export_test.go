@@ -11,6 +11,7 @@ import (
 
 	"halftrack/formats/corpustest"
 	"halftrack/formats/disk"
+	"halftrack/formats/engine"
 	"halftrack/formats/imagefile"
 	"halftrack/formats/imagefile/internal/tracktest"
 )
@@ -175,5 +176,17 @@ func TestSave(t *testing.T) {
 	_, err := imagefile.Save(path, d)
 	if got, _ := os.ReadFile(path); err != nil || !bytes.Equal(got, data) {
 		t.Errorf("the copy differs; error %v", err)
+	}
+}
+
+// BenchmarkExport measures what convert does between decoding and writing.
+func BenchmarkExport(b *testing.B) {
+	d, err := imagefile.Load(b.Context(), engine.Options{}, corpustest.Path(b, "apple2/superdom.scp.zip"))
+	tracktest.Must(b, err)
+	for b.Loop() {
+		_, err := imagefile.TargetFor(d, ".do")
+		tracktest.Must(b, err)
+		_, _, err = imagefile.Encode(d, ".do")
+		tracktest.Must(b, err)
 	}
 }

@@ -95,7 +95,7 @@ func readFile(path string) ([]byte, error) {
 // readLimited reads to the end, in one allocation if the expected size is right.
 // After an error it returns what came before.
 func readLimited(r io.Reader, expected, limit int) ([]byte, error) {
-	data := make([]byte, 0, expected+1)
+	data := newBuffer(expected + 1)
 	for {
 		if len(data) == cap(data) {
 			data = append(make([]byte, 0, min(2*len(data)+4096, limit+1)), data...)
