@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -124,11 +125,9 @@ func modified(f *filesys.File, layout string) string {
 	return f.Modified.Format(layout)
 }
 
+// filesVerdict is the verdict on the files, or that on the sectors if all is well.
 func filesVerdict(d *disk.Disk, v *filesys.Volume) string {
-	if verdict := filesys.Verdict(d, v); verdict != "" {
-		return d.Verdict() + ": " + verdict
-	}
-	return d.Verdict()
+	return cmp.Or(filesys.Verdict(d, v), d.Verdict())
 }
 
 func printListing(w io.Writer, d *disk.Disk, v *filesys.Volume) error {

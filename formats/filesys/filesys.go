@@ -5,6 +5,7 @@ package filesys
 
 import (
 	"errors"
+	"slices"
 
 	"halftrack/formats/disk"
 	"halftrack/formats/filesys/amigados"
@@ -41,10 +42,21 @@ func Read(d *disk.Disk) (*Volume, error) {
 		prodos.Read, mac.Read, amigados.Read, fat.Read, cbmdos.Read, pascal.Read, appledos.Read, ataridos.Read,
 	} {
 		if v := read(d); v != nil {
+			warnOfHybrid(d, v)
 			return v, nil
 		}
 	}
 	return nil, ErrNone
+}
+
+// warnOfHybrid notes the DOS half of an Apple II disk that was made to start under two systems.
+func warnOfHybrid(d *disk.Disk, v *Volume) {
+	if v.System != "ProDOS" && v.System != "Apple Pascal" {
+		return
+	}
+	if dos := appledos.Read(d); dos != nil && slices.ContainsFunc(dos.Files, func(f *File) bool { return !f.Damaged }) {
+		v.Warnings = append(v.Warnings, "The disk also has an "+dos.System+" catalog, whose files are not listed.")
+	}
 }
 
 // CharsetOf returns the character set of the computer that a disk is for,

@@ -90,11 +90,39 @@ func (r *reader) readDirectory(folder *volume.File, n int) {
 				r.readEntry(folder, entry, block.Trusted)
 			}
 		}
-		if block.Data[0] == 0 {
+		switch next := r.usualNext(n); {
+		case !block.Trusted && next >= 0:
+			n = next
+		case block.Data[0] == 0:
 			return
+		default:
+			n = r.link(block.Data)
 		}
-		n = r.link(block.Data)
 	}
+}
+
+// usualNext returns the directory block that the drive would put after n, if
+// that one is in use and looks the part, or -1. It stands in for a lost link.
+func (r *reader) usualNext(n int) int {
+	order := []int{1, 4, 7, 10, 13, 16, 2, 5, 8, 11, 14, 17, 3, 6, 9, 12, 15, 18}
+	sector := n - r.block(r.dirTrack, 0)
+	switch i := slices.Index(order, sector); {
+	case r.is1581 && sector >= r.dirSector:
+		sector++
+	case !r.is1581 && i >= 0 && i+1 < len(order):
+		sector = order[i+1]
+	default:
+		return -1
+	}
+	next := r.block(r.dirTrack, sector)
+	if next < 0 || !r.dev[next].Trusted {
+		return next
+	}
+	link := r.dev[next].Data
+	if use, _ := r.Use(r.dev[next].Sectors[0]); use == volume.Free || int(link[0]) != r.dirTrack && (link[0] != 0 || link[1] != 0xFF) {
+		return -1
+	}
+	return next
 }
 
 func (r *reader) readEntry(folder *volume.File, entry []byte, trusted bool) {

@@ -199,7 +199,7 @@ func describe(f *volume.File, kind byte, aux int) {
 	case "TXT", "SRC":
 		f.Content = volume.Text
 	case "BAS":
-		f.Content = volume.Applesoft
+		f.Content, f.Detail = volume.Applesoft, ""
 	case "INT":
 		f.Content = volume.IntegerBASIC
 	case "PTX":

@@ -9,9 +9,9 @@ import (
 
 // Limits that keep a crafted directory from costing more than a real one could.
 const (
-	maxDepth    = 64
-	maxBytes    = 128 << 20 // of all files together, with their holes and overlaps
-	maxWarnings = 50
+	maxDepth = 64
+	maxBytes = 128 << 20 // of all files together, with their holes and overlaps
+	maxAlike = 4         // warnings of one kind
 )
 
 // A Builder makes a Volume. It bounds every walk, and marks the files that
@@ -25,6 +25,8 @@ type Builder struct {
 	holder   map[int]*File // the first file to hold each block
 	overlaps []*File
 	zeros    []byte
+	warned   map[string]int
+	unsaid   int
 }
 
 // NewBuilder starts a volume on a device that has at least one block.
@@ -35,15 +37,21 @@ func NewBuilder(system string, charset Charset, dev Device) *Builder {
 			uses: make(map[*disk.Sector]Use, len(dev)), owners: make(map[*disk.Sector]*File, len(dev)),
 		},
 		Device: dev, budget: maxBytes, listed: map[int]bool{}, holder: make(map[int]*File, len(dev)),
-		zeros: make([]byte, len(dev[0].Data)),
+		warned: map[string]int{}, zeros: make([]byte, len(dev[0].Data)),
 	}
 }
 
-// Warnf adds a warning, once.
+// Warnf adds a warning, once. Where there are many of one kind, the rest are only counted.
 func (b *Builder) Warnf(format string, args ...any) {
-	if warning := fmt.Sprintf(format, args...); len(b.Warnings) < maxWarnings && !slices.Contains(b.Warnings, warning) {
-		b.Warnings = append(b.Warnings, warning)
+	warning := fmt.Sprintf(format, args...)
+	if slices.Contains(b.Warnings, warning) {
+		return
 	}
+	if b.warned[format]++; b.warned[format] > maxAlike {
+		b.unsaid++
+		return
+	}
+	b.Warnings = append(b.Warnings, warning)
 }
 
 // Mark records the use of count blocks, as far as the device has them.
@@ -145,6 +153,9 @@ func (b *Builder) Enter(folder *File) bool {
 func (b *Builder) Finish() *Volume {
 	if len(b.overlaps) > 0 {
 		b.Warnf("Files overlap: %s shares sectors with %s.", b.overlaps[0].Path, b.overlaps[1].Path)
+	}
+	if b.unsaid > 0 {
+		b.Warnf("Further warnings like these: %d.", b.unsaid)
 	}
 	return b.Volume
 }
