@@ -64,7 +64,7 @@ func (e *Evidence) spreadNoise(code *encoding.Code) {
 			pairs++
 		}
 		paired := crowded || i+1 < len(e.Err) && e.Times[i+1]-e.Times[i] < e.near
-		if !paired && e.Err[i]*e.Err[i] > 22*whole || int(e.Cell[i]-e.Cell[i-1]) > code.MaxRun {
+		if !paired && e.Err[i]*e.Err[i] > max(25*whole, 0.28*0.28) || int(e.Cell[i]-e.Cell[i-1]) > code.MaxRun {
 			flaws[i+1]++
 		}
 	}

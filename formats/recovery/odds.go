@@ -51,33 +51,46 @@ func (t *Trellis) result() *Result {
 	for _, ending := range t.endings {
 		t.merges = append(t.merges, merge{winner: t.ended.node, loser: ending.node, margin: ending.cost - t.ended.cost})
 	}
-	var detours []detour
-	for _, m := range t.merges {
-		if onPath[m.winner] && m.margin < beam {
-			if d := t.detour(m, symbols, onPath); len(d.symbols) > 0 {
-				detours = append(detours, d)
-			}
-		}
+	t.merges = slices.DeleteFunc(t.merges, func(m merge) bool { return !onPath[m.winner] || m.margin >= beam })
+	slices.SortFunc(t.merges, func(a, b merge) int { return cmp.Compare(a.margin, b.margin) })
+
+	symbols = symbols[:t.field.Symbols]
+	result := &Result{Symbols: symbols, Valid: t.field.Syndrome(symbols) == 0, Risk: 1}
+	// Each plausible reading is one more chance to pass by luck. A third of the
+	// checksum's bits may be spent on them.
+	allowance := math.Exp2(float64(t.field.CheckBits) / 3)
+	near := t.detours(5, symbols, onPath)
+	for i := range near[:min(len(near), 8)] {
+		result.Rivals = append(result.Rivals, applied(symbols, &near[i]))
 	}
-	slices.SortStableFunc(detours, func(a, b detour) int { return cmp.Compare(a.cost, b.cost) })
-	type change struct {
-		at      int
-		symbols string
+	if crowd(near) <= allowance {
+		result.weigh(t.field, t.detours(beam, symbols, onPath), allowance)
 	}
-	seen := make(map[change]bool, len(detours))
-	detours = slices.DeleteFunc(detours, func(d detour) bool {
-		key := change{d.at, string(d.symbols)}
-		again := seen[key]
-		seen[key] = true
-		return again
-	})
-	result := weigh(t.field, symbols[:t.field.Symbols], detours)
 	// One very unlikely step means that the damage is not of a kind that the
 	// costs describe, and then a short checksum is the only witness.
 	if t.ended.strain > beam && t.field.CheckBits < 16 {
 		result.Trusted = false
 	}
 	return result
+}
+
+// detours lists the distinct detours up to a cost, the cheapest first.
+func (t *Trellis) detours(limit float32, best []byte, onPath []bool) (list []detour) {
+	type change struct {
+		at      int
+		symbols string
+	}
+	seen := map[change]bool{}
+	for _, m := range t.merges {
+		if m.margin >= limit {
+			break
+		}
+		d := t.detour(m, best, onPath)
+		if key := (change{d.at, string(d.symbols)}); len(d.symbols) > 0 && !seen[key] {
+			list, seen[key] = append(list, d), true
+		}
+	}
+	return list
 }
 
 // detour returns the symbols in which the loser of a merge differs from the best path.
@@ -122,20 +135,9 @@ type odds struct {
 
 // weigh lets the checksum choose among the plausible readings, as long as
 // they are few enough for its strength.
-func weigh(field *encoding.Field, symbols []byte, detours []detour) *Result {
-	// Each plausible reading is one more chance to pass by luck. A third of the
-	// checksum's bits may be spent on them.
-	allowance := math.Exp2(float64(field.CheckBits) / 3)
+func (r *Result) weigh(field *encoding.Field, detours []detour, allowance float64) {
+	symbols := r.Symbols
 	base := field.Syndrome(symbols)
-	result := &Result{Symbols: symbols, Valid: base == 0, Risk: 1}
-	for i := range detours[:min(len(detours), 8)] {
-		if detours[i].cost < 5 {
-			result.Rivals = append(result.Rivals, applied(symbols, &detours[i]))
-		}
-	}
-	if crowd(detours) > allowance {
-		return result
-	}
 	changed := slices.Clone(symbols)
 	for i := range detours {
 		d := &detours[i]
@@ -146,20 +148,19 @@ func weigh(field *encoding.Field, symbols []byte, detours []detour) *Result {
 	o := odds{field: field, symbols: symbols, detours: detours, budget: 20_000}
 	o.visit(0, 0, beam+math.Log(allowance), base)
 	if o.top == 0 {
-		return result
+		return
 	}
 	spent := o.all / o.top
-	if spent > allowance && !result.Valid {
-		return result
+	if spent > allowance && !r.Valid {
+		return
 	}
-	result.Symbols, result.Valid = applied(symbols, o.winner...), true
-	result.Risk = 1 - o.top/o.valid
+	r.Symbols, r.Valid = applied(symbols, o.winner...), true
+	r.Risk = 1 - o.top/o.valid
 	if spent > allowance || o.budget <= 0 {
-		result.Risk = max(result.Risk, min(spent*math.Exp2(-float64(field.CheckBits)), 1))
-		return result
+		r.Risk = max(r.Risk, min(spent*math.Exp2(-float64(field.CheckBits)), 1))
+		return
 	}
-	result.Trusted = result.Risk < maxRisk
-	return result
+	r.Trusted = r.Risk < maxRisk
 }
 
 // crowd is a lower bound on the summed likelihood of all readings, from
