@@ -2,9 +2,10 @@ package imagefile_test
 
 import (
 	"bytes"
-	"os"
+	"encoding/binary"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"halftrack/formats/corpustest"
@@ -16,13 +17,7 @@ import (
 // is added to its arguments.
 func wantOutput(t *testing.T, want []byte, ext, program string, args ...string) {
 	t.Helper()
-	out := filepath.Join(t.TempDir(), "out"+ext)
-	if log, err := exec.CommandContext(t.Context(), program, append(args, out)...).CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, log)
-	}
-	got, err := os.ReadFile(out)
-	tracktest.Must(t, err)
-	if !bytes.HasPrefix(got, want) {
+	if !bytes.HasPrefix(contentsOf(t, runOutside(t, ext, program, args...)), want) {
 		t.Errorf("%s reads other sectors", filepath.Base(program))
 	}
 }
@@ -55,6 +50,13 @@ func TestFloptoolReadsOurTracks(t *testing.T) {
 			wantOutput(t, encoded(t, d, c.sectorExt), c.sectorExt, floptool, "flopconvert", c.from, c.to, written(t, t.TempDir(), "in"+c.ext, encoded(t, d, c.ext)))
 		})
 	}
+}
+
+// floptool knows two-sided files only under the one-sided signature.
+func TestFloptoolReadsOurG71UnderItsOwnSignature(t *testing.T) {
+	floptool, d := corpustest.Tool(t, "floptool"), fromCorpus(t, "c64/vice-scan35.d71")
+	in := written(t, t.TempDir(), "in.g71", append([]byte("GCR-1541"), encoded(t, d, ".g71")[8:]...))
+	wantOutput(t, corpustest.Read(t, "c64/vice-scan35.d71"), ".d71", floptool, "flopconvert", "g64", "d71", in)
 }
 
 // Greaseweazle is slow, so it is given two tracks.
@@ -103,4 +105,26 @@ func TestWeReadGreaseweazlesHFE3(t *testing.T) {
 		t.Fatalf("%v: %s", err, log)
 	}
 	wantTrusted(t, loaded(t, out), decoded(t, randomImage("amiga-dd", 2)))
+}
+
+// No real A2R is at hand, so real flux is wrapped as one, and Greaseweazle must
+// agree that it is.
+func TestWeReadAnA2RAsGreaseweazleDoes(t *testing.T) {
+	gw, le, want := corpustest.Peer(t, "gw"), binary.LittleEndian, corpustest.Read(t, "apple2/superdom.do")[:4096]
+	flux := tracktest.Decode(t, named("in.scp"), corpustest.Unpacked(t, "apple2/superdom.scp.zip")).Tracks[0].Flux
+	var timing []byte
+	for _, ticks := range flux.Intervals(nil) {
+		timing = append(append(timing, bytes.Repeat([]byte{255}, int(ticks/255))...), byte(ticks%255))
+	}
+	captures := append(le.AppendUint32([]byte{1}, 25000), "\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00"+"C\x03\x00\x00\x02"...)
+	for _, word := range []int64{flux.Index[1], flux.Index[2], int64(len(timing))} {
+		captures = le.AppendUint32(captures, uint32(word))
+	}
+	captures = slices.Concat(captures, timing, []byte("X"))
+	header := slices.Concat([]byte("A2R3\xFF\n\r\nINFO\x25\x00\x00\x00\x01"), bytes.Repeat([]byte(" "), 32), []byte("\x01\x00\x01\x00RWCP"))
+	in := written(t, t.TempDir(), "in.a2r", append(le.AppendUint32(header, uint32(len(captures))), captures...))
+	wantOutput(t, want, ".do", gw, "convert", "--format", "apple2.appledos.140", "--tracks", "c=0", in)
+	if !bytes.HasPrefix(encoded(t, loaded(t, in), ".do"), want) {
+		t.Error("we read other sectors")
+	}
 }
