@@ -166,6 +166,9 @@ func (c *Capture) note(text string) {
 // Log returns what has happened so far, an event to a line.
 func (c *Capture) Log() string { return strings.Join(c.log, "\n") + "\n" }
 
+// Path returns where the journal is, while the capture is open.
+func (c *Capture) Path() string { return c.journal.path }
+
 // Finished reports whether all the reading is done, and only saving is left.
 func (c *Capture) Finished() bool { return c.finished }
 

@@ -154,7 +154,7 @@ func (d *Drive) patches() (patches []patch) {
 		scratch := 0.08 + 0.013*(radius-20)
 		patches = append(patches, patch{scratch, scratch + 0.004, 0.06 * wear, 0.03 * wear})
 	}
-	if depth := 1 - math.Pow((radius-8)/4.5, 2); wear > 0 && at.Head == 0 && depth > 0 {
+	if depth := 1 - (radius-8)*(radius-8)/20; wear > 0 && at.Head == 0 && depth > 0 {
 		width := 0.045 * math.Sqrt(depth)
 		patches = append(patches, patch{0.62 - width, 0.62 + width, 0.07 * wear * depth, 0})
 		if depth > 0.9 {
