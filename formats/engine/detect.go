@@ -15,8 +15,6 @@ type recording struct {
 	codec    *encoding.Codec
 	cellNS   float64
 	reversed bool
-	// faint says that only the slow clock finds its headers.
-	faint bool
 }
 
 // trialWords is about a fifth of a revolution, which is plenty on a healthy track.
@@ -48,10 +46,10 @@ func bestCodec(codecs []*encoding.Codec, cells *encoding.Cells) (best *encoding.
 }
 
 // detect finds how a read is recorded by trying to read headers: first the
-// cheap and likely ways, then every cell length in its spectrum, both
-// directions and the slow clock. Without a codec, cellNS is still set if the
-// read has a regular signal.
-func (w *worker) detect(f *disk.Flux, codecs []*encoding.Codec) recording {
+// cheap and likely way, then the cell lengths in its spectrum in both
+// directions, and, if deep, all that again with the slow clock. Without a
+// codec, cellNS is still set if the read has a regular signal.
+func (w *worker) detect(f *disk.Flux, codecs []*encoding.Codec, deep bool) recording {
 	guess, clean := clock.Guess(f)
 	if clean {
 		w.sliced.Slice(f.Cells[:min(len(f.Cells), 2*trialWords)], f.TickNS, guess)
@@ -66,39 +64,43 @@ func (w *worker) detect(f *disk.Flux, codecs []*encoding.Codec) recording {
 	if len(lengths) == 0 {
 		return recording{}
 	}
-	// Two revolutions or so are enough to tell.
-	forwards := &disk.Flux{Cells: f.Cells[:min(len(f.Cells), 16*trialWords)], TickNS: f.TickNS}
-	best, most := recording{cellNS: lengths[0]}, 0
-	const convincing = 6
-	for _, faint := range []bool{false, true} {
-		for _, reversed := range []bool{false, true} {
-			trial := forwards
-			if reversed {
-				trial = forwards.Reversed()
-			}
-			for i, cellNS := range lengths {
-				// The slow clock is costly, so it gets only the likeliest.
-				if faint && i == 4 {
-					break
-				}
-				if codec, n := w.try(trial, cellNS, faint, codecs); n > most {
-					best, most = recording{codec, cellNS, reversed, faint}, n
-				}
-				if most >= convincing {
-					return best
-				}
-			}
-		}
-		if clean && most == 0 {
-			break
+	// Two or three revolutions are enough to tell.
+	part := &disk.Flux{Cells: f.Cells[:min(len(f.Cells), 24*trialWords)], TickNS: f.TickNS}
+	best, headers := w.search(part, lengths[:min(len(lengths), 6)], false, codecs)
+	if deep && headers < convincing {
+		if faint, n := w.search(part, lengths[:min(len(lengths), 4)], true, codecs); n > headers {
+			return faint
 		}
 	}
 	return best
 }
 
+// convincing is how many valid headers end the search for a recording.
+const convincing = 4
+
+// search tries some cell lengths forwards and backwards, and returns the
+// recording that gives the most headers.
+func (w *worker) search(f *disk.Flux, lengths []float64, slow bool, codecs []*encoding.Codec) (best recording, most int) {
+	best.cellNS = lengths[0]
+	for _, reversed := range []bool{false, true} {
+		if reversed {
+			f = f.Reversed()
+		}
+		for _, cellNS := range lengths {
+			if codec, n := w.try(f, cellNS, slow, codecs); n > most {
+				best, most = recording{codec, cellNS, reversed}, n
+			}
+			if most >= convincing {
+				return best, most
+			}
+		}
+	}
+	return best, most
+}
+
 // try counts the headers that one cell length gives.
-func (w *worker) try(f *disk.Flux, cellNS float64, faint bool, codecs []*encoding.Codec) (*encoding.Codec, int) {
-	if !faint {
+func (w *worker) try(f *disk.Flux, cellNS float64, slow bool, codecs []*encoding.Codec) (*encoding.Codec, int) {
+	if !slow {
 		w.sliced.Slice(f.Cells, f.TickNS, cellNS)
 		return bestCodec(codecs, &w.sliced.Cells)
 	}

@@ -45,16 +45,6 @@ type Decoder struct {
 	workers     []*worker
 }
 
-// A side is one disk's worth of positions: the front, or a flippy's back.
-type side struct {
-	tracks map[disk.Pos]*track
-	reads  map[disk.Pos][]disk.Read
-	// stored holds the sectors of sector images.
-	stored []*find
-	// reach is the outermost quarter that the head can get to.
-	reach int
-}
-
 // Decode is like the function [Decode].
 func (d *Decoder) Decode(ctx context.Context, images ...*disk.Image) (*disk.Disk, error) {
 	want, err := wantedFormat(d.Format)
@@ -107,7 +97,15 @@ func (d *Decoder) arrange(ctx context.Context, images []*disk.Image) ([2]*side, 
 		if err != nil {
 			return sides, nil, err
 		}
-		l := findLayout(im, witnesses(places, tracks), fallback)
+		list := witnesses(places, tracks)
+		if 8*len(list) < len(tracks) && slices.ContainsFunc(tracks, (*track).hopeful) {
+			// Too faint for the fast clock to say where the tracks lie.
+			if tracks, err = d.decodeAll(ctx, groups, true); err != nil {
+				return sides, nil, err
+			}
+			list = witnesses(places, tracks)
+		}
+		l := findLayout(im, list, fallback)
 		if layouts = append(layouts, l); source == 0 {
 			fallback = l
 		}
@@ -177,52 +175,6 @@ func (d *Decoder) read(ctx context.Context, s *side, want *disk.Format, images [
 		}
 	}
 	return views, nil
-}
-
-// unsettled lists the positions that recovery might get more from.
-func (s *side) unsettled(views []*disk.Disk) []disk.Pos {
-	faulty := map[disk.Pos]bool{}
-	for _, view := range views {
-		for _, sector := range view.Sectors {
-			if sector.Status.Faulty() {
-				faulty[physical(view.Format, sector)] = true
-			}
-		}
-	}
-	var positions []disk.Pos
-	for at, t := range s.tracks {
-		// Between tracks there is mostly crosstalk, worth the work only to help a neighbour.
-		needed := faulty[disk.TrackPos(at.Cyl(), at.Head)] || !at.Whole() && faulty[disk.TrackPos(at.Cyl()+1, at.Head)]
-		flux := slices.ContainsFunc(t.reads, func(r disk.Read) bool { return r.Flux != nil })
-		if flux && !t.deep && t.encoding != "" && (needed || at.Whole() && t.open) {
-			positions = append(positions, at)
-		}
-	}
-	return positions
-}
-
-// keepTrusted returns a recovered track, with any sector that the fast clock
-// could trust and the slow one could not.
-func keepTrusted(deep, fast *track) *track {
-	if fast == nil {
-		return deep
-	}
-	merged := *deep
-	merged.finds = slices.Clone(deep.finds)
-	for _, f := range fast.finds {
-		if f.header == nil || !f.Status.Trusted() {
-			continue
-		}
-		i := slices.IndexFunc(merged.finds, func(o *find) bool {
-			return o.Arc.Contains(fraction((f.Arc.Start+f.Arc.End)/2)) && o.Encoding == f.Encoding
-		})
-		if i < 0 {
-			merged.finds = append(merged.finds, f)
-		} else if o := merged.finds[i]; o.header == nil || !o.Status.Trusted() {
-			merged.finds[i] = f
-		}
-	}
-	return &merged
 }
 
 // decodeAll decodes each group of reads, on all cores.
