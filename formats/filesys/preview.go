@@ -39,8 +39,12 @@ func Preview(f *File) string {
 // control returns the ASCII tab, return or line feed that a byte stands for, or 0.
 func control(b byte, charset Charset) byte {
 	switch {
+	case charset == volume.ATASCII && b == 0x9B:
+		return '\n'
+	case charset == volume.ATASCII && b == 0x7F:
+		return '\t'
 	case charset == volume.ATASCII:
-		return map[byte]byte{0x9B: '\n', 0x7F: '\t'}[b]
+		return 0
 	case charset == volume.Apple:
 		b &= 0x7F
 	}

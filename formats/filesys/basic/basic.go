@@ -64,8 +64,9 @@ func IsCommodore(file []byte) bool {
 		return false
 	}
 	start, length := volume.LE16(file), bytes.IndexByte(file[6:], 0)
-	// Packers spoil the link, which LOAD repairs, so the usual address is enough.
-	return length > 0 && (volume.LE16(file[2:]) == start+5+length || start == Start && file[3] == Start>>8)
+	link, next := volume.LE16(file[2:]), start+5+length
+	// LOAD repairs the links, so they may be for another computer's address, or spoilt by a packer.
+	return length > 0 && (link == next || file[0] == 1 && byte(link) == byte(next) || start == Start && link>>8 == Start>>8)
 }
 
 func commodoreLine(body []byte, keywords []string) string {

@@ -2,6 +2,7 @@ package cbmdos
 
 import (
 	"bytes"
+	"slices"
 
 	"halftrack/formats/filesys/volume"
 )
@@ -47,8 +48,13 @@ func (r *reader) mapSecondSide() {
 	n := r.block(standardTrack+r.dirTrack, 0)
 	r.Mark(n, 1, volume.System)
 	header, bam := r.header(), r.dev[n]
+	counts := header.Data[0xDD:]
 	for i := range standardTrack {
-		r.mapTrack(standardTrack+1+i, header.Data[0xDD+i], bam.Data[3*i:][:3], header.Trusted && bam.Trusted)
+		count, bitmap := counts[i], bam.Data[3*i:][:3]
+		if slices.Max(counts) == 0 { // cc1541 4.0 leaves the counts out
+			count = countFree(bitmap)
+		}
+		r.mapTrack(standardTrack+1+i, count, bitmap, header.Trusted && bam.Trusted)
 	}
 }
 
@@ -64,7 +70,7 @@ func (r *reader) map1581() {
 }
 
 func (r *reader) mapTrack(track int, count byte, bitmap []byte, trusted bool) {
-	if trusted && !consistent(count, bitmap) {
+	if trusted && count != countFree(bitmap) {
 		r.Warnf("The map of free space contradicts itself, so free space is unknown.")
 		trusted = false
 	}

@@ -102,7 +102,7 @@ func (l *layout) extension() (extension, bool) {
 		// Zeros are consistent too, but only PrologicDOS leaves them where the name belongs.
 		found := slices.Max(entries) > 0 || x.mapAt == 0x90 && header[2] == 'P'
 		for entry := range slices.Chunk(entries, 4) {
-			found = found && entry[3] < 2 && consistent(entry[0], entry[1:])
+			found = found && entry[3] < 2 && entry[0] == countFree(entry[1:])
 		}
 		if found && !l.twoSided {
 			return x, true
@@ -111,11 +111,11 @@ func (l *layout) extension() (extension, bool) {
 	return extension{}, false
 }
 
-// consistent reports whether a track's count of free sectors matches its map.
-func consistent(count byte, bitmap []byte) bool {
+// countFree counts the free sectors in a track's map.
+func countFree(bitmap []byte) byte {
 	set := 0
 	for _, b := range bitmap {
 		set += bits.OnesCount8(b)
 	}
-	return set == int(count)
+	return byte(set)
 }

@@ -123,7 +123,10 @@ func (b *Builder) Add(parent *File, rawName []byte, trusted bool) *File {
 	f.Rename(b.Charset.Name(rawName))
 	if !trusted {
 		f.Damage("its directory entry is in an untrusted sector")
+	} else if parent != nil && parent.misplaced {
+		f.Damage("the entry of its folder is in an untrusted sector")
 	}
+	f.misplaced = f.Damaged
 	b.Files = append(b.Files, f)
 	return f
 }

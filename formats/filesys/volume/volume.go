@@ -91,6 +91,8 @@ type File struct {
 	Charset Charset
 
 	data, resource Fork
+	// misplaced says that the way to the file is untrusted, so that it may be another.
+	misplaced bool
 }
 
 // Data returns the file's contents, as far as they could be read.
