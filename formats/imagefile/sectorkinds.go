@@ -65,13 +65,27 @@ func sectorKinds() []kind {
 // writing completes a row that reads. It holds whatever its encoder accepts.
 func (k kind) writing(title string, encode sectorEncoder, keeps detail, exts ...string) kind {
 	k.title, k.level, k.exts = title, SectorLevel, exts
-	k.encode = func(d *disk.Disk, _ string) ([]byte, []disk.Placement, error) { return encode(d) }
+	// A row is asked whether it holds a disk, what it loses and for the file, and encodes once for all three.
+	var last struct {
+		disk       *disk.Disk
+		data       []byte
+		placements []disk.Placement
+		err        error
+	}
+	run := func(d *disk.Disk, _ string) ([]byte, []disk.Placement, error) {
+		if last.disk != d {
+			last.disk = d
+			last.data, last.placements, last.err = encode(d)
+		}
+		return last.data, last.placements, last.err
+	}
+	k.encode = run
 	k.holds = func(d *disk.Disk) bool {
-		_, _, err := encode(d)
+		_, _, err := run(d, "")
 		return err == nil
 	}
 	k.losses = func(d *disk.Disk) []string {
-		_, placements, _ := encode(d) // Only a row that holds the disk is asked.
+		_, placements, _ := run(d, "") // Only a row that holds the disk is asked.
 		return sectorLosses(d, placements, keeps)
 	}
 	return k

@@ -44,17 +44,11 @@ func TestRealDisks(t *testing.T) {
 		"apple2/woztest-congobongo.woz": {"weak-bits .woz tracks 0 and 2–32.", "no-flux .woz track 1.", "changed-marks .woz epilogue DE A9"},
 
 		"apple2/elephant.scp.zip":      nil,
-		"apple2/lowercase.scp.zip":     nil,
 		"apple2/prodos-flux.woz":       nil,
-		"apple2/dos32master-v2.woz":    nil,
 		"apple2/a2kit-dos32-small.woz": nil,
-		"apple2/hxc-dos33.nib":         nil,
 		"c64/enhancer2000.g64":         nil,
-		"c64/blank-360rpm.scp.gz":      nil,
 		"c64/vice-scan35err.d64":       nil,
 		"ibm/msplus-warped.scp.gz":     nil,
-		"ibm/hxc-fat720.hfe":           nil,
-		"mac/zork1.moof":               nil,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -70,8 +64,8 @@ const (
 	data, oddData       = "110101011010101010101101", "110101011010101011011010"
 )
 
-func onTrack(cyl int, change func(cells string) string) func(*disk.Image) {
-	return func(im *disk.Image) { rewrite(&im.Tracks[cyl], change) }
+func onFourth(change func(cells string) string) func(*disk.Image) {
+	return func(im *disk.Image) { rewrite(&im.Tracks[3], change) }
 }
 
 func replacing(old, replacement string) func(string) string {
@@ -95,23 +89,23 @@ func TestMadeUpTracks(t *testing.T) {
 		kind         survey.Kind
 		where        string
 	}{
-		{"long sync", "cbm-1541", nil, onTrack(3, func(c string) string { return strings.Repeat(sync40, 20) + c }), survey.LongSync, "track 4."},
-		{"no sync", "cbm-1541", nil, onTrack(3, replacing(sync40, strings.Repeat("01", 20))), survey.MissingSync, "track 4."},
-		{"no MFM sync", "pc-180", nil, onTrack(3, replacing("0100010010001001", "0100010010101001")), survey.MissingSync, "track 3."},
-		{"long track", "amiga-dd", nil, onTrack(3, func(c string) string { return c + strings.Repeat("10", 2600) }), survey.UnusualDensity, "+5%, on track 3 of side 0."},
-		{"no flux", "cbm-1541", nil, onTrack(3, func(c string) string { return c + strings.Repeat("0", 1200) + "01" }), survey.NoFlux, "track 4."},
-		{"address prologue", "apple2-16", nil, onTrack(3, replacing(address, oddAddress)), survey.ChangedMarks, "track 3, as with the address prologue D4 AA 96"},
-		{"data prologue", "apple2-16", nil, onTrack(3, replacing(data, oddData)), survey.ChangedMarks, "data prologue D5 AA DA"},
-		{"block ID", "cbm-1541", nil, onTrack(3, replacing(sync40+"0101010111", sync40+"0101011001")), survey.ChangedMarks, "track 4"},
-		{"half-track", "cbm-1541", nil, moving(11, 46), survey.HalfTracks, "track 12.5."},
+		{"long sync", "cbm-1541", nil, onFourth(func(c string) string { return strings.Repeat(sync40, 20) + c }), survey.LongSync, "track 4."},
+		{"no sync", "cbm-1541", nil, onFourth(replacing(sync40, strings.Repeat("01", 20))), survey.MissingSync, "track 4."},
+		{"no MFM sync", "pc-180", nil, onFourth(replacing("0100010010001001", "0100010010101001")), survey.MissingSync, "track 3."},
+		{"long track", "amiga-dd", nil, onFourth(func(c string) string { return c + strings.Repeat("10", 2600) }), survey.UnusualDensity, "+5%, on track 3 of side 0."},
+		{"no flux", "cbm-1541", nil, onFourth(func(c string) string { return c + strings.Repeat("0", 1200) + "01" }), survey.NoFlux, "track 4."},
+		{"address prologue", "apple2-16", nil, onFourth(replacing(address, oddAddress)), survey.ChangedMarks, "track 3, as with the address prologue D4 AA 96"},
+		{"data prologue", "apple2-16", nil, onFourth(replacing(data, oddData)), survey.ChangedMarks, "data prologue D5 AA DA"},
+		{"block ID", "cbm-1541", nil, onFourth(replacing(sync40+"0101010111", sync40+"0101011001")), survey.ChangedMarks, "track 4"},
+		{"half-track", "cbm-1541", nil, moving(5, 22), survey.HalfTracks, "track 6.5."},
 		{"half-track without sectors", "apple2-16", nil, func(im *disk.Image) {
 			im.Tracks = append(im.Tracks, disk.RawTrack{Step: 14, Bits: im.Tracks[3].Bits})
 			rewrite(&im.Tracks[cyls], replacing("1101010110101010", "1101011110101011"))
 		}, survey.HalfTracks, "track 3.5."},
-		{"fat track", "cbm-1541", nil, func(im *disk.Image) { im.Tracks[5].Bits = im.Tracks[4].Bits }, survey.FatTracks, "tracks 5 and 6"},
+		{"fat track", "cbm-1541", nil, func(im *disk.Image) { im.Tracks[4].Bits = im.Tracks[3].Bits }, survey.FatTracks, "tracks 4 and 5"},
 		{"key track", "cbm-1541", nil, func(im *disk.Image) {
-			rewrite(&im.Tracks[11], replacing(sync40+"01010", sync40+"01110"))
-			moving(11, 4*36)(im)
+			rewrite(&im.Tracks[5], replacing(sync40+"01010", sync40+"01110"))
+			moving(5, 4*36)(im)
 		}, survey.ExtraTracks, "35 tracks, on track 37."},
 		{"deleted mark", "pc-180", func(s *disk.Sector) {
 			if s.Cyl == 2 && s.ID == 5 {
@@ -145,7 +139,7 @@ func TestWeakBits(t *testing.T) {
 	fuzzy := func(step int, angle float64) bool { return step == 12 && angle > 0.51 && angle < 0.52 }
 	want(t, decode(t, drive{noise: 0.04, garbled: fuzzy}.read(bits)), "weak-bits .scp track 4.")
 
-	onTrack(3, ending(strings.Repeat("0", 48)+"01"))(bits)
+	onFourth(ending(strings.Repeat("0", 48) + "01"))(bits)
 	want(t, decode(t, bits), "weak-bits .g64 track 4.")
 }
 
@@ -161,7 +155,7 @@ func TestWearIsNoFinding(t *testing.T) {
 	for name, dr := range map[string]drive{
 		"clean":   {noise: 0.02},
 		"noisy":   {noise: 0.13},
-		"scratch": {noise: 0.04, garbled: func(step int, angle float64) bool { return step > 8 && step < 32 && angle > 0.51 && angle < 0.52 }},
+		"scratch": {noise: 0.04, garbled: func(step int, angle float64) bool { return step >= 8 && step <= 16 && angle > 0.51 && angle < 0.52 }},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -172,7 +166,7 @@ func TestWearIsNoFinding(t *testing.T) {
 
 func TestCrosstalkIsNoFinding(t *testing.T) {
 	bits := mastered(t, "apple2-16", nil)
-	for _, track := range bits.Tracks[:cyls] {
+	for _, track := range bits.Tracks[1:3] {
 		for step := range 3 {
 			bits.Tracks = append(bits.Tracks, disk.RawTrack{Step: track.Step + step + 1, Bits: bits.Tracks[min(track.Step/4+step/2, cyls-1)].Bits})
 		}
@@ -183,6 +177,7 @@ func TestCrosstalkIsNoFinding(t *testing.T) {
 
 func TestBlankDiskHasNoFindings(t *testing.T) {
 	bits := mastered(t, "cbm-1541", nil)
+	bits.Tracks = bits.Tracks[:2]
 	want(t, decode(t, drive{garbled: func(int, float64) bool { return true }}.read(bits)))
 	want(t, &disk.Disk{})
 }

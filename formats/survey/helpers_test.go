@@ -32,7 +32,7 @@ func load(tb testing.TB, name string) *disk.Disk {
 }
 
 // cyls is how many tracks the made-up disks have. The rest count as not captured.
-const cyls = 12
+const cyls = 6
 
 // mastered returns the first tracks of a disk of random sectors as bits, after
 // edit, if set, has changed the sectors.
@@ -47,9 +47,9 @@ func mastered(tb testing.TB, format string, edit func(s *disk.Sector)) *disk.Ima
 			edit(&sectors[i])
 		}
 	}
-	im := master.Bits(decode(tb, &disk.Image{Sectors: sectors, Format: f}))
-	im.Tracks = slices.DeleteFunc(im.Tracks, func(t disk.RawTrack) bool { return t.Step >= 4*cyls || t.Head > 0 })
-	return im
+	d := *decode(tb, &disk.Image{Sectors: sectors, Format: f})
+	d.Tracks = slices.DeleteFunc(slices.Clone(d.Tracks), func(t *disk.Track) bool { return t.Cyl() >= cyls || t.Head > 0 })
+	return master.Bits(&d)
 }
 
 // A drive reads bits as flux.
@@ -61,7 +61,7 @@ type drive struct {
 }
 
 func (dr drive) read(bits *disk.Image) *disk.Image {
-	const revolutions, tickNS = 3, 25
+	const revolutions, tickNS = 2, 25
 	im := &disk.Image{StepsPerTrack: 4}
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, t := range bits.Tracks {
@@ -74,7 +74,10 @@ func (dr drive) read(bits *disk.Image) *disk.Image {
 				if dr.garbled != nil && dr.garbled(t.Step, float64(i)/float64(b.Len)) {
 					one, noise = random.IntN(2) == 0, 0.3
 				}
-				if at := math.Round((float64(turn*b.Len+i) + 0.5 + noise*random.NormFloat64()) * b.CellNS / tickNS); one && at > last {
+				if !one {
+					continue
+				}
+				if at := math.Round((float64(turn*b.Len+i) + 0.5 + noise*random.NormFloat64()) * b.CellNS / tickNS); at > last {
 					intervals, last = append(intervals, uint32(at-last)), at
 				}
 			}

@@ -58,8 +58,8 @@ func (o Order) physical(place int) int {
 	return place * 2 % 15
 }
 
-func (o Order) layout(f *disk.Format) []disk.Sector {
-	sectors := f.Blank(disk.Missing)
+func (o Order) layout(f *disk.Format) []dump.Place {
+	sectors := dump.Layout(f)
 	for i := range sectors {
 		sectors[i].ID = o.physical(sectors[i].ID)
 	}
@@ -142,6 +142,6 @@ func Encode(d *disk.Disk, order Order) ([]byte, []disk.Placement, error) {
 	if !dump.Encoded(d, f.Encoding) {
 		return nil, nil, dump.Refuse(order.container(), f.Title+" disks", d)
 	}
-	out, placements := dump.Write(nil, d, order.layout(f.Resized(max(d.Format.Cyls, standardTracks), 1)))
+	out, placements := dump.Write(0, d, order.layout(f.Resized(max(d.Format.Cyls, standardTracks), 1)))
 	return out, placements, nil
 }

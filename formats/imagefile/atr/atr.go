@@ -91,9 +91,9 @@ func widenBootSectors(body []byte, short bool) []byte {
 
 // layout lists the sectors as the computer numbers them. The XF551 runs back
 // along the second side, from its last sector to its first.
-func layout(f *disk.Format) []disk.Sector {
-	var sides [2][]disk.Sector
-	for _, s := range f.Blank(disk.Missing) {
+func layout(f *disk.Format) []dump.Place {
+	var sides [2][]dump.Place
+	for _, s := range dump.Layout(f) {
 		sides[s.Head] = append(sides[s.Head], s)
 	}
 	slices.Reverse(sides[1])
@@ -111,9 +111,9 @@ func Encode(d *disk.Disk) ([]byte, []disk.Placement, error) {
 	}
 	sectors := layout(d.Format.Resized(40, heads))
 	for i := range sectors[:bootSectors] {
-		sectors[i].Data = sectors[i].Data[:bootSize]
+		sectors[i].Size = bootSize
 	}
-	out, placements := dump.Write(make([]byte, headerSize), d, sectors)
+	out, placements := dump.Write(headerSize, d, sectors)
 	paragraphs := (len(out) - headerSize) / paragraph
 	copy(out, signature)
 	binary.LittleEndian.PutUint16(out[2:], uint16(paragraphs))

@@ -99,15 +99,15 @@ func EncodeD81(d *disk.Disk) ([]byte, []disk.Placement, error) {
 }
 
 func encode(d *disk.Disk, f *disk.Format) ([]byte, []disk.Placement, error) {
-	out, placements := dump.Write(nil, d, layout(f))
+	out, placements := dump.Write(0, d, layout(f))
 	return append(out, errorTable(placements, f.Size/blockSize)...), placements, nil
 }
 
 // layout lists the sectors as the file has them. A D71 has the whole of one side first.
-func layout(f *disk.Format) []disk.Sector {
-	sectors := f.Blank(disk.Missing)
+func layout(f *disk.Format) []dump.Place {
+	sectors := dump.Layout(f)
 	if f.Encoding == disk.CommodoreGCR {
-		slices.SortStableFunc(sectors, func(a, b disk.Sector) int { return cmp.Compare(a.Head, b.Head) })
+		slices.SortStableFunc(sectors, func(a, b dump.Place) int { return cmp.Compare(a.Head, b.Head) })
 	}
 	return sectors
 }

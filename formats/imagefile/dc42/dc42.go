@@ -67,7 +67,7 @@ func Decode(data []byte) (*disk.Image, error) {
 	name, _ := charmap.Macintosh.NewDecoder().Bytes(data[1 : 1+data[0]]) // Every byte is a character.
 	im.Set("Name", string(name))
 	blocks := data[headerSize:min(headerSize+size, len(data))]
-	dump.Read(im, im.Format.Blank(disk.Missing), blocks)
+	dump.Read(im, dump.Layout(im.Format), blocks)
 	if len(blocks) == size {
 		verify(im, "Data checksum", be.Uint32(data[atDataChecksum:]), checksum(blocks))
 		readTags(im, data[:headerSize], data[headerSize+size:])
@@ -142,7 +142,7 @@ func Encode(d *disk.Disk) ([]byte, []disk.Placement, error) {
 	if f == nil {
 		return nil, nil, dump.Refuse("DiskCopy", "3.5-inch disks of 400K, 720K, 800K or 1440K", d)
 	}
-	out, placements := dump.Write(make([]byte, headerSize), d, f.Blank(disk.Missing))
+	out, placements := dump.Write(headerSize, d, dump.Layout(f))
 	blocks := out[headerSize:]
 	out[0] = byte(copy(out[1:1+maxName], name(d, blocks)))
 	be.PutUint32(out[atDataSize:], uint32(len(blocks)))

@@ -32,7 +32,7 @@ func Decode(data []byte, ext string) (*disk.Image, error) {
 // DecodeFormat reads sectors whose geometry is known.
 func DecodeFormat(data []byte, f *disk.Format) (*disk.Image, error) {
 	im := &disk.Image{Container: container(f), Format: f}
-	dump.Read(im, f.Blank(disk.Missing), data)
+	dump.Read(im, dump.Layout(f), data)
 	return dump.Finish(im)
 }
 
@@ -51,7 +51,7 @@ func Encode(d *disk.Disk) ([]byte, []disk.Placement, error) {
 	if !dump.Encoded(d, disk.MFM, disk.FM, disk.MacGCR, disk.AmigaMFM, disk.BrotherGCR) {
 		return nil, nil, dump.Refuse("IMG", "FM, MFM and 3.5-inch disks", d)
 	}
-	out, placements := dump.Write(nil, d, d.Format.Blank(disk.Missing))
+	out, placements := dump.Write(0, d, dump.Layout(d.Format))
 	return out, placements, nil
 }
 
@@ -68,6 +68,6 @@ func EncodeADF(d *disk.Disk) ([]byte, []disk.Placement, error) {
 	if !dump.Encoded(d, disk.AmigaMFM) {
 		return nil, nil, dump.Refuse("ADF", "Amiga disks", d)
 	}
-	out, placements := dump.Write(nil, d, d.Format.Resized(max(d.Format.Cyls, 80), 2).Blank(disk.Missing))
+	out, placements := dump.Write(0, d, dump.Layout(d.Format.Resized(max(d.Format.Cyls, 80), 2)))
 	return out, placements, nil
 }

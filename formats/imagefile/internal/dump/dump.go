@@ -10,18 +10,36 @@ import (
 	"halftrack/formats/disk"
 )
 
-// Read cuts data into the sectors of layout, which is in the file's order and
-// is overwritten, and adds them to im. Sectors that data does not reach are
-// left out, and bytes beyond the last are ignored, each with a warning.
-func Read(im *disk.Image, layout []disk.Sector, data []byte) {
-	for i, s := range layout {
-		if len(data) < len(s.Data) {
+// A Place is the room for one sector in a file.
+type Place struct{ Cyl, Head, ID, Size int }
+
+// Layout lists a format's sectors by cylinder, head and number.
+func Layout(f *disk.Format) []Place {
+	layout := make([]Place, 0, Size(f)/max(f.Size, 1))
+	for cyl := range f.Cyls {
+		for head := range f.Heads {
+			for i := range f.Zone(cyl).Sectors {
+				layout = append(layout, Place{cyl, head, f.FirstID + i, f.Size})
+			}
+		}
+	}
+	return layout
+}
+
+// Read cuts data into the sectors of im, whose Format must be set. Sectors that
+// data does not reach are left out, and bytes beyond the last are ignored, each
+// with a warning.
+func Read(im *disk.Image, layout []Place, data []byte) {
+	im.Sectors = make([]disk.Sector, 0, min(len(layout), len(data)/im.Format.Size))
+	for i, p := range layout {
+		if len(data) < p.Size {
 			im.Warn(fmt.Sprintf("The file is cut short: it lacks the last %d of %d sectors.", len(layout)-i, len(layout)))
 			return
 		}
-		data = data[copy(s.Data, data):]
-		s.Status = disk.Good
-		im.Sectors = append(im.Sectors, s)
+		im.Sectors = append(im.Sectors, disk.Sector{
+			Cyl: p.Cyl, Head: p.Head, ID: p.ID, Encoding: im.Format.Encoding, Data: data[:p.Size:p.Size], Status: disk.Good,
+		})
+		data = data[p.Size:]
 	}
 	if len(data) > 0 {
 		im.Warn(fmt.Sprintf("Bytes after the last sector were ignored (%d).", len(data)))
@@ -74,20 +92,25 @@ func Mark(s *disk.Sector, fault disk.Fault) {
 // Zero reports whether every byte is 0.
 func Zero(data []byte) bool { return bytes.Count(data, []byte{0}) == len(data) }
 
-// Write appends to out the sectors of d that layout names, each at the size
-// that it has in layout. A place that d lacks is zeroed and reported as missing.
-func Write(out []byte, d *disk.Disk, layout []disk.Sector) ([]byte, []disk.Placement) {
+// Write returns the sectors of d that layout names, after so many zeros for a
+// header. A place that d lacks is zeroed and reported as missing.
+func Write(header int, d *disk.Disk, layout []Place) ([]byte, []disk.Placement) {
+	size := header
+	for _, p := range layout {
+		size += p.Size
+	}
+	out, at := make([]byte, size), header
 	placements := make([]disk.Placement, len(layout))
-	for i := range layout {
-		place := &layout[i]
-		s := d.Sector(place.Cyl, place.Head, place.ID)
+	for i, p := range layout {
+		s := d.Sector(p.Cyl, p.Head, p.ID)
 		if s == nil {
-			place.Status, place.Fault, place.Cause = disk.Missing, disk.NoSync, disk.Unformatted
-			s = place
+			s = &disk.Sector{
+				Cyl: p.Cyl, Head: p.Head, ID: p.ID, Encoding: d.Format.Encoding, Data: make([]byte, p.Size),
+				Status: disk.Missing, Fault: disk.NoSync, Cause: disk.Unformatted,
+			}
 		}
-		at := len(out)
-		out = append(out, make([]byte, len(place.Data))...)
-		placements[i] = disk.Placement{Sector: s, Offset: at, Size: copy(out[at:], s.Data)}
+		placements[i] = disk.Placement{Sector: s, Offset: at, Size: copy(out[at:at+p.Size], s.Data)}
+		at += p.Size
 	}
 	return out, placements
 }
