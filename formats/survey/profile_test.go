@@ -21,7 +21,7 @@ func TestProfileShowsDamageWhereItLies(t *testing.T) {
 	scratch := func(_ int, angle float64) bool { return angle > 0.3 && angle < 0.4 }
 	l := survey.Profile(decode(t, drive{noise: 0.04, garbled: scratch}.read(bits)).Tracks[0], 100)
 
-	for _, sound := range []int{1, 10, 28, 50, 90, 98} {
+	for _, sound := range []int{3, 10, 28, 50, 90, 98} {
 		if j, i, d := l.Jitter[sound], l.Instability[sound], l.Density[sound]; !(j > 0.03 && j < 0.06 && i < 0.02 && d > 0.15 && d < 0.24) {
 			t.Errorf("sound slice %d has jitter %g, instability %g, density %g", sound, j, i, d)
 		}

@@ -108,6 +108,8 @@ func (v *surveyor) density(s *scan) float64 {
 	switch {
 	case s.bits != nil && s.bits.Nibbled && v.Format.Encoding == disk.CommodoreGCR:
 		return zone.CellNS / s.bits.CellNS // The dump gives the speed, but not the length of a revolution.
+	case s.bits == nil && len(s.empty) > 0:
+		return 0 // Cells cannot be counted where there is no flux.
 	case s.Encoding == "" && (s.bits == nil || !s.varied):
 		return 0 // With no header found, the cell length may be that of another encoding.
 	}

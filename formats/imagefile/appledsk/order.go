@@ -35,11 +35,11 @@ func detect(data []byte, ext string) (order Order, sure bool) {
 	return DOS, false
 }
 
-// Recognised reports whether the data holds an Apple II file system in either
-// 16-sector order.
+// Recognised reports whether the data fits a 5.25-inch disk and holds an Apple
+// II file system in either 16-sector order.
 func Recognised(data []byte) bool {
 	const convincing = 3
-	return max(view{data, DOS}.score(), view{data, ProDOS}.score()) >= convincing
+	return len(data) <= mostTracks*DOS.trackSize() && max(view{data, DOS}.score(), view{data, ProDOS}.score()) >= convincing
 }
 
 // catalogVolume returns the volume number that DOS noted when it formatted the
