@@ -194,6 +194,18 @@ func TestHalfTracksWithoutIndex(t *testing.T) {
 	}
 }
 
+func TestATrackThatLiesOnAHalfTrackIsFound(t *testing.T) {
+	im := master.Bits(hwtest.Disk(t, "apple2-16", 1))
+	im.Tracks = slices.Delete(im.Tracks, 7, 8)
+	im.Tracks[6].Step += 2
+	shifted, err := engine.Decode(t.Context(), engine.Options{}, im)
+	must(t, err)
+	b := newBench(t, shifted, virtual.Options{}, 9)
+	if _, got := b.finish(b.open(), 7); got.Track(disk.Pos{Quarter: 10}) != nil {
+		t.Error("a half-track between two good tracks was read")
+	}
+}
+
 func TestFlippyBackIsCaptured(t *testing.T) {
 	front, back := hwtest.Disk(t, "cbm-1541", 1), hwtest.Disk(t, "cbm-1541", 2)
 	im := master.Flux(front, 2)

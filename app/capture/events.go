@@ -18,6 +18,7 @@ const (
 	Confirming Stage = "Checking that this is the same disk"
 	Surveying  Stage = "Finding the format"
 	Imaging    Stage = "Reading"
+	Searching  Stage = "Looking between the tracks"
 	Retrying   Stage = "Reading weak tracks again"
 )
 

@@ -69,6 +69,12 @@ func (s *session) run(ctx context.Context) error {
 		}
 	}
 	d, err := s.readAll(ctx, Imaging, s.unread(), len(s.plan.Places))
+	if err == nil && s.Job.Settings.Retries > 0 {
+		if between := s.between(d); len(between) > 0 {
+			s.note(fmt.Sprintf("Some tracks are mostly absent; half-tracks to try: %d", len(between)))
+			d, err = s.readAll(ctx, Searching, between, len(between))
+		}
+	}
 	for round := 1; round <= s.Job.Settings.Retries && err == nil; round++ {
 		if weak := s.weak(d, round); len(weak) > 0 {
 			s.note(fmt.Sprintf("%s; tracks to read again: %d", d.Verdict(), len(weak)))
@@ -144,6 +150,30 @@ func (s *session) weak(d *disk.Disk, n int) (places []place) {
 			}
 		}
 	}
+	return places
+}
+
+// between lists the unread half-tracks beside tracks that lack most of their
+// sectors. Protected Apple and Commodore disks keep whole tracks there.
+func (s *session) between(d *disk.Disk) (places []place) {
+	if s.plan.Steps != 2 || d.Format == nil || !oneHeaded(d.Format.Encoding) {
+		return nil
+	}
+	missing := map[place]int{}
+	for _, sector := range d.Sectors {
+		if sector.Status == disk.Missing {
+			missing[place{2 * sector.Cyl, sector.Head}]++
+		}
+	}
+	times := s.timesRead()
+	for _, p := range s.plan.Places {
+		for _, half := range []place{{p.Cyl - 1, p.Head}, {p.Cyl + 1, p.Head}} {
+			if 2*missing[p] > d.Format.Zone(p.Cyl/2).Sectors && half.Cyl > 0 && times[half] == 0 && !slices.Contains(places, half) {
+				places = append(places, half)
+			}
+		}
+	}
+	slices.SortFunc(places, func(a, b place) int { return a.Cyl - b.Cyl })
 	return places
 }
 
