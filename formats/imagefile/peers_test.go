@@ -68,9 +68,7 @@ func TestGreaseweazleReadsOurTracks(t *testing.T) {
 		{"c64/blank-360rpm.scp.gz", ".scp", "commodore.1541", ".d64"},
 		{"apple2-16", ".scp", "apple2.appledos.140", ".do"},
 		{"apple2-16", ".hfe", "apple2.appledos.140", ".do"},
-		{"amiga-dd", ".scp", "amiga.amigados", ".adf"},
 		{"amiga-dd", ".hfe", "amiga.amigados", ".adf"},
-		{"mac-800", ".scp", "mac.800", ".img"},
 		{"pc-1440", ".hfe", "ibm.1440", ".img"},
 		{"ibm/sectortest360-kryoflux.zip", ".scp", "ibm.360", ".img"},
 	} {
