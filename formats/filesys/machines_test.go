@@ -219,3 +219,19 @@ func TestAtariDOS(t *testing.T) {
 	copy(v.Files[0].Sectors[1].Data[125:127], v.Files[1].Sectors[0].Data[125:])
 	same(t, "problem", read(t, d).Files[0].Problem, "its chain of sectors runs into another file")
 }
+
+func TestFilesThatClaimFarMoreThanADiskAreCutOff(t *testing.T) {
+	d := blankDisk("mac-800")
+	setBlock(d, 2, 4, "\xF1V")
+	setBlock(d, 2, 4+0x1F, "\x27\x0D\x01\x00\x06\x00\x40\x06")
+	for i := 1; i < 13; i++ { // each a ProDOS tree of 16 MB that is all holes
+		setBlock(d, 2, 4+0x27*i, "\x31A"+strings.Repeat("\x00", 14)+"\x06\x07\x00\x01\x00\xFF\xFF\xFF")
+	}
+	v, total := read(t, d), 0
+	for _, f := range v.Files {
+		total += f.Size
+	}
+	if first, last := v.Files[0], v.Files[11]; first.Damaged || !last.Damaged || total > 128<<20 {
+		t.Errorf("the first file has %q, the last %q, and all %d bytes", first.Problem, last.Problem, total)
+	}
+}

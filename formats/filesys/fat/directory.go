@@ -72,11 +72,10 @@ func (r *reader) readEntry(folder *volume.File, entry []byte, long string, trust
 	cluster, size := volume.LE16(entry[26:]), volume.LE32(entry[28:])
 	w := r.Walk(f)
 	switch {
-	case w.Hole() == nil:
 	case attributes&isFolder == 0:
-		f.SetData(w.Blocks(r.chain(f, cluster, size), size))
+		f.SetData(w.Blocks(r.chain(f, w, cluster, size), size))
 	case r.Enter(f):
-		r.readDirectory(f, r.chain(f, cluster, math.MaxInt32))
+		r.readDirectory(f, r.chain(f, w, cluster, math.MaxInt32))
 	}
 }
 

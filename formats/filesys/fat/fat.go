@@ -83,10 +83,10 @@ func (r *reader) cluster(blocks []int, cluster int) []int {
 }
 
 // chain lists the sectors of a chain of clusters, up to size bytes.
-func (r *reader) chain(f *volume.File, cluster, size int) []int {
+func (r *reader) chain(f *volume.File, w *volume.Walk, cluster, size int) []int {
 	var blocks []int
 	seen := map[int]bool{}
-	for size > 0 && cluster < endOfChain {
+	for size > 0 && cluster < endOfChain && w.Step() {
 		if cluster < firstCluster || cluster >= r.end() {
 			f.Damage("its chain of clusters is broken")
 			break

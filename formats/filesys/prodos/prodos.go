@@ -149,7 +149,7 @@ func readFork(f *volume.File, w *volume.Walk, storage, key, size int) volume.For
 
 // leaves returns the first count data blocks below an index, with 0 for a hole.
 func leaves(w *volume.Walk, levels, n, count int) []int {
-	if count == 0 || w.Hole() == nil {
+	if count == 0 || !w.Step() {
 		return nil
 	}
 	blocks := []int{n}

@@ -187,7 +187,7 @@ func (w *Walk) Head(n, size int) []byte {
 	case w.seen[n]:
 		w.file.Damage("its chain of sectors loops")
 		return nil
-	case !w.spend():
+	case !w.Step():
 		return nil
 	}
 	w.seen[n] = true
@@ -212,9 +212,9 @@ func (w *Walk) Head(n, size int) []byte {
 }
 
 // Hole returns a block of zeros for a part of the file that takes no space, or
-// nil when the volume has outgrown all reason.
+// nil if the walk may take no further step.
 func (w *Walk) Hole() []byte {
-	if !w.spend() {
+	if !w.Step() {
 		return nil
 	}
 	return w.b.zeros
@@ -249,7 +249,9 @@ func (b *Builder) Run(blocks []int, first, count int) []int {
 	return blocks
 }
 
-func (w *Walk) spend() bool {
+// Step counts one step of the walk, and reports false, having damaged the file,
+// once the volume has outgrown all reason. Taking a block or a hole is a step.
+func (w *Walk) Step() bool {
 	if w.b.budget -= max(len(w.b.zeros), 512); w.b.budget < 0 {
 		w.file.Damage("the disk's files claim far more than a disk can hold")
 	}
