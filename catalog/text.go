@@ -1,0 +1,145 @@
+package catalog
+
+import (
+	"path"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/cases"
+	"golang.org/x/text/unicode/norm"
+)
+
+func validText(text string) string {
+	return norm.NFC.String(strings.ReplaceAll(strings.ToValidUTF8(text, "\uFFFD"), "\x00", ""))
+}
+
+func oneLine(text string) string { return strings.Join(strings.Fields(validText(text)), " ") }
+
+// fold removes case and accents.
+func fold(text string) string {
+	if !strings.ContainsFunc(text, func(c rune) bool { return c >= utf8.RuneSelf }) {
+		return strings.ToLower(text)
+	}
+	var folded strings.Builder
+	for _, c := range cases.Fold().String(norm.NFKD.String(text)) {
+		if plain := undecomposable(c); plain != "" {
+			folded.WriteString(plain)
+		} else if !unicode.Is(unicode.Mn, c) {
+			folded.WriteRune(c)
+		}
+	}
+	return folded.String()
+}
+
+// undecomposable spells the letters whose accent Unicode does not split off.
+func undecomposable(c rune) string {
+	switch c {
+	case 'ø':
+		return "o"
+	case 'ł':
+		return "l"
+	case 'đ', 'ð':
+		return "d"
+	case 'ı':
+		return "i"
+	case 'æ':
+		return "ae"
+	case 'œ':
+		return "oe"
+	case 'þ':
+		return "th"
+	}
+	return ""
+}
+
+// words splits text into folded runs of letters and digits. In scripts without
+// spaces each character is a word.
+func words(text string) []string {
+	var spaced strings.Builder
+	for _, c := range fold(text) {
+		switch {
+		case c >= utf8.RuneSelf && unicode.In(c, unicode.Han, unicode.Hiragana, unicode.Katakana):
+			spaced.WriteString(" " + string(c) + " ")
+		case unicode.IsLetter(c) || unicode.IsDigit(c):
+			spaced.WriteRune(c)
+		case c != '\'' && c != '’':
+			spaced.WriteByte(' ')
+		}
+	}
+	return strings.Fields(spaced.String())
+}
+
+// indexWords returns the words under which a text is found. Beside its own these
+// are the numbers in them, so that "12" finds "DISK0012", and the parts of
+// "BoulderDash" and "l'aigle".
+func indexWords(text string) []string {
+	var parted strings.Builder
+	var last rune
+	for _, c := range text {
+		if unicode.IsDigit(c) != unicode.IsDigit(last) || unicode.IsUpper(c) && unicode.IsLower(last) || last == '\'' || last == '’' {
+			parted.WriteByte(' ')
+		}
+		parted.WriteRune(c)
+		last = c
+	}
+	all := append(words(text), words(parted.String())...)
+	for _, word := range all {
+		if number := strings.TrimLeft(word, "0"); number != word && number != "" {
+			all = append(all, number)
+		}
+	}
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
+// sortKey orders text without case and accents, "Disk 2" before "Disk 10", and
+// empty text last.
+func sortKey(text string) string {
+	const digits = "0123456789"
+	var key strings.Builder
+	for text = fold(text); text != ""; {
+		start := strings.IndexAny(text, digits)
+		if start < 0 {
+			return key.String() + text
+		}
+		rest := strings.TrimLeft(text[start:], digits)
+		number := strings.TrimLeft(text[start:len(text)-len(rest)], "0")
+		key.WriteString(text[:start] + "0" + string(rune('a'+min(len(number), 25))) + number)
+		text = rest
+	}
+	if key.Len() == 0 {
+		return string(unicode.MaxRune)
+	}
+	return key.String()
+}
+
+// SafeName makes text a short file name that every system accepts.
+func SafeName(text string) string {
+	const longest = 80 // bytes; Windows allows a whole path only 260
+	name := strings.Map(func(c rune) rune {
+		if !unicode.IsPrint(c) || c == utf8.RuneError || strings.ContainsRune(`<>:"/\|?*%`, c) {
+			return '_'
+		}
+		return c
+	}, oneLine(text))
+	if len(name) > longest {
+		// The end is kept, for an extension and a stream's track number.
+		name = strings.ToValidUTF8(name[:longest-16], "") + "~" + strings.ToValidUTF8(name[len(name)-15:], "")
+	}
+	name = strings.Trim(name, ". ")
+	device, _, _ := strings.Cut(strings.ToUpper(name), ".")
+	if slices.Contains([]string{"", "CON", "PRN", "AUX", "NUL", "COM", "LPT"}, strings.TrimRight(device, "0123456789 ")) && (name == "" || name[0] > '9') {
+		return "_" + name
+	}
+	return name
+}
+
+// stem is a file's name without its extension, and without that of a gzip.
+func stem(name string) string {
+	if strings.EqualFold(path.Ext(name), ".gz") {
+		name = name[:len(name)-len(".gz")]
+	}
+	return strings.TrimSuffix(name, path.Ext(name))
+}
