@@ -223,3 +223,18 @@ func TestRefusals(t *testing.T) {
 		t.Errorf("an empty image gave %s", d.Verdict())
 	}
 }
+
+// An IMD or DSK file has no timing to tell these two apart, and the Atari's
+// bytes are stored inverted.
+func TestAtariAndTRS80AreToldApartByContents(t *testing.T) {
+	for name, filler := range map[string]byte{"trs80-dd": 0xE5, "atari-180": 0xFF} {
+		im := &disk.Image{Sectors: disk.FormatNamed(name).Blank(disk.Good)}
+		for _, s := range im.Sectors {
+			copy(s.Data, slices.Repeat([]byte{filler}, len(s.Data)))
+		}
+		want := map[string]byte{"trs80-dd": 0xE5, "atari-180": 0}[name]
+		if got := decode(t, im); got.Format.Name != name || got.Sectors[0].Data[0] != want {
+			t.Errorf("%s is read as %s, filled with %02X", name, got.Format.Name, got.Sectors[0].Data[0])
+		}
+	}
+}

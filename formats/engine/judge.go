@@ -11,8 +11,8 @@ import (
 )
 
 // A pass is clean if its timing errors, in cells, stay under these. To be
-// misread, a transition would then have had to stray by five times the jitter.
-const cleanJitter, cleanWorst = 0.12, 0.38
+// misread, a transition would then have had to stray twice as far as any did.
+const cleanJitter, cleanWorst = 0.12, 0.32
 
 func (f *fieldRead) clean() bool { return f.jitter < cleanJitter && f.worst < cleanWorst }
 

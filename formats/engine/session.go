@@ -93,7 +93,7 @@ func (s *session) sight(i int) []*sighting {
 		o.turn, o.angle = r.Angle(o.startNS)
 	}
 	if len(sightings) > 0 {
-		s.cellNS[i] = measuredCell(sightings, s.cellNS[i])
+		s.cellNS[i] = measuredCell(sightings)
 		if r.CellNS == 0 {
 			r.CellNS = s.cellNS[i]
 		}
@@ -137,14 +137,14 @@ func lengthOf(r *disk.Read) float64 {
 	return float64(r.Flux.Ticks()) * r.Flux.TickNS
 }
 
-// measuredCell is the mean cell length over the fields found.
-func measuredCell(sightings []*sighting, guess float64) float64 {
-	ns, cells := guess, 1
-	for _, o := range sightings {
+// measuredCell is the usual cell length of the fields found.
+func measuredCell(sightings []*sighting) float64 {
+	lengths := make([]float64, len(sightings))
+	for i, o := range sightings {
 		f := cmp.Or(o.data, o.header)
-		ns, cells = ns+f.endNS-f.startNS, cells+f.end-f.Field
+		lengths[i] = (f.endNS - f.startNS) / float64(f.end-f.Field)
 	}
-	return ns / float64(cells)
+	return median(lengths)
 }
 
 // learnHabits notes what is usual on this track.

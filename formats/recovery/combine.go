@@ -27,12 +27,16 @@ type Combiner struct {
 type point struct {
 	at    float32
 	block int32
+	// crowded says that the pass has another point too close to it.
+	crowded bool
 }
 
 // A cluster is the points, at most one from each pass, that are one transition.
 type cluster struct {
 	at, sum, squares, weight float32
-	passes                   uint32
+	// crowded is the weight of the points that are so.
+	crowded float32
+	passes  uint32
 }
 
 func differing(a Pass, atA int, b Pass, atB int) int32 {
@@ -53,7 +57,7 @@ func (c *Combiner) Combine(passes []Pass, length int, code *encoding.Code) *Evid
 		c.points[i] = c.points[i][:0]
 		if i == 0 || c.align(passes[0], p, offsets) < unrelated {
 			c.evidence.Used |= 1 << i
-			c.collect(i, p, offsets)
+			c.collect(i, p, offsets, 0.5*float32(code.MinRun))
 		}
 	}
 	c.shareTrouble()
@@ -63,7 +67,7 @@ func (c *Combiner) Combine(passes []Pass, length int, code *encoding.Code) *Evid
 }
 
 // collect moves the transitions of a pass to the cells of the reference.
-func (c *Combiner) collect(index int, p Pass, offsets []int32) {
+func (c *Combiner) collect(index int, p Pass, offsets []int32, near float32) {
 	r, points := p.Read, c.points[index]
 	i := r.Search(p.From + int(offsets[0]))
 	for b, offset := range offsets {
@@ -77,7 +81,11 @@ func (c *Combiner) collect(index int, p Pass, offsets []int32) {
 		for ; i < len(r.Cell) && int(r.Cell[i]) < start+blockCells; i++ {
 			at := float32(int(r.Cell[i])-start+b*blockCells) + r.Offset(i)
 			if weight > 0 && int(r.Cell[i]) >= start && (len(points) == 0 || at > points[len(points)-1].at) {
-				points = append(points, point{at, int32(b)})
+				crowded := len(points) > 0 && at-points[len(points)-1].at < near
+				if crowded {
+					points[len(points)-1].crowded = true
+				}
+				points = append(points, point{at, int32(b), crowded})
 			}
 		}
 	}
@@ -113,25 +121,38 @@ func (c *Combiner) group(gate float32) {
 	if passes < 2 {
 		return
 	}
-	kept := c.clusters[:0]
+	// Two near clusters are two transitions only if most passes have both.
+	c.unite(1.25*gate, (passes-1)/2)
+	seeds := c.clusters[:0]
 	for _, k := range c.clusters {
-		// Two near clusters are two transitions only if most passes have both.
-		if n := len(kept) - 1; n >= 0 && k.at-kept[n].at < 1.25*gate && 2*bits.OnesCount32(kept[n].passes&k.passes) < passes {
-			kept[n].sum, kept[n].weight, kept[n].passes = kept[n].sum+k.sum, kept[n].weight+k.weight, kept[n].passes|k.passes
-			kept[n].at = kept[n].sum / kept[n].weight
-		} else {
-			kept = append(kept, k)
-		}
-	}
-	c.clusters = kept[:0]
-	for _, k := range kept {
 		if present, absent := c.tally(k); present >= absent {
-			c.clusters = append(c.clusters, cluster{at: k.at})
+			seeds = append(seeds, cluster{at: k.at})
 		}
 	}
+	c.clusters = seeds
 	for index := range c.points {
 		c.match(index, gate, false)
 	}
+	c.unite(gate, 0)
+}
+
+// unite joins clusters that are near each other and share few passes.
+func (c *Combiner) unite(near float32, shared int) {
+	kept := c.clusters[:0]
+	for _, k := range c.clusters {
+		if k.weight == 0 {
+			continue
+		}
+		k.at = k.sum / k.weight
+		if len(kept) == 0 || k.at-kept[len(kept)-1].at >= near || bits.OnesCount32(kept[len(kept)-1].passes&k.passes) > shared {
+			kept = append(kept, k)
+			continue
+		}
+		last := &kept[len(kept)-1]
+		last.sum, last.weight, last.crowded = last.sum+k.sum, last.weight+k.weight, last.crowded+k.crowded
+		last.at, last.squares, last.passes = last.sum/last.weight, last.squares+k.squares, last.passes|k.passes
+	}
+	c.clusters = kept
 }
 
 // match adds each point of a pass to the cluster that it and no other point of
@@ -149,6 +170,9 @@ func (c *Combiner) match(index int, gate float32, move bool) {
 		k.squares += (p.at - k.at) * (p.at - k.at)
 		weight := c.weights[p.block][index]
 		k.sum, k.weight, k.passes = k.sum+p.at*weight, k.weight+weight, k.passes|1<<index
+		if p.crowded {
+			k.crowded += weight
+		}
 		if move {
 			k.at = k.sum / k.weight
 		}
@@ -178,9 +202,6 @@ func (c *Combiner) vote(ref Pass, code *encoding.Code) {
 	var squares, count float32
 	i := min(r.Search(ref.From), len(r.Cell)-1)
 	for _, k := range c.clusters {
-		if k.weight == 0 {
-			continue
-		}
 		at := k.sum / k.weight
 		for i+1 < len(r.Cell) && float32(int(r.Cell[i+1])-ref.From) < at+0.5 {
 			i++
@@ -194,7 +215,10 @@ func (c *Combiner) vote(ref Pass, code *encoding.Code) {
 		if lead > 0 {
 			times, e.eventOf = append(times, ns), append(e.eventOf, int32(len(e.events)))
 		}
-		e.events = append(e.events, event{ns: ns, keep: max(-lead, 0), skip: max(lead, 0), lost: present + absent, disputed: absent > 0})
+		e.events = append(e.events, event{
+			ns: ns, keep: max(-lead, 0), skip: max(lead, 0), lost: present + absent, disputed: absent > 0,
+			crowded: k.crowded > 0.55*(present+absent),
+		})
 		squares, count = squares+k.squares, count+float32(bits.OnesCount32(k.passes)-1)
 	}
 	e.ReadNoise = float64(sqrt(squares / max(count, 1)))

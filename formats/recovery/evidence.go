@@ -24,9 +24,7 @@ type Evidence struct {
 	events []event
 	// eventOf gives the event of each transition of Grid.
 	eventOf []int32
-	// Two events less than near nanoseconds apart cannot both be real.
-	// singleCost is that of exactly one of them being so.
-	near       float64
+	// singleCost is that of just one of two crowded events being false.
 	singleCost float32
 }
 
@@ -38,38 +36,26 @@ type event struct {
 	// keep and skip are the costs of its being real and being false, and lost
 	// that of a transition just before it that no pass saw.
 	keep, skip, lost float32
-	disputed         bool
+	// disputed says that some pass lacks it, and crowded that most passes have
+	// another too close to it for both to be real.
+	disputed, crowded bool
 }
 
 // spreadNoise gives each event the timing error of its neighbourhood, and no
 // less than that of the whole stretch.
 func (e *Evidence) spreadNoise(code *encoding.Code) {
-	const (
-		reach, floor = 12, 0.04
-		// A flaw in the surface throws a few transitions far out. They may land near
-		// the wrong cells, so their measured errors understate it.
-		flawReach, flawSigma = 3, 0.27
-	)
-	sums, flaws := make([]float32, len(e.Err)+1), make([]int32, len(e.Err)+1)
+	const reach, floor = 12, 0.04
+	sums := make([]float32, len(e.Err)+1)
+	crowded := 0
 	for i, err := range e.Err {
-		sums[i+1] = sums[i] + min(err*err, 0.25)
-	}
-	whole := max(sums[len(e.Err)]/float32(max(len(e.Err), 1)), floor*floor)
-	e.near = float64(min(max(1-7*sqrt(whole), 0.35), 0.65)) * float64(code.MinRun) * e.CellNS
-	pairs := 0
-	for i := 1; i < len(e.Err); i++ {
-		flaws[i+1] = flaws[i]
-		crowded := e.Times[i]-e.Times[i-1] < e.near
-		if crowded {
-			pairs++
-		}
-		paired := crowded || i+1 < len(e.Err) && e.Times[i+1]-e.Times[i] < e.near
-		if !paired && e.Err[i]*e.Err[i] > max(25*whole, 0.28*0.28) || int(e.Cell[i]-e.Cell[i-1]) > code.MaxRun {
-			flaws[i+1]++
+		if sums[i+1] = sums[i] + min(err*err, 0.25); e.events[e.eventOf[i]].crowded {
+			crowded++
 		}
 	}
 	// The more pairs there are, the plainer it is that the drive makes them.
-	e.singleCost = 2 + 1.3*float32(math.Log1p(float64(pairs)))
+	e.singleCost = 2 + 1.3*float32(math.Log1p(float64(crowded)/2))
+	whole := max(sums[len(e.Err)]/float32(max(len(e.Err), 1)), floor*floor)
+	flaws := e.flaws(sums, whole, code)
 	near := 0
 	for i := range e.events {
 		for near < len(e.eventOf) && int(e.eventOf[near]) < i {
@@ -78,16 +64,37 @@ func (e *Evidence) spreadNoise(code *encoding.Code) {
 		from, to := max(near-reach, 0), min(near+reach, len(e.Err))
 		ev := &e.events[i]
 		ev.jitter = sqrt(max((sums[to]-sums[from])/float32(max(to-from, 1)), whole))
-		if ev.sigma = ev.jitter; flaws[min(near+flawReach+1, len(e.Err))] > flaws[max(near-flawReach, 0)] {
-			ev.sigma = max(ev.sigma, flawSigma)
-		}
+		from, to = max(near-flawReach, 0), min(near+flawReach+1, len(e.Err))
+		ev.sigma = max(ev.jitter, 0.9*sqrt((sums[to]-sums[from])/(2*flawReach+1)))
+		ev.sigma += flaws[near] * max(flawSigma-ev.sigma, 0)
 	}
 }
 
-// crowded reports whether two events that every pass has are too close for
-// both to be real.
-func (e *Evidence) crowded(a, b int) bool {
-	return b < len(e.events) && e.events[b].ns-e.events[a].ns < e.near && !e.events[a].disputed && !e.events[b].disputed
+// A flaw in the surface throws a few transitions far out. They may land near
+// the wrong cells, so their measured errors understate it, and flawSigma is
+// allowed for instead.
+const flawReach, flawSigma = 3, 0.27
+
+// flaws says for each transition, from 0 to 1, how surely it is in a flaw: how
+// far its neighbours' errors are beyond what noise of the given variance makes.
+func (e *Evidence) flaws(sums []float32, variance float32, code *encoding.Code) []float32 {
+	levels := make([]float32, len(e.Err)+1)
+	for i := 1; i < len(e.Err); i++ {
+		from, to := max(i-flawReach, 0), min(i+flawReach+1, len(e.Err))
+		single, burst := e.Err[i]*e.Err[i], (sums[to]-sums[from])/(2*flawReach+1)
+		var level float32
+		switch {
+		case int(e.Cell[i]-e.Cell[i-1]) > code.MaxRun:
+			level = 1
+		case e.events[e.eventOf[i]].crowded:
+		case single > 0.25*0.25 || burst > 0.12*0.12:
+			level = min(max((single/variance-18)/30, (burst/variance-4)/6), 1)
+		}
+		for j := from; level > 0 && j < to; j++ {
+			levels[j] = max(levels[j], level)
+		}
+	}
+	return levels
 }
 
 // Signal describes the evidence between two cells of its grid: the timing

@@ -150,8 +150,8 @@ func (t *Trellis) advance(i int32) {
 		t.keep(&t.paths[k], i, min(ev.keep, limit), 0)
 	}
 	alone, lost := min(ev.skip, limit), min(ev.lost, limit)
-	pair := t.evidence.crowded(int(i)-1, int(i))
-	if pair || t.evidence.crowded(int(i), int(i)+1) {
+	pair := ev.crowded && t.evidence.events[i-1].crowded
+	if ev.crowded {
 		alone = min(alone, t.evidence.singleCost)
 	}
 	for k := range t.paths {
