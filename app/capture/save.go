@@ -26,7 +26,8 @@ func (c *Capture) encode(ctx context.Context) (files [][]byte, err error) {
 	if len(c.kept()) == 0 {
 		return nil, errors.New("no track has been read yet")
 	}
-	d, err := c.Disk(ctx)
+	// The earlier captures are left out, since after a restart they may not be loaded.
+	d, err := c.decoder.Decode(ctx, c.image(c.kept()))
 	if err != nil {
 		return nil, err
 	}
@@ -65,8 +66,8 @@ func (c *Capture) passes(d *disk.Disk) (passes [][]read) {
 				}
 			}
 		}
-		for _, i := range c.ownReads(t) {
-			p := place{t.Reads[i].Step, t.Reads[i].Head}
+		for i, r := range t.Reads {
+			p := place{r.Step, r.Head}
 			clean[p] = append(clean[p], counts[i])
 		}
 	}

@@ -26,6 +26,15 @@ func Demos() (devices []Device) {
 	return devices
 }
 
+// A demoBoard owns up to being virtual, so that no log or record takes it for hardware.
+type demoBoard struct{ hw.Board }
+
+func (b demoBoard) Info() hw.Info {
+	info := b.Board.Info()
+	info.Board = "Demo drive, a virtual " + info.Board
+	return info
+}
+
 // plugDemo starts a virtual SuperCard Pro with a demo disk in its drive.
 func plugDemo(ctx context.Context, port string, pace float64) (hw.Port, error) {
 	names := []string{demoPort}

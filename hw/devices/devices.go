@@ -115,6 +115,9 @@ func Open(ctx context.Context, name string, options Options) (hw.Board, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
+	if IsDemo(name) {
+		return demoBoard{board}, nil
+	}
 	return board, nil
 }
 
