@@ -1,0 +1,186 @@
+// Package diskdraw draws a disk as it lies in the drive, and the plots that go
+// with it. It needs no window: the disk view, thumbnails and PNG files all
+// come from here. A [Geometry] says where things are, a [Projection] puts them
+// on a picture and finds what lies at a point, and a [Scene] draws them.
+package diskdraw
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"halftrack/formats/disk"
+)
+
+// The radii of a side's parts. The recorded band is wider than on a real disk,
+// so that each track has room.
+const (
+	rimRadius   = 0.975
+	outerRadius = 0.94
+	innerRadius = 0.31
+	hubRadius   = 0.25
+	holeRadius  = 0.2
+)
+
+// A Ring is the band that one track takes on its side, whose radius is 1.
+type Ring struct {
+	*disk.Track
+	Inner, Outer float64
+	// home says that a sector of the disk is at home here, as opposed to being
+	// overheard from the next track.
+	home bool
+}
+
+// Middle is the radius of the ring's centre line.
+func (r *Ring) Middle() float64 { return (r.Inner + r.Outer) / 2 }
+
+// SectorAt returns the sector at an angle, or nil in a gap. One that was found
+// there goes before one that was only expected.
+func (r *Ring) SectorAt(angle float64) *disk.Sector {
+	var expected *disk.Sector
+	for _, s := range slices.Backward(r.Sectors) {
+		if s.Arc.Contains(angle) {
+			if s.Placed {
+				return s
+			}
+			expected = cmp.Or(expected, s)
+		}
+	}
+	return expected
+}
+
+// A Spot is a place on the disk. Ring is nil off the tracks, and Sector in a gap.
+type Spot struct {
+	Ring   *Ring
+	Sector *disk.Sector
+	// Angle is in turns clockwise from the index, which is at the top.
+	Angle float64
+}
+
+// A Geometry is where a disk's tracks lie. It is not changed once made.
+type Geometry struct {
+	Disk *disk.Disk
+	// Sides is 1 or 2.
+	Sides int
+	// Rings is ordered by side and from the outside in.
+	Rings []*Ring
+
+	homes map[*disk.Sector]*Ring
+	// first and last are the outermost and innermost positions, in quarter tracks.
+	first, last int
+}
+
+func newGeometry(d *disk.Disk) *Geometry {
+	const fewestTracks = 35
+	g := &Geometry{Disk: d, Sides: 1, homes: map[*disk.Sector]*Ring{}, last: 4 * (fewestTracks - 1)}
+	if d.Format != nil {
+		g.last, g.Sides = max(g.last, 4*(d.Format.Cyls-1)), min(max(d.Format.Heads, 1), 2)
+	}
+	for _, t := range d.Tracks {
+		if t.Head == 0 || t.Head == 1 {
+			g.Rings = append(g.Rings, &Ring{Track: t})
+			g.first, g.last, g.Sides = min(g.first, t.Quarter), max(g.last, t.Quarter), max(g.Sides, t.Head+1)
+		}
+	}
+	slices.SortStableFunc(g.Rings, func(a, b *Ring) int {
+		return cmp.Or(cmp.Compare(a.Head, b.Head), cmp.Compare(a.Quarter, b.Quarter))
+	})
+	g.findHomes()
+	for i, r := range g.Rings {
+		r.Outer = g.radius(float64(r.Quarter) - g.reach(r, i-1))
+		r.Inner = g.radius(float64(r.Quarter) + g.reach(r, i+1))
+	}
+	return g
+}
+
+// findHomes gives each sector the ring nearest to its own cylinder that has it.
+func (g *Geometry) findHomes() {
+	for _, r := range g.Rings {
+		for _, s := range r.Sectors {
+			if old := g.homes[s]; old == nil || abs(r.Quarter-4*s.Cyl) < abs(old.Quarter-4*s.Cyl) {
+				g.homes[s] = r
+			}
+		}
+	}
+	for _, d := range append([]*disk.Disk{g.Disk}, g.Disk.Others...) {
+		for _, s := range d.Sectors {
+			if r := g.homes[s]; r != nil {
+				r.home = true
+			}
+		}
+	}
+}
+
+// reach is how many quarter tracks a ring extends towards a neighbour. Where
+// they crowd each other, one that holds sectors of its own gets the most room.
+func (g *Geometry) reach(r *Ring, neighbour int) float64 {
+	if neighbour < 0 || neighbour >= len(g.Rings) || g.Rings[neighbour].Head != r.Head {
+		return 2
+	}
+	other, share := g.Rings[neighbour], 0.5
+	distance := float64(abs(other.Quarter - r.Quarter))
+	if distance < 4 && r.home != other.home {
+		if share = 0.25; r.home {
+			share = 0.75
+		}
+	}
+	return min(distance*share, 2)
+}
+
+func (g *Geometry) radius(quarter float64) float64 {
+	return outerRadius - (outerRadius-innerRadius)*(quarter-float64(g.first)+2)/float64(g.last-g.first+4)
+}
+
+// Band returns the ring at a position, or where one would lie if it is not read yet.
+func (g *Geometry) Band(at disk.Pos) *Ring {
+	for _, r := range g.Rings {
+		if r.Pos == at {
+			return r
+		}
+	}
+	quarter := float64(min(max(at.Quarter, g.first), g.last))
+	return &Ring{Track: &disk.Track{Pos: at}, Inner: g.radius(quarter + 2), Outer: g.radius(quarter - 2)}
+}
+
+// Find returns where a sector lies. One that no track lists gets its own cylinder.
+func (g *Geometry) Find(s *disk.Sector) Spot {
+	ring := g.homes[s]
+	if ring == nil {
+		ring = g.Band(disk.TrackPos(s.Cyl, s.Head))
+	}
+	return Spot{ring, s, wrap((s.Arc.Start + s.Arc.End) / 2)}
+}
+
+// Name names a spot, as in "Track 18, sector 3".
+func (g *Geometry) Name(at Spot) string {
+	if at.Ring == nil {
+		return ""
+	}
+	name := "Track " + at.Ring.Label(g.Disk.Format)
+	if at.Sector != nil {
+		name += fmt.Sprintf(", sector %d", at.Sector.ID)
+	}
+	return name
+}
+
+// Describe names a spot and says what is there, as in "Track 18, sector 3: good".
+func (g *Geometry) Describe(at Spot) string {
+	switch {
+	case at.Ring == nil:
+		return ""
+	case at.Sector != nil && Unread(at.Sector):
+		return g.Name(at) + ": not read"
+	case at.Sector != nil:
+		return g.Name(at) + ": " + string(at.Sector.Status)
+	case len(at.Ring.Sectors) > 0:
+		return g.Name(at) + ": gap"
+	case at.Ring.CellNS > 0:
+		return g.Name(at) + ": recorded, but no sectors"
+	}
+	return g.Name(at) + ": no regular recording"
+}
+
+// Unread reports whether a sector is missing only because nobody has read it.
+func Unread(s *disk.Sector) bool { return s.Status == disk.Missing && s.Cause == disk.NotCaptured }
+
+func abs(n int) int { return max(n, -n) }

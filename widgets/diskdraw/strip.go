@@ -1,0 +1,231 @@
+package diskdraw
+
+import (
+	"math"
+	"sort"
+
+	"halftrack/formats/disk"
+)
+
+// A strip is the visible part of a ring laid straight, with a texel for each
+// pixel along it and a spare at each end. Painting it once, smoothed along the
+// track, leaves only a look-up for each pixel of the picture.
+type strip struct {
+	ring    *Ring
+	seen    disk.Arc
+	perTurn float64
+	texels  []ink
+}
+
+func newStrip(r *Ring, seen wedge, radius float64) *strip {
+	perTurn := 2 * math.Pi * min(r.Outer, seen.outer) * radius
+	return &strip{r, seen.Arc, perTurn, make([]ink, int((seen.End-seen.Start)*perTurn)+3)}
+}
+
+// paint lays an ink on an arc, with an opacity from 0 to 1.
+func (s *strip) paint(arc disk.Arc, colour ink, opacity float64) {
+	for shift := -1.0; shift <= 1; shift++ {
+		from := max((arc.Start+shift-s.seen.Start)*s.perTurn+1, 0)
+		to := min((arc.End+shift-s.seen.Start)*s.perTurn+1, float64(len(s.texels)))
+		for i := int(from); float64(i) < to; i++ {
+			if i > int(from) && opacity == 1 {
+				for ; i < int(to)-1; i++ {
+					s.texels[i] = colour
+				}
+			}
+			cover := (min(to, float64(i+1)) - max(from, float64(i))) * opacity
+			kept := s.texels[i].pattern()
+			if cover > 0.75 {
+				kept = colour.pattern()
+			}
+			s.texels[i] = s.texels[i].mix(colour, uint32(max(cover, 0)*256)).with(kept)
+		}
+	}
+}
+
+func (s *strip) fill(colour ink) {
+	for i := range s.texels {
+		s.texels[i] = colour
+	}
+}
+
+// A painter paints the strips of one picture.
+type painter struct {
+	*Scene
+	*palette
+	Options
+	heat  *heatScale
+	scale float64
+}
+
+func (p *painter) paintStrip(s *strip) {
+	switch {
+	case p.heat != nil:
+		p.paintHeat(s)
+	case p.Layer == Structure:
+		p.paintStructure(s)
+	default:
+		p.paintStatus(s)
+	}
+	if p.Lit != nil {
+		p.dimUnlit(s)
+	}
+	if fade := p.detail(s); fade > 0 {
+		p.paintPulses(s, fade)
+	}
+}
+
+func (p *painter) sectorInk(sector *disk.Sector) ink {
+	switch {
+	case Unread(sector):
+		return p.medium
+	case p.Scene.foreign(sector):
+		return p.palette.foreign
+	}
+	return p.status(sector.Status)
+}
+
+func (p *painter) paintStatus(s *strip) {
+	r := s.ring
+	switch {
+	case len(r.Sectors) > 0 || len(r.Reads) == 0:
+		s.fill(p.medium)
+	case r.CellNS > 0:
+		s.fill(p.recorded)
+	default:
+		s.fill(p.blank)
+	}
+	for _, placed := range []bool{false, true} {
+		for _, sector := range r.Sectors {
+			if sector.Placed != placed {
+				continue
+			}
+			// A hairline parts sectors that touch.
+			inset := min(0.4*p.scale/s.perTurn, (sector.Arc.End-sector.Arc.Start)/8)
+			colour := p.sectorInk(sector)
+			if !r.home {
+				colour = colour.mix(p.medium, 140).with(colour.pattern())
+			}
+			s.paint(disk.Arc{Start: sector.Arc.Start + inset, End: sector.Arc.End - inset}, colour, 1)
+		}
+	}
+	// Sync and headers come out as the sectors grow.
+	const fromPixels, fullPixels = 4000, 9000
+	if fade := min((s.perTurn/p.scale-fromPixels)/(fullPixels-fromPixels), 1); fade > 0 {
+		for _, span := range r.Spans {
+			switch span.Kind {
+			case disk.SyncSpan:
+				s.paint(span.Arc, hex(0xFFFFFF), 0.45*fade)
+			case disk.HeaderSpan:
+				s.paint(span.Arc, hex(0x000000), 0.35*fade)
+			}
+		}
+	}
+}
+
+func (p *painter) paintStructure(s *strip) {
+	s.fill(p.medium)
+	if s.ring.CellNS > 0 && len(s.ring.Reads) > 0 {
+		s.fill(p.gap)
+	}
+	for _, span := range s.ring.Spans {
+		s.paint(span.Arc, p.span(span.Kind), 1)
+	}
+}
+
+func (p *painter) paintHeat(s *strip) {
+	layers := p.profile(s.ring.Track)
+	values := layers.Density
+	switch p.Layer {
+	case Quality:
+		values = layers.Jitter
+	case Instability:
+		values = layers.Instability
+	}
+	if len(values) == 0 {
+		s.fill(p.medium)
+		return
+	}
+	timed := s.ring.CellNS > 0 && s.ring.Reads[0].Flux != nil
+	var colours [profileBins]ink
+	for i, v := range values {
+		switch {
+		case !isNaN(v):
+			colours[i] = p.heat.at((v - p.heat.low) / (p.heat.high - p.heat.low))
+		case p.Layer == Quality && timed && layers.Density[i] == 0: // A dropout is as bad as a signal gets.
+			colours[i] = p.heat.at(1)
+		default:
+			colours[i] = p.medium
+		}
+	}
+	step := profileBins / s.perTurn
+	at := (s.seen.Start+1)*profileBins - 0.5*step - 0.5
+	for i := range s.texels {
+		fixed := max(int((at+float64(i)*step)*256), 0)
+		bin := fixed >> 8
+		s.texels[i] = colours[bin%profileBins].mix(colours[(bin+1)%profileBins], uint32(fixed&0xFF))
+	}
+}
+
+// dimUnlit fades everything on a ring but its lit sectors.
+func (p *painter) dimUnlit(s *strip) {
+	lit := strip{s.ring, s.seen, s.perTurn, make([]ink, len(s.texels))}
+	for _, sector := range s.ring.Sectors {
+		if p.Lit[sector] {
+			lit.paint(sector.Arc, 0xFF, 1)
+		}
+	}
+	for i, c := range s.texels {
+		if weight := uint32(0xFF-lit.texels[i]&0xFF) * 3 / 4; weight > 1 {
+			s.texels[i] = c.mix(p.medium, weight)
+		}
+	}
+}
+
+// cellPoints is the length of a ring's cells on the picture, or 0 if it has none.
+func (p *painter) cellPoints(s *strip) float64 {
+	if cells := cellsPerTurn(s.ring.Track); cells > 0 {
+		return s.perTurn / cells / p.scale
+	}
+	return 0
+}
+
+// detail says how far single transitions have come out, from 0 to 1.
+func (p *painter) detail(s *strip) float64 { return min(max(p.cellPoints(s)-0.8, 0), 1) }
+
+// eachPulse visits the transitions on a strip and the one after them.
+func (p *painter) eachPulse(s *strip, visit func(before float64, pulse Pulse)) {
+	revolution := Revolution{}
+	if s.ring == p.Chosen {
+		revolution = p.Revolution
+	}
+	pulses := p.pulses(s.ring.Track, revolution)
+	for shift := 0.0; shift <= 1; shift++ {
+		i := max(sort.Search(len(pulses), func(i int) bool { return pulses[i].Angle+shift >= s.seen.Start }), 1)
+		for ; i < len(pulses) && pulses[i-1].Angle+shift < s.seen.End; i++ {
+			visit(pulses[i-1].Angle, pulses[i])
+		}
+	}
+}
+
+// cellZoom is the length in points from which cells get borders and digits.
+const cellZoom = 9
+
+func (p *painter) paintPulses(s *strip, fade float64) {
+	for i, c := range s.texels {
+		s.texels[i] = c.mix(p.panel, uint32(fade*110))
+	}
+	cell := p.cellPoints(s)
+	line := func(angle, points, opacity float64) {
+		half := points * p.scale / 2 / s.perTurn
+		s.paint(disk.Arc{Start: angle - half, End: angle + half}, p.text, opacity)
+	}
+	p.eachPulse(s, func(before float64, pulse Pulse) {
+		line(pulse.Angle, min(max(cell/6, 0.9), 3), 0.9*fade)
+		if cell >= cellZoom {
+			for i := range pulse.Run {
+				line(before+(pulse.Angle-before)*(float64(i)+0.5)/float64(pulse.Run), 1, 0.12)
+			}
+		}
+	})
+}
