@@ -46,10 +46,7 @@ func Times(f *disk.Flux, buf []float64) []float64 {
 
 // Follow fits the best loop to a read whose runs are at least minRun cells.
 func (g *Grid) Follow(f *disk.Flux, cellNS float64, minRun int) {
-	times := Times(f, g.Times[:0])
-	if minRun == 1 {
-		times = dropPairs(times, cellNS)
-	}
+	times := dropPairs(Times(f, g.Times[:0]), cellNS, minRun)
 	loop, _ := Tune(times, cellNS, minRun)
 	g.Fit(times, cellNS, minRun, loop)
 }

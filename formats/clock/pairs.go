@@ -3,17 +3,19 @@ package clock
 import "math"
 
 // dropPairs removes, in place, the pairs of false pulses that some PC drives
-// add inside the long intervals of GCR. It leaves the times alone unless the
+// add inside long intervals. It leaves the times alone unless the
 // read plainly has that fault: taking out its very short intervals must nearly
 // always leave a legal one, which is not so when noise made them.
-func dropPairs(times []float64, cellNS float64) []float64 {
-	const short, fewest = 0.65, 8
+func dropPairs(times []float64, cellNS float64, minRun int) []float64 {
+	const fewest = 8
+	short := 0.65 * float64(minRun)
 	pair := func(before float64, i int) (crowded, legal bool) {
 		if times[i+1]-times[i] >= short*cellNS {
 			return false, false
 		}
 		cells := (times[i+2] - before) / cellNS
-		return true, math.Abs(cells-2) < 0.35 || math.Abs(cells-3) < 0.35
+		run := math.Round(cells)
+		return true, math.Abs(cells-run) < 0.35 && int(run) > minRun && int(run) <= minRun+2
 	}
 	var found, explained int
 	for i := 1; i+2 < len(times); i++ {

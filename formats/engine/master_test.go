@@ -56,3 +56,16 @@ func TestOnlyHalfTracksOfTheirOwnAreKept(t *testing.T) {
 		t.Errorf("kept quarter-tracks %v, want 0, 4, 6 and 8", steps)
 	}
 }
+
+func TestACutTrackDoesNotTurnDoubtIntoTrust(t *testing.T) {
+	_, capture := captured(t, "apple2-16", 2, damage{revolutions: 2, noise: 0.02, grain: 0.135})
+	d := decode(t, capture)
+	if d.Count()[disk.Doubtful] < 4 {
+		t.Fatalf("too few doubtful sectors to tell: %s", d.Verdict())
+	}
+	for _, s := range decode(t, master.Bits(d)).Sectors {
+		if before := d.Sector(s.Cyl, s.Head, s.ID); s.Status.Trusted() != before.Status.Trusted() {
+			t.Errorf("sector %d/%d was %s, and is %s in the cut", s.Cyl, s.ID, before.Status, s.Status)
+		}
+	}
+}

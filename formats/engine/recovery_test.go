@@ -28,9 +28,6 @@ var wear = []struct {
 func TestRecovery(t *testing.T) {
 	for _, format := range []string{"cbm-1541", "apple2-16", "apple2-13", "mac-400", "atari-90", "pc-180", "amiga-dd"} {
 		for _, w := range wear {
-			if w.ghosts > 0 && disk.FormatNamed(format).Encoding == disk.AmigaMFM {
-				continue // the fault is one of reading GCR
-			}
 			t.Run(format+"/"+w.name, func(t *testing.T) {
 				truth, capture := captured(t, format, 1, w.damage)
 				expect(t, decode(t, capture), truth, w.share)

@@ -66,7 +66,7 @@ func (k *kind) hiddenFaults(d *disk.Disk) string {
 	case k.level == SectorLevel && !k.marksFaults && n > 0:
 		return fmt.Sprintf("This kind of file cannot mark a sector as unreadable, so what is untrusted (%d of %d sectors) will look good: each holds its best guess, or zeros.", n, len(d.Sectors))
 	case k.level == BitLevel && counts[disk.Doubtful] > 0:
-		return fmt.Sprintf("A doubtful sector has a valid checksum, so what is in doubt (%d of %d sectors) may look good.", counts[disk.Doubtful], len(d.Sectors))
+		return fmt.Sprintf("This kind of file cannot mark a sector as doubtful, so what is in doubt (%d of %d sectors) is stored with its best guess and a read error.", counts[disk.Doubtful], len(d.Sectors))
 	}
 	return ""
 }
