@@ -10,8 +10,8 @@ import (
 	"halftrack/hw/devices"
 )
 
-func openLibrary(t *testing.T) *catalog.Library {
-	library, err := catalog.Open(t.TempDir(), catalog.Options{})
+func openLibrary(t *testing.T, dir string) *catalog.Library {
+	library, err := catalog.Open(dir, catalog.Options{})
 	must(t, err)
 	t.Cleanup(func() { _ = library.Close() })
 	return library
@@ -29,7 +29,7 @@ func imageDemo(t *testing.T, library *catalog.Library, port string, settings Set
 
 func TestACrashAfterFilingAddsNothingTwice(t *testing.T) {
 	t.Parallel()
-	library := openLibrary(t)
+	library := openLibrary(t, t.TempDir())
 	c := imageDemo(t, library, "demo", Settings{Tracks: 2, Sides: 1, Revolutions: 2})
 	path := c.Path()
 	journal, err := os.ReadFile(path)
@@ -52,7 +52,7 @@ func TestManyCapturesLeaveNothingBehind(t *testing.T) {
 	if os.Getenv(longEnv) != "" {
 		count, settings = 200, Defaults()
 	}
-	library, demos := openLibrary(t), devices.Demos()
+	library, demos := openLibrary(t, t.TempDir()), devices.Demos()
 	var heap, goroutines int
 	for i := range warmUp + count {
 		if i == warmUp {

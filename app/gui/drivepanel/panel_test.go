@@ -77,8 +77,8 @@ func (d *desk) restart() {
 }
 
 // plug puts a disk in the real drive, and sets it up to read quickly.
-func (d *desk) plug(seed byte) {
-	d.real.Insert(virtual.NewMedium(hwtest.Disk(d.T, "cbm-1541", seed)))
+func (d *desk) plug() {
+	d.real.Insert(virtual.NewMedium(hwtest.Disk(d.T, "cbm-1541", 1)))
 	d.drive.setBoards([]devices.Device{board})
 	d.options.revolutions.SetSelected("2")
 	d.options.tracks.SetSelected("35")
@@ -155,7 +155,7 @@ func TestFromClickToCatalogRow(t *testing.T) {
 
 func TestAnUnpluggedCaptureIsOfferedAtTheNextStart(t *testing.T) {
 	d := newDesk(t)
-	d.plug(1)
+	d.plug()
 	d.real.Inject(virtual.Unplug, 15)
 	test.Tap(d.image)
 	d.expect("disconnected")
@@ -172,7 +172,7 @@ func TestAnUnpluggedCaptureIsOfferedAtTheNextStart(t *testing.T) {
 
 func TestPauseThenCancelAsksBeforeAnythingIsLost(t *testing.T) {
 	d := newDesk(t)
-	d.plug(1)
+	d.plug()
 	// Holding the reading up at a known track keeps the test from racing it.
 	d.real.Inject(virtual.Stall, 10)
 	test.Tap(d.image)
@@ -198,7 +198,7 @@ func TestPauseThenCancelAsksBeforeAnythingIsLost(t *testing.T) {
 
 func TestBatch(t *testing.T) {
 	d := newDesk(t)
-	d.plug(1)
+	d.plug()
 	test.Tap(d.batch.on)
 	d.batch.pattern.SetText("BOX7-##")
 	enter := func() { d.batch.title.TypedKey(&fyne.KeyEvent{Name: fyne.KeyReturn}) }
@@ -216,7 +216,7 @@ func TestBatch(t *testing.T) {
 
 func TestAFlippedDiskAndReadingAgain(t *testing.T) {
 	d := newDesk(t)
-	d.plug(1)
+	d.plug()
 	d.options.retries.SetSelected("0")
 	d.real.Inject(virtual.NoIndex, 0)
 	d.real.Inject(virtual.Weak, 0)
@@ -237,7 +237,7 @@ func TestAFlippedDiskAndReadingAgain(t *testing.T) {
 
 func TestWritingNeedsTheSettingAndAYes(t *testing.T) {
 	d := newDesk(t)
-	d.plug(1)
+	d.plug()
 	source := hwtest.Disk(t, "apple2-16", 2)
 	d.WriteBack(source)
 	d.answer("Open Settings")
