@@ -74,7 +74,9 @@ func (l *Library) AddCapture(ctx context.Context, c NewCapture) (Filed, error) {
 // An arrival is a capture on its way into the library.
 type arrival struct {
 	// disk is the record to add it to, or 0; once filed, the record that has it.
-	disk       int64
+	disk int64
+	// strict refuses a capture of another disk, which otherwise gets a new record.
+	strict     bool
 	details    Details
 	provenance Provenance
 	log        string
@@ -134,7 +136,7 @@ func (l *Library) prepare(ctx context.Context, a *arrival) (*disk.Disk, error) {
 				return d, nil
 			}
 		}
-		if !errors.Is(err, engine.ErrDifferentDisk) && !errors.Is(err, ErrNotFound) {
+		if a.strict || !errors.Is(err, engine.ErrDifferentDisk) && !errors.Is(err, ErrNotFound) {
 			return nil, err
 		}
 	}
@@ -145,7 +147,6 @@ func (l *Library) prepare(ctx context.Context, a *arrival) (*disk.Disk, error) {
 // stow describes a decoded arrival and puts its files in the stage.
 func (l *Library) stow(a *arrival, d *disk.Disk) (err error) {
 	a.contents = describe(d)
-	a.contents.Variants = variants(d)
 	a.capture.Time = cmp.Or(a.capture.Time, now()).UTC()
 	l.judge(&a.capture, d)
 	blobs, name := slices.Clone(a.blobs), stem(path.Base(a.blobs[0].Path))

@@ -19,6 +19,12 @@ type sidecar struct {
 	*Record
 }
 
+// Sidecar returns the record as the file record.json holds it.
+func (r *Record) Sidecar() ([]byte, error) {
+	data, err := json.MarshalIndent(sidecar{sidecarVersion, r}, "", "  ")
+	return append(data, '\n'), err
+}
+
 func parseSidecar(data []byte) (*Record, error) {
 	s := sidecar{Record: &Record{}}
 	err := json.Unmarshal(data, &s)

@@ -36,7 +36,7 @@ func describe(d *disk.Disk) Contents {
 		return k
 	}
 	k.Format, k.FormatTitle, k.System = d.Format.Name, d.Format.Title, d.Format.System
-	k.Fingerprint, k.Sectors = fingerprint(d), printsOf(d).bytes()
+	k.Fingerprint, k.Sectors, k.Variants = fingerprint(d), printsOf(d).bytes(), variants(d)
 	if volume, err := filesys.Read(d); err == nil {
 		k.Name, k.FileSystem = oneLine(volume.Name), volume.System
 		for _, f := range volume.Files {

@@ -213,3 +213,13 @@ func (l *Library) Rows(ctx context.Context, ids []int64) ([]Row, error) {
 		needs_read, captures, added FROM json_each(?) AS wanted CROSS JOIN disks ON disks.id = wanted.value`, string(list))
 	return found, explain(err)
 }
+
+// Row returns what a list shows of a record.
+func (r *Record) Row() Row {
+	k := &r.Contents
+	return Row{
+		ID: r.ID, Identifier: r.Identifier, Title: r.Title, Publisher: r.Publisher, Year: r.Year, Box: r.Box,
+		Format: k.Format, FormatTitle: k.FormatTitle, System: k.System, Quality: k.Quality, Verdict: k.Verdict,
+		Faulty: k.Faulty, NeedsRead: k.NeedsRead, Captures: len(r.Captures), Added: r.Added,
+	}
+}

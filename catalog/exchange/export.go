@@ -1,0 +1,143 @@
+// Package exchange writes the catalog as CSV and JSON, and reads an inventory
+// from CSV as spreadsheets save it.
+package exchange
+
+import (
+	"bufio"
+	"context"
+	"encoding/json"
+	"io"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"halftrack/catalog"
+)
+
+// WriteJSON writes the records of disks as an array, without their sector digests.
+func WriteJSON(ctx context.Context, w io.Writer, l *catalog.Library, ids []int64) error {
+	out := bufio.NewWriter(w)
+	_ = out.WriteByte('[') // Flush reports any failure.
+	for i, id := range ids {
+		r, err := l.Get(ctx, id)
+		if err != nil {
+			return err
+		}
+		r.Contents.Sectors = nil
+		data, err := json.MarshalIndent(r, "  ", "  ")
+		if err != nil {
+			return err
+		}
+		if i > 0 {
+			_ = out.WriteByte(',')
+		}
+		_, _ = out.WriteString("\n  " + string(data))
+	}
+	_, _ = out.WriteString("\n]\n")
+	return out.Flush()
+}
+
+// resultColumns are those of an export that an inventory cannot set.
+func resultColumns() []string {
+	return []string{
+		"flip_side", "system", "format", "quality", "verdict", "needs_read", "disk_name", "files", "captures",
+		"identified_as", "added", "folder", "sha256", "fingerprint",
+	}
+}
+
+func results(r *catalog.Record) []string {
+	k := &r.Contents
+	var flip, match, sum string
+	if r.FlipSide != 0 {
+		flip = strconv.FormatInt(r.FlipSide, 10)
+	}
+	if len(r.Matches) > 0 {
+		match = r.Matches[0].Name
+	}
+	if len(r.Captures) > 0 {
+		sum = r.Files()[0].SHA256
+	}
+	return []string{
+		flip, k.System, k.Format, string(k.Quality), k.Verdict, strconv.FormatBool(k.NeedsRead), k.Name, strconv.Itoa(len(k.Entries)),
+		strconv.Itoa(len(r.Captures)), match, r.Added.Format(time.RFC3339), r.Folder, sum, k.Fingerprint,
+	}
+}
+
+// WriteCSV writes a row for each disk, in which no cell can run as a formula.
+// With mark it starts with the byte-order mark that Excel needs to read UTF-8.
+func WriteCSV(ctx context.Context, w io.Writer, l *catalog.Library, ids []int64, mark bool) error {
+	out := bufio.NewWriter(w)
+	if mark {
+		_, _ = out.WriteString("\uFEFF") // Flush reports any failure.
+	}
+	header := []string{"id"}
+	for _, field := range catalog.Fields() {
+		header = append(header, field.Name)
+	}
+	writeRow(out, append(header, resultColumns()...))
+	for _, id := range ids {
+		r, err := l.Get(ctx, id)
+		if err != nil {
+			return err
+		}
+		row := []string{strconv.FormatInt(id, 10)}
+		for _, field := range catalog.Fields() {
+			row = append(row, field.Get(&r.Details))
+		}
+		writeRow(out, append(row, results(r)...))
+	}
+	return out.Flush()
+}
+
+// writeRow also quotes semicolons and tabs, which encoding/csv does not: many
+// spreadsheets split there too, and what follows would start a cell of its own.
+func writeRow(out *bufio.Writer, cells []string) {
+	for i, cell := range cells {
+		if cells[i] = defuse(cell); strings.ContainsAny(cell, ",;\t\"\r\n") {
+			cells[i] = `"` + strings.ReplaceAll(cells[i], `"`, `""`) + `"`
+		}
+	}
+	_, _ = out.WriteString(strings.Join(cells, ",") + "\r\n")
+}
+
+// formula reports whether a spreadsheet might run a text once its apostrophes are gone.
+func formula(text string) bool {
+	text = strings.TrimLeftFunc(text, func(c rune) bool { return c == '\'' || c == '"' || !unicode.IsGraphic(c) || unicode.IsSpace(c) })
+	return strings.IndexAny(text, "=+-@＝＋－＠") == 0
+}
+
+// defuse puts an apostrophe before a formula. It does so after semicolons, tabs
+// and line ends too, since a spreadsheet that expects semicolons does not heed
+// the quotes in the middle of what it takes for one cell.
+func defuse(cell string) string {
+	return eachPart(cell, func(part string) string {
+		if formula(part) {
+			return "'" + part
+		}
+		return part
+	})
+}
+
+// rearm undoes defuse.
+func rearm(cell string) string {
+	return eachPart(cell, func(part string) string {
+		if formula(part) {
+			return strings.TrimPrefix(part, "'")
+		}
+		return part
+	})
+}
+
+func eachPart(cell string, change func(string) string) string {
+	var out strings.Builder
+	for cell != "" {
+		end := strings.IndexAny(cell, ";\t\r\n") + 1
+		if end == 0 {
+			end = len(cell)
+		}
+		out.WriteString(change(cell[:end]))
+		cell = cell[end:]
+	}
+	return out.String()
+}

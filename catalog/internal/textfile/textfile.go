@@ -1,0 +1,101 @@
+// Package textfile decodes text as Windows, spreadsheets and old tools save it.
+package textfile
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// A CodePageError says that a file is in some code page, and does not say which.
+type CodePageError struct {
+	// Line is the first that is not UTF-8, and Sample how it reads as Windows-1252.
+	Line   int
+	Sample string
+}
+
+func (e *CodePageError) Error() string {
+	return fmt.Sprintf("line %d is not UTF-8, and the file does not name its encoding; in the code page windows-1252 it reads %q", e.Line, e.Sample)
+}
+
+// Decode returns a file as UTF-8 with \n for line ends. A Unicode file is
+// recognised; any other is read in the named code page, or is a [CodePageError].
+func Decode(data []byte, codePage string) (string, error) {
+	var fallback encoding.Encoding
+	if codePage != "" {
+		if fallback = named(codePage); fallback == nil {
+			return "", fmt.Errorf("%q is not a known encoding; try windows-1252, windows-1250, windows-1251, macintosh, cp850 or shift_jis", codePage)
+		}
+	}
+	found := wide(data)
+	if found == nil && !utf8.Valid(data) {
+		if found = fallback; found == nil {
+			return "", codePageError(data)
+		}
+		data = bytes.TrimPrefix(data, []byte("\uFEFF"))
+	}
+	if found != nil {
+		var err error
+		if data, err = found.NewDecoder().Bytes(data); err != nil {
+			return "", err
+		}
+	}
+	// DOS ends a text file with Ctrl-Z, and some programs pad it with zeros.
+	text := strings.TrimRight(strings.TrimLeft(string(data), "\uFEFF"), "\x1A\x00")
+	return strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text), nil
+}
+
+func named(name string) encoding.Encoding {
+	if found, err := htmlindex.Get(name); err == nil {
+		return found
+	}
+	found, _ := ianaindex.IANA.Encoding(name) // It is nil if unknown.
+	return found
+}
+
+// wide recognises UTF-16 and UTF-32 by a byte-order mark, or by where the zeros are.
+func wide(data []byte) encoding.Encoding {
+	var zeros [2]int
+	head := data[:min(len(data), 400)]
+	for i, b := range head {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch start := string(head[:min(len(head), 4)]); {
+	case start == "\xFF\xFE\x00\x00":
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case start == "\x00\x00\xFE\xFF":
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case strings.HasPrefix(start, "\xFF\xFE"), zeros[1] > len(head)/8 && zeros[0] < zeros[1]/4:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case strings.HasPrefix(start, "\xFE\xFF"), zeros[0] > len(head)/8 && zeros[1] < zeros[0]/4:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	}
+	return nil
+}
+
+func codePageError(data []byte) error {
+	bad := 0
+	for {
+		c, size := utf8.DecodeRune(data[bad:])
+		if c == utf8.RuneError && size <= 1 {
+			break
+		}
+		bad += size
+	}
+	start := max(bytes.LastIndexAny(data[:bad], "\r\n")+1, bad-30)
+	sample, _ := named("windows-1252").NewDecoder().Bytes(data[start:min(bad+30, len(data))])
+	if end := bytes.IndexAny(sample, "\r\n"); end >= 0 {
+		sample = sample[:end]
+	}
+	lines := max(bytes.Count(data[:bad], []byte("\n")), bytes.Count(data[:bad], []byte("\r")))
+	return &CodePageError{lines + 1, string(sample)}
+}
