@@ -2,7 +2,6 @@ package uikit
 
 import (
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"fyne.io/fyne/v2"
@@ -18,8 +17,13 @@ func Sentence(err error) string {
 	if word, _, _ := strings.Cut(text, " "); text == "" || strings.ContainsAny(word, `./\`) {
 		return text + "."
 	}
-	first, size := utf8.DecodeRuneInString(text)
-	return string(unicode.ToUpper(first)) + text[size:] + "."
+	return Capitalized(text) + "."
+}
+
+// Capitalized returns text with a capital first letter.
+func Capitalized(text string) string {
+	_, size := utf8.DecodeRuneInString(text)
+	return strings.ToUpper(text[:size]) + text[size:]
 }
 
 // ShowDialog shows a dialog wide enough for wrapped text. It is sized twice,

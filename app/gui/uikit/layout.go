@@ -61,3 +61,16 @@ func Show(on bool, objects ...fyne.CanvasObject) {
 		}
 	}
 }
+
+// Relayout places a container's objects again, after wrapped text in it has
+// changed its height. Unlike Refresh it does not repaint them all.
+func Relayout(c *fyne.Container) {
+	if c.Layout != nil {
+		c.Layout.Layout(c.Objects, c.Size())
+	}
+	for _, object := range c.Objects {
+		if inner, ok := object.(*fyne.Container); ok {
+			Relayout(inner)
+		}
+	}
+}

@@ -1,0 +1,200 @@
+// Package inspector is the disk view with its verdict, and beside it the linked
+// views of the selected sector, the files, the findings and the metadata.
+package inspector
+
+import (
+	"context"
+	"slices"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"halftrack/app/condition"
+	"halftrack/app/gui/uikit"
+	"halftrack/formats/disk"
+	"halftrack/widgets/diskdraw"
+)
+
+// Host is what the inspector needs from the window.
+type Host struct {
+	Window fyne.Window
+	// Export offers to export the disk, as the kind of file with an extension
+	// unless that is "".
+	Export func(ext string)
+	// ReadAgain offers to read the bad tracks again.
+	ReadAgain func()
+}
+
+// An Inspector shows one disk. Its methods are for the UI thread.
+type Inspector struct {
+	Content fyne.CanvasObject
+	host    Host
+	tasks   uikit.Tasks
+	// stopAssessing cancels the assessment of the disk shown before.
+	stopAssessing func()
+
+	title string
+	// formats holds the disk and its further formats, of which scene shows one.
+	formats []*disk.Disk
+	scene   *diskdraw.Scene
+	// reading is the track under the head during a capture.
+	reading *disk.Pos
+	// assessment is nil until it has been made.
+	assessment *condition.Assessment
+	selected   diskdraw.Spot
+
+	stage    *stage
+	name     *widget.Label
+	steppers [2]*widget.Button
+	tabs     *container.AppTabs
+	sector   *sectorTab
+	flux     *fluxTab
+	files    *filesTab
+	findings *findingsTab
+	details  *detailsTab
+}
+
+// New returns an inspector with no disk.
+func New(host Host) *Inspector {
+	in := &Inspector{host: host, stopAssessing: func() {}, name: uikit.Heading("")}
+	in.stage, in.sector, in.flux = newStage(in), newSectorTab(in), newFluxTab(in)
+	in.files, in.findings, in.details = newFilesTab(in), newFindingsTab(in), newDetailsTab()
+	in.tabs = container.NewAppTabs(
+		container.NewTabItem("Sector", in.sector.content), container.NewTabItem("Flux", in.flux.content),
+		container.NewTabItem("Files", in.files.content), in.findings.item, container.NewTabItem("Details", in.details.content))
+	in.tabs.OnSelected = func(*container.TabItem) { in.flux.plot() }
+	in.steppers[0] = widget.NewButtonWithIcon("", theme.NavigateBackIcon(), func() { in.NextProblem(-1) })
+	in.steppers[1] = widget.NewButtonWithIcon("Next problem", theme.NavigateNextIcon(), func() { in.NextProblem(1) })
+	in.steppers[1].IconPlacement = widget.ButtonIconTrailingText
+	bar := container.NewBorder(nil, nil, nil, container.NewHBox(in.steppers[0], in.steppers[1]), in.name)
+	side := container.NewStack(uikit.Strut(380, 0), container.NewBorder(container.NewPadded(bar), nil, nil, nil, in.tabs))
+	split := container.NewHSplit(in.stage.content, side)
+	split.Offset = 0.6
+	in.Content = split
+	in.Show(&disk.Disk{}, "")
+	return in
+}
+
+// Show shows a disk from the start.
+func (in *Inspector) Show(d *disk.Disk, title string) {
+	in.stage.view.SetView(diskdraw.View{})
+	in.title, in.formats, in.reading, in.selected = title, formatsOf(d), nil, diskdraw.Spot{}
+	in.setScene(diskdraw.NewScene(d))
+}
+
+// Update shows a later state of the same disk, and keeps the zoom and selection.
+// While a track is being read, the files and findings wait.
+func (in *Inspector) Update(d *disk.Disk, title string, reading *disk.Pos) {
+	in.title, in.formats, in.reading = title, formatsOf(d), reading
+	in.setScene(in.scene.Next(d))
+}
+
+func formatsOf(d *disk.Disk) []*disk.Disk { return append([]*disk.Disk{d}, d.Others...) }
+
+func (in *Inspector) setScene(scene *diskdraw.Scene) {
+	d := scene.Disk
+	in.scene, in.assessment = scene, nil
+	in.stage.setScene()
+	in.sector.grid = scene.Grid()
+	in.details.show(d)
+	uikit.Enable(len(in.problems()) > 0, in.steppers[0], in.steppers[1])
+	in.showAssessment()
+	in.stopAssessing()
+	if in.reading == nil && len(d.Sources) > 0 {
+		in.stopAssessing = uikit.Run(&in.tasks,
+			func(context.Context) (condition.Assessment, error) { return condition.Assess(d), nil },
+			func(a condition.Assessment, _ error) {
+				in.assessment = &a
+				in.showAssessment()
+				in.sector.describe()
+			})
+	}
+	was := in.selected
+	in.selected = diskdraw.Spot{}
+	if was.Ring != nil && d.Track(was.Ring.Pos) != nil {
+		in.selected.Ring, in.selected.Angle = scene.Band(was.Ring.Pos), was.Angle
+		if was.Sector != nil {
+			in.selected.Sector = in.selected.Ring.SectorAt(was.Angle)
+		}
+	}
+	in.choose(in.selected)
+}
+
+func (in *Inspector) showAssessment() {
+	in.stage.showVerdict()
+	in.files.show()
+	in.findings.show()
+	in.tabs.Refresh()
+}
+
+// choose selects a spot in every view.
+func (in *Inspector) choose(at diskdraw.Spot) {
+	in.selected = at
+	name := in.scene.Name(at)
+	if name == "" {
+		name = "Nothing selected"
+	}
+	in.name.SetText(name)
+	in.sector.show()
+	in.flux.show()
+}
+
+// goTo selects a sector and brings it into view.
+func (in *Inspector) goTo(s *disk.Sector) {
+	in.choose(in.scene.Find(s))
+	in.stage.view.Reveal(in.selected)
+}
+
+// problems lists the faulty sectors, less those that wait to be read.
+func (in *Inspector) problems() []*disk.Sector {
+	return slices.DeleteFunc(slices.Clone(in.scene.Disk.Sectors), func(s *disk.Sector) bool {
+		return !s.Status.Faulty() || in.reading != nil && diskdraw.Unread(s)
+	})
+}
+
+// NextProblem selects the next faulty sector, or with -1 the one before.
+func (in *Inspector) NextProblem(direction int) {
+	problems := in.problems()
+	if len(problems) == 0 {
+		return
+	}
+	i, exact := 0, false
+	if at := in.selected; at.Sector != nil {
+		i, exact = slices.BinarySearchFunc(problems, at.Sector, disk.CompareSectors)
+	} else if at.Ring != nil {
+		i, _ = slices.BinarySearchFunc(problems, &disk.Sector{Cyl: at.Ring.Cyl(), Head: at.Ring.Head, ID: -1}, disk.CompareSectors)
+	}
+	if exact || direction < 0 {
+		i += direction
+	}
+	in.goTo(problems[(i+len(problems))%len(problems)])
+	if in.tabs.Selected().Content != in.flux.content {
+		in.tabs.SelectIndex(0)
+	}
+}
+
+// Scene returns the disk in the format that is being shown.
+func (in *Inspector) Scene() *diskdraw.Scene { return in.scene }
+
+// Options returns what the disk view shows of the scene.
+func (in *Inspector) Options() diskdraw.Options { return in.stage.view.Options() }
+
+// SetLayer changes the disk view's layer.
+func (in *Inspector) SetLayer(l diskdraw.Layer) { in.stage.layer.SetSelected(l.Title()) }
+
+// Zoom magnifies the disk view, or with 0 shows the whole disk.
+func (in *Inspector) Zoom(factor float64) {
+	if factor == 0 {
+		in.stage.view.Fit()
+		return
+	}
+	in.stage.view.Zoom(factor)
+}
+
+// Keys returns what should get the keys when nothing has the focus.
+func (in *Inspector) Keys() fyne.Focusable { return in.stage.view }
+
+// Close waits for work in the background to end.
+func (in *Inspector) Close() { in.tasks.Close() }

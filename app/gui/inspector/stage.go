@@ -1,0 +1,189 @@
+package inspector
+
+import (
+	"fmt"
+	"slices"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/layout"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"halftrack/app/condition"
+	"halftrack/app/gui/uikit"
+	"halftrack/formats/disk"
+	"halftrack/widgets"
+	"halftrack/widgets/diskdraw"
+)
+
+// The stage is the disk view, with the verdict above it, the legend below and
+// its controls in the corners that the circle leaves free.
+type stage struct {
+	in                    *Inspector
+	content, corners      *fyne.Container
+	view                  *widgets.DiskView
+	legend                *widgets.Legend
+	title, verdict, files *widget.Label
+	pointer               *widget.Label
+	mark                  *widget.Icon
+	layer, sides, format  *widget.Select
+	fit, unlight          *widget.Button
+}
+
+func newStage(in *Inspector) *stage {
+	s := &stage{
+		in: in, view: widgets.NewDiskView(), legend: widgets.NewLegend(), mark: widget.NewIcon(nil),
+		title: uikit.Heading(""), verdict: uikit.Paragraph(""), files: uikit.Line(""), pointer: uikit.Line(""),
+	}
+	s.title.SizeName, s.verdict.TextStyle.Bold = theme.SizeNameSubHeadingText, true
+	s.pointer.Alignment, s.pointer.Importance, s.files.Importance = fyne.TextAlignCenter, widget.LowImportance, widget.LowImportance
+	s.view.OnSelected, s.view.OnHovered, s.view.OnRune = s.clicked, s.point, s.typed
+	s.buildControls()
+	export := widget.NewButtonWithIcon("Export…", theme.DocumentSaveIcon(), func() { in.host.Export("") })
+	header := uikit.Tight(
+		container.NewBorder(nil, nil, nil, container.NewCenter(container.NewPadded(export)), s.title),
+		container.NewBorder(nil, nil, container.NewVBox(container.New(layout.NewCustomPaddedLayout(7, 0, 7, -7), s.mark)), nil, s.verdict), s.files)
+	footer := container.New(layout.NewCustomPaddedVBoxLayout(-2*theme.Padding()), s.legend, s.pointer)
+	s.content = container.NewBorder(header, footer, nil, nil, container.NewStack(s.view, container.NewPadded(s.corners)))
+	s.point(diskdraw.Spot{})
+	return s
+}
+
+func (s *stage) buildControls() {
+	var titles []string
+	for _, l := range diskdraw.Layers() {
+		titles = append(titles, l.Title())
+	}
+	s.layer = widget.NewSelect(titles, func(string) {
+		layer := diskdraw.Layers()[s.layer.SelectedIndex()]
+		s.view.SetLayer(layer)
+		s.legend.Set(s.in.scene, layer)
+	})
+	s.layer.Selected, s.layer.PlaceHolder = titles[0], diskdraw.Quality.Title()+" " // The place holder sets the width.
+	s.sides = widget.NewSelect([]string{"Both sides", "Side 0", "Side 1"}, func(string) {
+		s.view.SetView(diskdraw.View{Sides: diskdraw.Sides(s.sides.SelectedIndex())})
+	})
+	s.sides.PlaceHolder = s.sides.Options[0]
+	s.format = widget.NewSelect(nil, func(string) { s.in.setScene(s.in.scene.Next(s.in.formats[s.format.SelectedIndex()])) })
+	s.fit = widget.NewButtonWithIcon("", theme.ZoomFitIcon(), s.view.Fit)
+	s.unlight = widget.NewButtonWithIcon("Show all", theme.CancelIcon(), func() { s.in.files.list.UnselectAll() })
+	s.unlight.Hide()
+	s.view.OnZoomed = s.zoomed
+	zoom := container.NewHBox(
+		widget.NewButtonWithIcon("", theme.ZoomOutIcon(), func() { s.view.Zoom(0.5) }),
+		widget.NewButtonWithIcon("", theme.ZoomInIcon(), func() { s.view.Zoom(2) }), s.fit)
+	s.corners = container.NewBorder(
+		container.NewHBox(s.layer, layout.NewSpacer(), zoom),
+		container.NewHBox(s.format, layout.NewSpacer(), s.unlight, s.sides), nil, nil)
+}
+
+func (s *stage) zoomed() {
+	view, label := s.view.Options().View, ""
+	if view.Zoom >= 1.5 {
+		label = fmt.Sprintf("×%.0f", view.Zoom)
+	}
+	if sides := s.sides.Options[view.Sides]; label != s.fit.Text || sides != s.sides.Selected {
+		s.fit.Text, s.sides.Selected = label, sides
+		s.corners.Refresh()
+	}
+}
+
+func (s *stage) setScene() {
+	in := s.in
+	s.view.SetScene(in.scene)
+	s.view.SetReading(in.reading)
+	s.legend.Set(in.scene, s.view.Options().Layer)
+	s.title.SetText(in.title)
+	s.format.Options = nil
+	for _, d := range in.formats {
+		name := formatTitle(d)
+		for slices.Contains(s.format.Options, name) { // The back of a flippy disk has the front's format.
+			name += ", back"
+		}
+		if s.format.Options = append(s.format.Options, name); d == in.scene.Disk {
+			s.format.Selected, s.format.PlaceHolder = name, name+" "
+		}
+	}
+	uikit.Show(len(in.formats) > 1, s.format)
+	uikit.Show(in.scene.Sides > 1, s.sides)
+	s.corners.Refresh()
+}
+
+func formatTitle(d *disk.Disk) string {
+	if d.Format == nil {
+		return "No known format"
+	}
+	return d.Format.Title
+}
+
+func (s *stage) showVerdict() {
+	in, d := s.in, s.in.scene.Disk
+	verdict, more := d.Verdict(), formatTitle(d)
+	importance, icon := widget.DangerImportance, fyne.Resource(theme.NewErrorThemedResource(theme.WarningIcon()))
+	switch {
+	case in.reading != nil:
+		counts := d.Count()
+		verdict = condition.Count(counts[disk.Good]+counts[disk.Recovered], "sector") + " good so far"
+		if n := len(in.problems()); n > 0 {
+			verdict += fmt.Sprintf(", %d not", n)
+		}
+		importance, icon, more = widget.MediumImportance, theme.MediaRecordIcon(), more+" · reading track "+in.reading.Label(d.Format)
+	case d.Complete():
+		importance, icon = widget.SuccessImportance, theme.NewSuccessThemedResource(theme.ConfirmIcon())
+	case d.Format == nil:
+		more = "The disk may be blank, upside down, or of an unknown format."
+	}
+	if a := in.assessment; a != nil && a.Files != "" {
+		more += " · " + a.Files
+	} else if a != nil && len(a.Findings) > 0 {
+		more += " · an unusual disk: see Findings"
+	}
+	s.verdict.Importance = importance
+	s.verdict.SetText(verdict)
+	s.mark.SetResource(icon)
+	s.files.SetText(more)
+	uikit.Relayout(s.content)
+}
+
+func (s *stage) clicked(at diskdraw.Spot) {
+	if at.Ring == nil {
+		s.in.files.list.UnselectAll()
+	}
+	s.in.choose(at)
+}
+
+// point says what the pointer is over, here or in the sector grid.
+func (s *stage) point(at diskdraw.Spot) {
+	text := "Click to select, scroll to zoom, drag to move"
+	s.pointer.Importance = widget.LowImportance
+	if at.Ring != nil {
+		text, s.pointer.Importance = s.in.scene.Describe(at), widget.MediumImportance
+		if use := s.in.use(at.Sector); use != "" {
+			text += " · " + use
+		}
+	}
+	if text != s.pointer.Text {
+		s.pointer.SetText(text)
+	}
+}
+
+// typed picks a layer by its number, and steps through the problems with n and p.
+func (s *stage) typed(r rune) {
+	switch layers := diskdraw.Layers(); {
+	case r >= '1' && int(r-'1') < len(layers):
+		s.in.SetLayer(layers[r-'1'])
+	case r == 'n':
+		s.in.NextProblem(1)
+	case r == 'p':
+		s.in.NextProblem(-1)
+	}
+}
+
+// light makes some sectors stand out, or with nil none.
+func (s *stage) light(lit map[*disk.Sector]bool) {
+	s.view.SetLit(lit)
+	s.in.sector.showGrid()
+	uikit.Show(lit != nil, s.unlight)
+	s.corners.Refresh()
+}
