@@ -72,10 +72,8 @@ func TestFitLearnsPeakShift(t *testing.T) {
 	runs, f := recording(20_000, 0.07, 0.3, 0.01)
 	var fast Sliced
 	fast.Slice(f.Cells, f.TickNS, testCellNS)
-	times := Times(f, nil)
-	loop, _ := Tune(times, testCellNS, 1)
 	var g Grid
-	g.Fit(times, testCellNS, 1, loop)
+	g.Follow(f, testCellNS, 1)
 	if slow, quick := misread(&g.Cells, runs), misread(&fast.Cells, runs); slow > 4 || quick < 40 {
 		t.Errorf("the slow clock misread %d runs and the fast one %d; want next to none, and many", slow, quick)
 	}

@@ -9,9 +9,6 @@ import (
 	"halftrack/formats/encoding"
 )
 
-// Runs is one more than the longest run that peak shift is learned for.
-const Runs = 5
-
 // A Grid is a read with a clock fitted to it. Its slices have an entry for
 // each transition, and their memory is reused by the next fit.
 type Grid struct {
@@ -26,9 +23,8 @@ type Grid struct {
 	Centre []float64
 	Length []float32
 	// Err is its distance in cells from where the clock and Shift expect it.
-	Err []float32
-	// Shift is the track's own peak shift in cells, by the runs before and after.
-	Shift [Runs][Runs]float32
+	Err   []float32
+	Shift Shift
 }
 
 // Times appends the time of each transition of a read to buf, in nanoseconds.
@@ -48,12 +44,13 @@ func Times(f *disk.Flux, buf []float64) []float64 {
 func (g *Grid) Follow(f *disk.Flux, cellNS float64, minRun int) {
 	times := dropPairs(Times(f, g.Times[:0]), cellNS, minRun)
 	loop, _ := Tune(times, cellNS, minRun)
-	g.Fit(times, cellNS, minRun, loop)
+	g.Fit(times, cellNS, minRun, loop, nil)
 }
 
 // Fit fits a clock to transition times, which it takes over. A forward loop
 // numbers the cells, and a backward one takes out its lag and half its noise.
-func (g *Grid) Fit(times []float64, cellNS float64, minRun int, loop Loop) {
+// For a part of a track, known is the peak shift of the whole.
+func (g *Grid) Fit(times []float64, cellNS float64, minRun int, loop Loop, known *Shift) {
 	n := len(times)
 	g.Times, g.Loop, g.CellNS = times, loop, cellNS
 	g.Cell, g.Centre = slices.Grow(g.Cell[:0], n)[:n], slices.Grow(g.Centre[:0], n)[:n]
@@ -65,7 +62,7 @@ func (g *Grid) Fit(times []float64, cellNS float64, minRun int, loop Loop) {
 	f := follower{Loop: loop, nominal: cellNS, minRun: float64(minRun), cell: cellNS, grid: times[0] - cellNS}
 	g.forward(&f)
 	g.backward(&f)
-	g.learnShift()
+	g.learnShift(minRun, known)
 	g.removeAsymmetry()
 	g.reconsider(int32(minRun))
 	g.slice(minRun)
@@ -109,107 +106,6 @@ func (g *Grid) runs(i int) (before, after int32) {
 		return 0, 0
 	}
 	return min(max(g.Cell[i]-g.Cell[i-1], 0), Runs-1), min(max(g.Cell[i+1]-g.Cell[i], 0), Runs-1)
-}
-
-// learnShift measures the mean offset in each context of runs. Contexts that
-// seldom occur lean on the sum of what the two runs do separately.
-func (g *Grid) learnShift() {
-	// The rarest contexts are mostly misread transitions, and teach nothing.
-	prior := 12 + float32(len(g.Times))/200
-	var sum, count [Runs][Runs]float32
-	for i := range g.Times {
-		before, after := g.runs(i)
-		sum[before][after] += g.Offset(i)
-		count[before][after]++
-	}
-	// A short run pushes the transitions at both its ends outwards.
-	var push [Runs]float32
-	for range 8 {
-		for run := 1; run < Runs; run++ {
-			total, weight := float32(0), prior/4
-			for other := 1; other < Runs; other++ {
-				if other != run {
-					n := count[run][other] + count[other][run]
-					total += sum[run][other] - sum[other][run] + n*push[other]
-					weight += n
-				}
-			}
-			push[run] = total / weight
-		}
-	}
-	g.Shift = [Runs][Runs]float32{}
-	for before := 1; before < Runs; before++ {
-		for after := 1; after < Runs; after++ {
-			g.Shift[before][after] = (sum[before][after] + prior*(push[before]-push[after])) / (count[before][after] + prior)
-		}
-	}
-	for i := range g.Times {
-		before, after := g.runs(i)
-		g.Err[i] = g.Offset(i) - g.Shift[before][after]
-	}
-}
-
-// MostShift is the largest peak shift learned, in cells.
-func (g *Grid) MostShift() (most float64) {
-	for _, row := range g.Shift {
-		most = max(most, float64(slices.Max(row[:])), -float64(slices.Min(row[:])))
-	}
-	return most
-}
-
-// removeAsymmetry takes out the difference between rising and falling
-// transitions. A lost or false pulse swaps the two, so it is measured over
-// short stretches, and only where it stands clear of the noise.
-func (g *Grid) removeAsymmetry() {
-	const stretch = 64
-	for start := 0; start+stretch <= len(g.Err); start += stretch {
-		errs := g.Err[start : start+stretch]
-		var sum, squares float32
-		for i := 0; i < stretch; i += 2 {
-			sum += errs[i] - errs[i+1]
-			squares += errs[i]*errs[i] + errs[i+1]*errs[i+1]
-		}
-		if sum*sum < 9*squares {
-			continue
-		}
-		skew := sum / stretch
-		for i := range errs {
-			errs[i] -= skew
-			g.Times[start+i] -= float64(skew * g.Length[start+i])
-			skew = -skew
-		}
-	}
-}
-
-// reconsider moves a doubtful transition to the next cell if it and its
-// neighbours then fit better, now that the peak shift is known.
-func (g *Grid) reconsider(minRun int32) {
-	for i := 2; i < len(g.Err)-2; i++ {
-		if g.Err[i]*g.Err[i] < 0.22*0.22 {
-			continue
-		}
-		move := int32(math.Copysign(1, float64(g.Err[i])))
-		if cell := g.Cell[i] + move; cell-g.Cell[i-1] < minRun || g.Cell[i+1]-cell < minRun {
-			continue
-		}
-		before := g.refit(i, 0)
-		if g.refit(i, move) >= before {
-			g.refit(i, -move)
-		}
-	}
-}
-
-// refit moves a transition by some cells, and returns the squared error of it
-// and its neighbours.
-func (g *Grid) refit(i int, move int32) (squares float32) {
-	g.Cell[i] += move
-	g.Centre[i] += float64(float32(move) * g.Length[i])
-	for j := i - 1; j <= i+1; j++ {
-		before, after := g.runs(j)
-		g.Err[j] = g.Offset(j) - g.Shift[before][after]
-		squares += g.Err[j] * g.Err[j]
-	}
-	return squares
 }
 
 // slice sets the cells. Of two that are too close to be

@@ -12,59 +12,6 @@ import (
 	"halftrack/formats/recovery"
 )
 
-// leadCells of track before a header are taken in with it, for the clock to
-// settle on and for the passes to be lined up by.
-const leadCells = 320
-
-// A passage is a pass of a slot, with how well it read by itself.
-type passage struct {
-	recovery.Pass
-	faults int
-	jitter float64
-}
-
-// passages lists every pass of a slot in the fitted reads, the best first.
-func (s *session) passages(k *slot, length int) []recovery.Pass {
-	var list []passage
-	whole := slices.ContainsFunc(k.sightings, func(o *sighting) bool { return !o.joined })
-	for i, fit := range s.fits {
-		r := &s.track.reads[i]
-		if fit == nil || len(s.anchors[i]) == 0 {
-			continue
-		}
-		for turn := range len(r.Turns) - 1 {
-			ns := timeAt(r, turn, fraction(k.angle-s.anchors[i][0].shift))
-			ns += wrapped(s.anchors[i][0].shift-s.shiftAt(i, ns)) * r.TurnNS()
-			p := passage{Pass: recovery.Pass{Read: fit, From: fit.CellAt(ns), Guessed: true}, faults: math.MaxInt}
-			for _, o := range k.sightings {
-				if o.read == i && math.Abs(o.startNS-ns) < r.TurnNS()/4 {
-					p.From, p.Guessed = fit.CellAt(o.startNS), o.header == nil
-					if o.data != nil && o.header != nil && !o.joined {
-						p.faults = o.data.faults + o.header.faults
-					}
-				}
-			}
-			// Without an index, the join of a read's end to its start is a last resort.
-			if fit.Time(p.From) > s.lengthNS[i] || fit.Time(p.From+length-s.codec.MaxGap) > s.lengthNS[i] && whole && !r.Indexed && p.Guessed {
-				continue
-			}
-			if p.jitter, _ = fit.Timing(p.From, p.From+length); p.From+length-s.codec.MaxGap > fit.Len {
-				p.jitter++
-			}
-			p.From -= leadCells
-			list = append(list, p)
-		}
-	}
-	slices.SortStableFunc(list, func(a, b passage) int {
-		return cmp.Or(cmp.Compare(a.faults, b.faults), cmp.Compare(a.jitter, b.jitter))
-	})
-	passes := make([]recovery.Pass, len(list))
-	for i, p := range list {
-		passes[i] = p.Pass
-	}
-	return passes
-}
-
 // rescue combines all passes of a slot and decodes what its header and data
 // verdicts leave open. It returns how the signal looks.
 func (s *session) rescue(k *slot, header, data *verdict) look {
@@ -94,6 +41,13 @@ func (s *session) rescue(k *slot, header, data *verdict) look {
 			merged.header, merged.data = borrow(&sc, e, merged.header, o.header), borrow(&sc, e, merged.data, o.data)
 		}
 	}
+	// Filler is often legal code a cell off too, so a field must start at a sure mark.
+	marked := merged.data != nil && merged.data.Kind == encoding.DataMark
+	if !marked && merged.header != nil {
+		if worn := s.wornMark(&sc, merged.header.end); worn != nil {
+			merged.data, marked = worn, true
+		}
+	}
 	if !header.trusted && merged.header != nil {
 		s.improve(header, e, merged.header, k, func(o *sighting) *fieldRead { return o.header })
 	}
@@ -102,6 +56,7 @@ func (s *session) rescue(k *slot, header, data *verdict) look {
 		if !data.valid && merged.data.field.Cyclic {
 			bridge(data, e, merged.data)
 		}
+		data.trusted = data.trusted && marked
 	}
 	from, to := start+headerCells(s.codec), start+length-s.codec.MaxGap
 	if merged.data != nil {
@@ -123,6 +78,27 @@ func borrow(sc *scanner, e *recovery.Evidence, own, other *fieldRead) *fieldRead
 	mark.Field = max(e.CellAt(other.startNS), 1)
 	mark.Sync = mark.Field - (other.Field - other.Sync)
 	return sc.field(mark, other.field)
+}
+
+// wornMark reads the data field after a header whose data mark has a few wrong
+// cells, or returns nil if nothing there is plainly that mark.
+func (s *session) wornMark(sc *scanner, headerEnd int) *fieldRead {
+	const mostWrong, margin = 3, 2
+	if s.model == nil {
+		return nil
+	}
+	best, least, next := 0, 32, 32
+	for at := headerEnd; at <= headerEnd+s.codec.MaxGap; at++ {
+		wrong := bits.OnesCount32(uint32(sc.cells.Peek(at-32)>>32) ^ s.model.before)
+		if next = min(next, max(wrong, least)); wrong < least {
+			best, least = at, wrong
+		}
+	}
+	if least > mostWrong || next < least+margin {
+		return nil
+	}
+	mark := encoding.Mark{Kind: encoding.OddMark, Sync: best - 32, Field: best, Tag: s.model.Tag}
+	return sc.field(mark, s.codec.Data(sc.size, mark.Tag))
 }
 
 // improve replaces a verdict with that of the combined evidence.
@@ -157,7 +133,8 @@ func (s *session) improve(v *verdict, e *recovery.Evidence, merged *fieldRead, k
 		}
 	}
 	// A cleanly recorded wrong mark is deliberate, and the drive would refuse it.
-	altered := merged.Kind == encoding.OddMark && signOf(e, merged.Field-32, merged.Field+32).deliberate()
+	altered := merged.Kind == encoding.OddMark && signOf(e, merged.Field-32, merged.Field+32).deliberate() &&
+		!slices.ContainsFunc(k.sightings, func(o *sighting) bool { return part(o) != nil && part(o).Kind != encoding.OddMark })
 	if altered || contradicted(v.symbols, others) {
 		v.trusted = false
 	}

@@ -23,6 +23,8 @@ type session struct {
 	// size is the usual sector size, and tails says whether fields end as usual.
 	size  int
 	tails bool
+	// model is a data field of this track with a proper mark, if there is one.
+	model *fieldRead
 	// calm says that every sighting on the track is valid.
 	calm bool
 }
@@ -153,6 +155,9 @@ func (s *session) learnHabits(all []*sighting) {
 	tailed, tailless := map[int]bool{}, map[int]bool{}
 	s.calm = true
 	for _, o := range all {
+		if s.model == nil && o.data != nil && o.data.Kind == encoding.DataMark {
+			s.model = o.data
+		}
 		valid := o.named() && (o.blank || o.data != nil && o.data.valid)
 		if s.calm = s.calm && (valid || o.joined || o.data == nil || o.header == nil && o.data.valid); !valid {
 			continue

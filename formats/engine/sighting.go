@@ -29,8 +29,8 @@ type fieldRead struct {
 	// checksum passes, and tail that the usual symbols follow.
 	faults      int
 	valid, tail bool
-	// after is the cells that come next.
-	after uint32
+	// before is the cells of the mark, and after those that follow the field.
+	before, after uint32
 	// jitter and worst are its timing errors in cells.
 	jitter, worst  float64
 	startNS, endNS float64
@@ -83,7 +83,7 @@ func (sc *scanner) field(mark encoding.Mark, field *encoding.Field) *fieldRead {
 	f.valid = f.faults == 0 && field.Syndrome(f.symbols) == 0
 	f.jitter, f.worst = sc.time.Timing(mark.Field, f.end)
 	f.worst += sc.shift
-	f.after = uint32(sc.cells.Peek(f.end) >> 44)
+	f.before, f.after = uint32(sc.cells.Peek(mark.Field-32)>>32), uint32(sc.cells.Peek(f.end)>>44)
 	f.startNS, f.endNS = sc.time.Time(mark.Field), sc.time.Time(f.end)
 	return f
 }

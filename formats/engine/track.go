@@ -55,6 +55,8 @@ type find struct {
 	joined bool
 }
 
+func (f *find) onFirstTrack() bool { return f.header != nil && f.header.Cyl0 == 0 }
+
 // decodeSafely keeps a fault of ours on one track from costing the other
 // tracks, or ending a capture.
 func (w *worker) decodeSafely(reads []disk.Read, allowed []*encoding.Codec, deep bool) (t *track) {
@@ -91,10 +93,10 @@ func (w *worker) decode(reads []disk.Read, allowed []*encoding.Codec, deep bool)
 		// Look for a second recording where there is room for one. The boot track of
 		// a 13-sector disk may hide a 16-sector sector in a gap.
 		allowed = slices.DeleteFunc(slices.Clone(allowed), func(c *encoding.Codec) bool { return c == found })
-		if covered > 0.7 && found.Encoding != disk.Apple53 {
+		if covered > 0.7 && (found.Encoding != disk.Apple53 || !slices.ContainsFunc(t.finds, (*find).onFirstTrack)) {
 			break
 		}
-		recordings = w.detectAll(t.reads, allowed, deep)
+		recordings = w.detectAll(t.reads, allowed, deep && covered <= 0.7)
 	}
 	if t.encoding == "" {
 		w.describeUnknown(t, recordings)

@@ -223,7 +223,7 @@ func (c *Combiner) vote(ref Pass, code *encoding.Code) {
 	}
 	e.ReadNoise = float64(sqrt(squares / max(count, 1)))
 	cell := float64(r.Length[min(r.Search(ref.From), len(r.Cell)-1)])
-	e.Fit(times, cell, code.MinRun, clock.Retune(times, cell, code.MinRun, r.Loop))
+	e.Fit(times, cell, code.MinRun, clock.Retune(times, cell, code.MinRun, r.Loop), &r.Shift)
 	e.spreadNoise(code)
 }
 
