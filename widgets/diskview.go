@@ -37,9 +37,9 @@ func NewDiskView() *DiskView {
 	v := &DiskView{}
 	v.init(v, fyne.NewSquareSize(220))
 	v.headMark = outline{width: 2, colour: theme.ColorNameWarning}
-	v.hoverMark = outline{width: 1.2, colour: theme.ColorNameForeground}
-	v.selectionHalo = outline{width: 4, colour: theme.ColorNameBackground}
-	v.selectionMark = outline{width: 2, colour: theme.ColorNameForeground}
+	v.hoverMark = outline{width: 1, colour: theme.ColorNameForeground}
+	v.selectionHalo = outline{width: 3.5, colour: theme.ColorNameBackground}
+	v.selectionMark = outline{width: 1.8, colour: theme.ColorNameForeground}
 	v.overlay.Objects = []fyne.CanvasObject{&v.headMark.lines, &v.hoverMark.lines, &v.selectionHalo.lines, &v.selectionMark.lines}
 	v.resized = v.mark
 	v.SetScene(diskdraw.NewScene(&disk.Disk{}))

@@ -43,7 +43,6 @@ func (o *outline) trace(p diskdraw.Projection, at diskdraw.Spot) {
 	}
 	o.lines.Objects = o.pool[:len(pieces)]
 	// Lines keep no texture, so it is enough to have the window painted again.
-	// Only an object that has been painted before can ask for that.
 	canvas.Refresh(&o.lines)
 }
 

@@ -5,9 +5,11 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"halftrack/app/condition"
 	"halftrack/formats/atomicfile"
 	"halftrack/formats/engine"
 	"halftrack/formats/imagefile"
@@ -22,16 +24,19 @@ func newRenderCommand() *cobra.Command {
 	var side int
 	cmd := &cobra.Command{
 		Use:   "render FILE OUT.png",
-		Short: "Draw a disk as a PNG picture",
+		Short: "Draw a disk as a PNG picture, or write its condition report",
 		Long: `Render draws the disk view with its verdict and legend. The layers are:
 
   status       the verdict on each sector
   structure    sync, headers, data and gaps
   quality      timing error, on which a scratch or mould shows as a shape
   density      flux transitions in a given time
-  instability  what reads differently from one revolution to the next`,
+  instability  what reads differently from one revolution to the next
+
+If OUT ends in .html it gets a one-page condition report instead.`,
 		Example: `  halftrack render games.scp games.png
-  halftrack render games.scp wear.png --layer quality --size 2000 --dark`,
+  halftrack render games.scp wear.png --layer quality --size 2000 --dark
+  halftrack render games.scp condition.html`,
 		Args: cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if cmd.Flags().Changed("side") {
@@ -54,6 +59,8 @@ func newRenderCommand() *cobra.Command {
 	return cmd
 }
 
+func isReport(out string) bool { return strings.EqualFold(filepath.Ext(out), ".html") }
+
 func checkPoster(poster diskdraw.Poster, in, out string) error {
 	const least, most = 200, 8000
 	switch {
@@ -61,8 +68,8 @@ func checkPoster(poster diskdraw.Poster, in, out string) error {
 		return usagef(fmt.Sprintf("unknown layer %q; the layers are %s", poster.Layer, strings.Trim(fmt.Sprint(diskdraw.Layers()), "[]")))
 	case poster.Size < least || poster.Size > most:
 		return usagef(fmt.Sprintf("--size must be from %d to %d", least, most))
-	case !strings.EqualFold(filepath.Ext(out), ".png"):
-		return usagef(fmt.Sprintf("the picture is a PNG, so %q must end in .png", out))
+	case !strings.EqualFold(filepath.Ext(out), ".png") && !isReport(out):
+		return usagef(fmt.Sprintf("%q must end in .png for a picture, or in .html for a report", out))
 	case samePath(in, out):
 		return usagef("the picture would replace the disk image")
 	}
@@ -83,11 +90,16 @@ func render(cmd *cobra.Command, options engine.Options, poster diskdraw.Poster, 
 		printEach(cmd.ErrOrStderr(), "Warning: ", []string{"the layer is empty. " + lack})
 	}
 	poster.Title = plainText(filepath.Base(in))
-	picture, err := scene.PNG(poster)
+	var file []byte
+	if isReport(out) {
+		file, err = condition.Report(scene, poster.Title, time.Now())
+	} else {
+		file, err = scene.PNG(poster)
+	}
 	if err != nil {
 		return err
 	}
-	if err := atomicfile.Write(out, picture); err != nil {
+	if err := atomicfile.Write(out, file); err != nil {
 		return err
 	}
 	printEach(cmd.OutOrStdout(), "", []string{out + ": " + d.Verdict()})

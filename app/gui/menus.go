@@ -53,6 +53,7 @@ func (s *shell) buildMenus() {
 	s.menus.main = fyne.NewMainMenu(
 		fyne.NewMenu("File",
 			s.item("Open…", fyne.KeyO, nil, s.pickFile), s.menus.recent,
+			s.item("Add to the catalog", "", func() bool { return len(s.doc.unfiled) > 0 }, func() { s.file(func() {}) }),
 			fyne.NewMenuItemSeparator(),
 			s.item("Export…", fyne.KeyE, s.finished, func() { s.export("") }),
 			s.item("Save the picture…", fyne.KeyP, s.hasDisk, s.savePicture),

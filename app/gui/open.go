@@ -57,7 +57,7 @@ func (s *shell) openFile(path string) {
 		path = whole
 	}
 	name := filepath.Base(path)
-	s.load("Opening "+name, "The file could not be opened", document{title: name, path: path}, func(ctx context.Context) (*disk.Disk, error) {
+	s.load("Opening "+name, "The file could not be opened", document{title: name, path: path, unfiled: []string{path}}, func(ctx context.Context) (*disk.Disk, error) {
 		return imagefile.Load(ctx, engine.Options{}, path)
 	})
 }
@@ -80,7 +80,8 @@ func (s *shell) pickMerge() {
 // merge shows the disk decoded together with a further capture. No file changes.
 func (s *shell) merge(path string) {
 	sources, name := s.doc.disk.Sources, filepath.Base(path)
-	s.load("Merging "+name, "The captures were not merged", document{title: s.doc.title + " + " + name}, func(ctx context.Context) (*disk.Disk, error) {
+	doc := document{title: s.doc.title + " + " + name, record: s.doc.record, unfiled: append(slices.Clone(s.doc.unfiled), path), format: s.doc.format}
+	s.load("Merging "+name, "The captures were not merged", doc, func(ctx context.Context) (*disk.Disk, error) {
 		if slices.ContainsFunc(sources, func(im *disk.Image) bool { return sameFile(im.Path, path) }) {
 			return nil, fmt.Errorf("%s is part of this disk already; choose another capture of it", name)
 		}
@@ -88,7 +89,7 @@ func (s *shell) merge(path string) {
 		if err != nil {
 			return nil, err
 		}
-		return engine.Decode(ctx, engine.Options{}, slices.Concat(sources, other.Sources)...)
+		return engine.Decode(ctx, engine.Options{Format: doc.format}, slices.Concat(sources, other.Sources)...)
 	})
 }
 
@@ -113,16 +114,10 @@ func (s *shell) pickFormat() {
 	doc := s.doc
 	uikit.ShowDialog(dialog.NewCustomConfirm("Decode as another format", "Decode", "Cancel", form, func(agreed bool) {
 		if agreed {
-			options := engine.Options{Format: names[choice.SelectedIndex()]}
+			doc.format = names[choice.SelectedIndex()]
 			s.load("Decoding", "The disk was not decoded", doc, func(ctx context.Context) (*disk.Disk, error) {
-				return engine.Decode(ctx, options, doc.disk.Sources...)
+				return engine.Decode(ctx, engine.Options{Format: doc.format}, doc.disk.Sources...)
 			})
 		}
 	}, s.window))
-}
-
-func (s *shell) readAgain() {
-	s.tabs.SelectIndex(0)
-	s.lookingAway = false
-	s.drive.ReadAgain(s.doc.disk, s.doc.record)
 }

@@ -13,6 +13,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/app"
 
+	_ "halftrack/app/gui/internal/clocale" // keeps Fyne from complaining of the locale
 	"halftrack/app/gui/uikit"
 	"halftrack/app/version"
 	"halftrack/assets"

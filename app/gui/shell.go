@@ -21,6 +21,10 @@ type document struct {
 	record int64
 	// path is the file that it was opened from, if that is its only source.
 	path string
+	// unfiled lists the files that it was made from and that its record lacks.
+	unfiled []string
+	// format is the name of the format that the user chose, or "".
+	format string
 	// fromDrive marks a disk that the Hardware panel showed, and reading one
 	// that is still being read.
 	fromDrive, reading bool

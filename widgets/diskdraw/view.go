@@ -159,11 +159,16 @@ func (p Projection) visible(head int) wedge {
 	return w
 }
 
-// Outline returns the straight pieces of the border of an arc of a ring, as far
-// as they are on the picture.
+// Outline returns the straight pieces of a border around an arc of a ring, as far
+// as they are on the picture. It keeps a little distance, so as to hide nothing.
 func (p Projection) Outline(r *Ring, arc disk.Arc) [][2]Point {
 	if !p.showsSide(r.Head) {
 		return nil
+	}
+	margin := 2 / p.radius
+	r = &Ring{Track: r.Track, Inner: r.Inner - margin, Outer: r.Outer + margin}
+	if turn := margin / (2 * math.Pi * r.Middle()); arc.End-arc.Start < 1 {
+		arc = disk.Arc{Start: arc.Start - turn, End: arc.End + turn}
 	}
 	var pieces [][2]Point
 	add := func(a, b Point) {

@@ -34,7 +34,7 @@ type stage struct {
 func newStage(in *Inspector) *stage {
 	s := &stage{
 		in: in, view: widgets.NewDiskView(), legend: widgets.NewLegend(), mark: widget.NewIcon(nil),
-		title: uikit.Heading(""), verdict: uikit.Paragraph(""), files: uikit.Line(""), pointer: uikit.Line(""),
+		title: uikit.Heading(""), verdict: uikit.Paragraph(""), files: uikit.Paragraph(""), pointer: uikit.Line(""),
 	}
 	s.title.SizeName, s.verdict.TextStyle.Bold = theme.SizeNameSubHeadingText, true
 	s.pointer.Alignment, s.pointer.Importance, s.files.Importance = fyne.TextAlignCenter, widget.LowImportance, widget.LowImportance
@@ -142,7 +142,7 @@ func (s *stage) showVerdict() {
 	s.verdict.Importance = importance
 	s.verdict.SetText(verdict)
 	s.mark.SetResource(icon)
-	s.files.SetText(more)
+	s.files.SetText(fmt.Sprintf("%.240s", more))
 	uikit.Relayout(s.content)
 }
 

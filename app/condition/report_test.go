@@ -1,0 +1,66 @@
+package condition
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"halftrack/formats/demo"
+	"halftrack/formats/disk"
+	"halftrack/formats/engine"
+	"halftrack/formats/master"
+	"halftrack/widgets/diskdraw"
+)
+
+func decode(t *testing.T, im *disk.Image) *disk.Disk {
+	d, err := engine.Decode(t.Context(), engine.Options{}, im)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return d
+}
+
+func report(t *testing.T, d *disk.Disk, title string, pictures int, want ...string) string {
+	t.Helper()
+	data, err := Report(diskdraw.NewScene(d), title, time.Date(2026, 3, 4, 0, 0, 0, 0, time.UTC))
+	if err != nil {
+		t.Fatal(err)
+	}
+	page := string(data)
+	for _, text := range want {
+		if !strings.Contains(page, text) {
+			t.Errorf("the report lacks %q", text)
+		}
+	}
+	if n := strings.Count(page, `src="data:image/png;base64,iVBOR`); n != pictures {
+		t.Errorf("the report has %d pictures, want %d", n, pictures)
+	}
+	return page
+}
+
+func TestASoundCapture(t *testing.T) {
+	d := decode(t, master.Flux(decode(t, demo.Disks()[0].Image()), 1))
+	report(t, d, "Sampler", 2, "683 of 683 sectors good", "Nothing unusual was found.", "CBM DOS", "Commodore 1541, 35 tracks, 1 side", "4 March 2026")
+}
+
+func TestDamageIsNamedAndTextStaysText(t *testing.T) {
+	im := demo.Disks()[0].Image()
+	file := Assess(decode(t, im)).Volume.Files[0]
+	for i := range im.Sectors {
+		if s := &im.Sectors[i]; disk.CompareSectors(s, file.Sectors[0]) == 0 {
+			s.Status, s.Fault = disk.Bad, disk.DataChecksum
+		}
+	}
+	im.Set("<b>Notes", `"><script>%s</script>`)
+	page := report(t, decode(t, im), "<script>Tom & Jerry", 1,
+		"682 of 683 sectors good, 1 bad", "1 sector on track ", file.Path+"</strong> is damaged", "&lt;script&gt;Tom &amp; Jerry", "&lt;script&gt;%s&lt;/script&gt;")
+	if strings.Contains(page, "<script") || strings.Contains(page, "<b>") {
+		t.Error("text from the disk became markup")
+	}
+}
+
+func TestADiskWithNothingOnIt(t *testing.T) {
+	if page := report(t, &disk.Disk{}, "Blank", 2, "No sectors found"); strings.Contains(page, "Files") {
+		t.Error("a blank disk has files")
+	}
+}

@@ -1,0 +1,188 @@
+package inspector
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/test"
+
+	"halftrack/app/gui/uikit"
+	"halftrack/app/gui/uitest"
+	"halftrack/formats/corpustest"
+	"halftrack/formats/demo"
+	"halftrack/formats/disk"
+	"halftrack/formats/engine"
+	"halftrack/formats/filesys"
+	"halftrack/formats/imagefile"
+	"halftrack/formats/master"
+	"halftrack/widgets/diskdraw"
+)
+
+type bench struct {
+	*uitest.App
+	*Inspector
+	w        fyne.Window
+	exported string
+}
+
+func open(t *testing.T, d *disk.Disk) *bench {
+	b := &bench{App: uitest.New(t)}
+	b.Settings().SetTheme(uikit.Theme(uikit.LightLook))
+	b.w = b.NewWindow("")
+	b.Inspector = New(Host{Window: b.w, Export: func(ext string) { b.exported = ext }})
+	t.Cleanup(b.Close)
+	b.w.SetContent(b.Content)
+	b.w.Resize(fyne.NewSize(980, 620))
+	b.Show(d, "A disk")
+	b.Until("the assessment", func() bool { return b.assessment != nil })
+	return b
+}
+
+func decode(t *testing.T, im *disk.Image) *disk.Disk {
+	d, err := engine.Decode(t.Context(), engine.Options{}, im)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return d
+}
+
+// spoiled returns the first demo disk as flux, with the first sector of its
+// first file and the last sector of the disk spoiled.
+func spoiled(t *testing.T) (d *disk.Disk, inFile, last *disk.Sector) {
+	im := demo.Disks()[0].Image()
+	v, err := filesys.Read(decode(t, im))
+	if err != nil {
+		t.Fatal(err)
+	}
+	inFile, last = v.Files[0].Sectors[0], &im.Sectors[len(im.Sectors)-1]
+	for i := range im.Sectors {
+		if s := &im.Sectors[i]; s == last || disk.CompareSectors(s, inFile) == 0 {
+			s.Status, s.Fault = disk.Bad, disk.DataChecksum
+		}
+	}
+	d = decode(t, master.Flux(decode(t, im), 2))
+	return d, d.Sector(inFile.Cyl, 0, inFile.ID), d.Sector(last.Cyl, 0, last.ID)
+}
+
+func TestNextProblemStepsThroughTheFaults(t *testing.T) {
+	d, first, second := spoiled(t)
+	b := open(t, d)
+	b.See(b.w, "681 of 683 sectors good, 2 bad")
+	b.See(b.w, b.assessment.Volume.Files[0].Path+" is damaged")
+	b.Zoom(64)
+	for _, want := range []*disk.Sector{first, second, first} {
+		if b.Press(b.w, "Next problem"); b.selected.Sector != want || !b.stage.view.Projection().Shows(b.selected) {
+			t.Fatalf("got %q, or it is out of view", b.name.Text)
+		}
+	}
+	b.See(b.w, "Bad: the data's checksum fails (error 23)")
+	b.See(b.w, first.Cause.Explain())
+	b.See(b.w, "Part of "+b.assessment.Volume.Files[0].Path)
+	if b.NextProblem(-1); b.selected.Sector != second {
+		t.Errorf("going back gave %q", b.name.Text)
+	}
+}
+
+func TestSelectingInOneViewSelectsInAll(t *testing.T) {
+	d, _, _ := spoiled(t)
+	b := open(t, d)
+	test.TapAt(b.sector.cells, fyne.NewPos(26, 18))
+	if b.selected.Sector != d.Sector(0, 0, 0) || b.Options().Chosen.Cyl() != 0 {
+		t.Fatalf("the grid's first cell gave %q", b.name.Text)
+	}
+	want := b.scene.Find(d.Sector(20, 0, 9))
+	at := b.stage.view.Projection().Point(want.Ring, want.Angle)
+	test.TapAt(b.stage.view, fyne.NewPos(float32(at.X), float32(at.Y)))
+	b.See(b.w, "Track 21, sector 9")
+
+	b.tabs.SelectIndex(1)
+	b.See(b.w, "Revolution 2: checksum passes")
+	if b.flux.revolution.SetSelected("Revolution 2"); b.Options().Revolution != (diskdraw.Revolution{Turn: 1}) {
+		t.Errorf("the disk view shows %+v", b.Options().Revolution)
+	}
+	want = b.scene.Find(d.Sector(20, 0, 4))
+	test.TapAt(b.flux.scatter, fyne.NewPos(30+float32(want.Angle)*(b.flux.scatter.Size().Width-40), 60))
+	b.See(b.w, "Track 21, sector 4")
+}
+
+func TestCandidatesAndBytesInDoubt(t *testing.T) {
+	d, s, _ := spoiled(t)
+	rival := slices.Clone(s.Data)
+	rival[1], rival[2], rival[3] = ^rival[1], ^rival[2], ^rival[3]
+	s.Doubt, s.Candidates = []int{2}, []disk.Candidate{{Data: rival, Valid: true, Origin: "revolution 2"}}
+	b := open(t, d)
+	boxes := func() int {
+		return len(slices.DeleteFunc(uitest.Find[*canvas.Rectangle](b.w), func(r *canvas.Rectangle) bool { return r.StrokeWidth != 1.5 }))
+	}
+	b.goTo(s)
+	if b.See(b.w, "1 byte in doubt"); boxes() != 1 {
+		t.Errorf("%d bytes are boxed as in doubt", boxes())
+	}
+	if b.sector.candidate.SetSelected("Candidate 1: revolution 2; checksum passes"); boxes() != 3 {
+		t.Errorf("%d bytes are boxed as different", boxes())
+	}
+}
+
+func TestAFileIsLitPreviewedAndExtracted(t *testing.T) {
+	b := open(t, decode(t, demo.Disks()[0].Image()))
+	b.tabs.SelectIndex(2)
+	i := slices.IndexFunc(b.files.files, func(f *filesys.File) bool { return strings.HasPrefix(filesys.Preview(f), "10 ") })
+	f := b.files.files[i]
+	b.files.list.Select(i)
+	if lit := b.Options().Lit; len(lit) != len(f.Sectors) || !lit[f.Sectors[0]] {
+		t.Errorf("%d sectors are lit, want %d", len(lit), len(f.Sectors))
+	}
+	if !slices.ContainsFunc(uitest.Find[*canvas.Text](b.w), func(text *canvas.Text) bool { return strings.HasPrefix(text.Text, "10 ") }) {
+		t.Error("the program is not listed")
+	}
+	dir := t.TempDir()
+	b.Preferences().SetString("lastFolder", dir)
+	b.Press(b.w, "Extract…")
+	b.Press(b.w, "Choose")
+	b.See(b.w, "1 file went into")
+	if data, err := os.ReadFile(filepath.Join(dir, f.Name+f.Extension)); err != nil || !slices.Equal(data, f.Data()) {
+		t.Errorf("got %d bytes, %v", len(data), err)
+	}
+	b.Press(b.w, "OK")
+	if b.Press(b.w, "Show all"); b.Options().Lit != nil {
+		t.Error("the sectors stay lit")
+	}
+}
+
+func TestALiveCaptureCountsOnlyWhatWasRead(t *testing.T) {
+	whole := master.Flux(decode(t, demo.Disks()[0].Image()), 1)
+	upTo := func(tracks int) *disk.Disk {
+		part := *whole
+		part.Tracks = whole.Tracks[:tracks]
+		return decode(t, &part)
+	}
+	b := open(t, upTo(2))
+	b.goTo(b.scene.Disk.Sector(1, 0, 5))
+	b.Update(upTo(3), "Live", &disk.Pos{Quarter: 12})
+	b.See(b.w, "63 sectors good so far\n")
+	if !b.steppers[1].Disabled() || b.selected.Sector != b.scene.Disk.Sector(1, 0, 5) {
+		t.Errorf("unread sectors count as problems, or the selection moved to %q", b.name.Text)
+	}
+}
+
+func TestADiskWithTwoFormats(t *testing.T) {
+	im, err := imagefile.Decode("dual.scp", corpustest.Unpacked(t, "c64/spellwizard-dual.scp.zip"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	d := decode(t, im)
+	b := open(t, d)
+	b.tabs.SelectIndex(3)
+	b.See(b.w, "Two formats")
+	keep := b.assessment.Findings[0].Keep
+	if b.Press(b.w, "Export as "+keep+" to keep this…"); b.exported != keep {
+		t.Errorf("the export offered is %q", b.exported)
+	}
+	b.stage.format.SetSelectedIndex(1)
+	b.See(b.w, d.Others[0].Verdict())
+}
