@@ -62,7 +62,7 @@ func (c Cause) Explain() string {
 		SameFault:   "Every read shows the same fault, so it is in the recording. Another read in this drive will not help.",
 		Overwritten: "The signal is clean, but something else was written here. Another read will not help.",
 		Unformatted: "Nothing is recorded here. Another read will not help.",
-		Protection:  "The error is cleanly recorded and is probably copy protection. Another read will not help.",
+		Protection:  "The error is cleanly recorded: probably copy protection, or else a faulty write. Another read will not help.",
 		NotCaptured: "The capture does not cover this part of the disk. Read it to get the sector.",
 		Unreachable: "This track of the back side lies beyond the head's reach. Flip the disk over, or use a modified drive.",
 		MarkedBad:   "The file records this sector as unreadable. Only a new capture of the disk can bring it back.",

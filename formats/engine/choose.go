@@ -74,7 +74,7 @@ func (b *builder) vetted(at disk.Pos, f *find, onTrack bool) disk.Sector {
 		return sector
 	}
 	_, stray := home(at, f)
-	fault := disk.NoFault
+	var fault disk.Fault
 	switch {
 	case stray && onTrack, f.header.Irregular && b.mostlyRegular(at):
 		fault = disk.NoHeader
