@@ -1,7 +1,9 @@
 package catalog
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -43,12 +45,32 @@ func (l *Library) Update(ctx context.Context, edit func(*Details), ids ...int64)
 		if r.Identifier == before {
 			return nil
 		}
-		other, err := named(ctx, c.tx, r.Identifier)
-		if err == nil && other != 0 && other != r.ID {
-			err = fmt.Errorf("the identifier “%s” belongs to disk %d, and no two disks can share one; nothing was changed", r.Identifier, other)
-		}
-		return err
+		return c.checkIdentifier(r)
 	})
+}
+
+func (c *change) checkIdentifier(r *Record) error {
+	other, err := named(c.ctx, c.tx, r.Identifier)
+	if err == nil && other != 0 && other != r.ID {
+		err = fmt.Errorf("the identifier “%s” belongs to disk %d, and no two disks can share one; nothing was changed", r.Identifier, other)
+	}
+	return err
+}
+
+// AddRecord adds a disk that has no capture yet, and returns its number.
+func (l *Library) AddRecord(ctx context.Context, details Details) (id int64, err error) {
+	err = l.write(ctx, func(c *change) error {
+		r, err := c.create(details)
+		if err != nil {
+			return err
+		}
+		if r.Identifier == "" && r.Title == "" {
+			return errors.New("a disk needs an identifier or a title")
+		}
+		id = r.ID
+		return cmp.Or(c.checkIdentifier(r), c.put(r))
+	})
+	return id, err
 }
 
 // Find returns the disk that has an identifier, or else a number. "#12" is

@@ -16,13 +16,20 @@ import (
 
 // A CodePageError says that a file is in some code page, and does not say which.
 type CodePageError struct {
-	// Line is the first that is not UTF-8, and Sample how it reads as Windows-1252.
+	// Line is the first that is not UTF-8.
 	Line   int
-	Sample string
+	sample []byte
+}
+
+// Sample returns a piece of that line as a code page reads it.
+func (e *CodePageError) Sample(codePage string) string {
+	text, _ := Decode(e.sample, codePage) // An unknown code page reads nothing.
+	text, _, _ = strings.Cut(text, "\n")
+	return text
 }
 
 func (e *CodePageError) Error() string {
-	return fmt.Sprintf("line %d is not UTF-8, and the file does not name its encoding; in the code page windows-1252 it reads %q", e.Line, e.Sample)
+	return fmt.Sprintf("line %d is not UTF-8, and the file does not name its encoding; in the code page windows-1252 it reads %q", e.Line, e.Sample("windows-1252"))
 }
 
 // Decode returns a file as UTF-8 with \n for line ends. A Unicode file is
@@ -91,11 +98,7 @@ func codePageError(data []byte) error {
 		}
 		bad += size
 	}
-	start := max(bytes.LastIndexAny(data[:bad], "\r\n")+1, bad-30)
-	sample, _ := named("windows-1252").NewDecoder().Bytes(data[start:min(bad+30, len(data))])
-	if end := bytes.IndexAny(sample, "\r\n"); end >= 0 {
-		sample = sample[:end]
-	}
+	start := max(bytes.LastIndexAny(data[:bad], "\r\n")+1, bad-20)
 	lines := max(bytes.Count(data[:bad], []byte("\n")), bytes.Count(data[:bad], []byte("\r")))
-	return &CodePageError{lines + 1, string(sample)}
+	return &CodePageError{lines + 1, data[start:min(bad+30, len(data))]}
 }
