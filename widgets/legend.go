@@ -70,7 +70,11 @@ func (r *legendRenderer) Refresh() {
 			width, height := key.Size()
 			swatch.ScaleMode = canvas.ImageScaleFastest
 			swatch.SetMinSize(fyne.NewSize(float32(width), float32(height)))
-			add(text(key.Before), swatch, text(key.Label))
+			if key.Before == "" {
+				add(swatch, text(key.Label))
+			} else {
+				add(text(key.Before), swatch, text(key.Label))
+			}
 		}
 	}
 	r.Layout(l.Size())

@@ -67,14 +67,14 @@ func (s *shell) showExport(targets []imagefile.Target, name, ext string) {
 	list.OnSelected = func(i widget.ListItemID) {
 		chosen = i
 		destination.SetExtension(targets[i].Ext)
-		heading.Text, heading.Importance, losses.Text = "This file loses", widget.WarningImportance, "• "+strings.Join(targets[i].Losses, "\n• ")
+		heading.Text, heading.Importance, losses.Text = "What this kind of file does not keep", widget.WarningImportance, strings.Join(targets[i].Losses, "\n\n")
 		if len(targets[i].Losses) == 0 {
 			heading.Text, heading.Importance, losses.Text = "Nothing is lost", widget.SuccessImportance, "This kind of file holds everything that was read."
 		}
 		explanation.Refresh()
 	}
 	body := container.NewBorder(nil, container.NewVBox(widget.NewSeparator(), destination.Content), nil, nil,
-		container.NewGridWithColumns(2, list, explanation))
+		container.NewBorder(nil, nil, container.NewStack(uikit.Strut(350, 0), list), nil, container.NewPadded(explanation)))
 	d := dialog.NewCustomConfirm("Export the disk", "Export", "Cancel", body, func(agreed bool) {
 		if agreed {
 			destination.Confirm(func(path string) {
@@ -83,7 +83,7 @@ func (s *shell) showExport(targets []imagefile.Target, name, ext string) {
 		}
 	}, s.window)
 	d.Show()
-	d.Resize(fyne.NewSize(800, 500))
+	d.Resize(fyne.NewSize(860, 520))
 	list.Select(chosen)
 }
 

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -58,7 +59,11 @@ func (s *shell) openFile(path string) {
 	}
 	name := filepath.Base(path)
 	s.load("Opening "+name, "The file could not be opened", document{title: name, path: path, unfiled: []string{path}}, func(ctx context.Context) (*disk.Disk, error) {
-		return imagefile.Load(ctx, engine.Options{}, path)
+		d, err := imagefile.Load(ctx, engine.Options{}, path)
+		if errors.Is(err, imagefile.ErrUnknown) {
+			err = fmt.Errorf("%w.\n\nHalftrack opens these kinds of file: %s", err, strings.Join(imagefile.Extensions(), " "))
+		}
+		return d, err
 	})
 }
 

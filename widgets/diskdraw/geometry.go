@@ -78,19 +78,27 @@ func newGeometry(d *disk.Disk) *Geometry {
 	}
 	for _, t := range d.Tracks {
 		if t.Head == 0 || t.Head == 1 {
-			g.Rings = append(g.Rings, &Ring{Track: t})
-			g.first, g.last, g.Sides = min(g.first, t.Quarter), max(g.last, t.Quarter), max(g.Sides, t.Head+1)
+			g.addRing(*t)
 		}
 	}
+	g.findHomes()
 	slices.SortStableFunc(g.Rings, func(a, b *Ring) int {
 		return cmp.Or(cmp.Compare(a.Head, b.Head), cmp.Compare(a.Quarter, b.Quarter))
 	})
-	g.findHomes()
 	for i, r := range g.Rings {
 		r.Outer = g.radius(float64(r.Quarter) - g.reach(r, i-1))
 		r.Inner = g.radius(float64(r.Quarter) + g.reach(r, i+1))
 	}
 	return g
+}
+
+// addRing takes a copy of a track, whose list of sectors it may then change.
+func (g *Geometry) addRing(t disk.Track) *Ring {
+	t.Sectors = slices.Clone(t.Sectors)
+	r := &Ring{Track: &t}
+	g.Rings = append(g.Rings, r)
+	g.first, g.last, g.Sides = min(g.first, t.Quarter), max(g.last, t.Quarter), max(g.Sides, t.Head+1)
+	return r
 }
 
 // findHomes gives each sector the ring nearest to its own cylinder that has it.
@@ -102,6 +110,11 @@ func (g *Geometry) findHomes() {
 			}
 		}
 	}
+	for _, s := range g.Disk.Sectors {
+		if g.homes[s] == nil && (s.Head == 0 || s.Head == 1) {
+			g.homes[s] = g.adopt(s)
+		}
+	}
 	for _, d := range append([]*disk.Disk{g.Disk}, g.Disk.Others...) {
 		for _, s := range d.Sectors {
 			if r := g.homes[s]; r != nil {
@@ -109,6 +122,32 @@ func (g *Geometry) findHomes() {
 			}
 		}
 	}
+}
+
+// adopt puts a sector that no track lists on a ring. One that was found on a
+// half-track takes the place of its copy there. Any other goes on its own
+// cylinder, which may not have been read.
+func (g *Geometry) adopt(s *disk.Sector) *Ring {
+	var own *Ring
+	for _, r := range g.Rings {
+		if r.Head != s.Head || abs(r.Quarter-4*s.Cyl) > 4 {
+			continue
+		}
+		if i := slices.IndexFunc(r.Sectors, func(other *disk.Sector) bool {
+			return s.Placed && other.Arc == s.Arc && disk.CompareSectors(other, s) == 0
+		}); i >= 0 {
+			r.Sectors[i] = s
+			return r
+		}
+		if r.Quarter == 4*s.Cyl {
+			own = r
+		}
+	}
+	if own == nil {
+		own = g.addRing(disk.Track{Pos: disk.TrackPos(s.Cyl, s.Head)})
+	}
+	own.Sectors = append(own.Sectors, s)
+	return own
 }
 
 // reach is how many quarter tracks a ring extends towards a neighbour. Where
@@ -142,7 +181,7 @@ func (g *Geometry) Band(at disk.Pos) *Ring {
 	return &Ring{Track: &disk.Track{Pos: at}, Inner: g.radius(quarter + 2), Outer: g.radius(quarter - 2)}
 }
 
-// Find returns where a sector lies. One that no track lists gets its own cylinder.
+// Find returns where a sector lies.
 func (g *Geometry) Find(s *disk.Sector) Spot {
 	ring := g.homes[s]
 	if ring == nil {

@@ -134,3 +134,26 @@ func TestTheGridFindsEachSector(t *testing.T) {
 		t.Errorf("in the margin: got %+v", got)
 	}
 }
+
+func TestSectorsThatNoTrackListsAreStillOnTheDisk(t *testing.T) {
+	d := wheel(35, 1, allGood)
+	// Track 7 was found on a half-track, which lists copies, and track 34 was not read.
+	half := d.Tracks[7]
+	half.Quarter += 2
+	for i, s := range half.Sectors {
+		duplicate := *s
+		half.Sectors[i] = &duplicate
+	}
+	d.Tracks = d.Tracks[:34]
+	scene := NewScene(d)
+	p := scene.Project(View{}, 1000, 1000)
+	for s, want := range map[*disk.Sector]string{d.Sector(7, 0, 2): "Track 7.5, sector 2", d.Sector(34, 0, 5): "Track 34, sector 5"} {
+		at := scene.Find(s)
+		if got := p.At(p.Point(at.Ring, at.Angle)); got.Sector != s || scene.Name(got) != want {
+			t.Errorf("got %q, want %q", scene.Name(got), want)
+		}
+	}
+	if half.Sectors[2] == d.Sector(7, 0, 2) {
+		t.Error("the disk was changed")
+	}
+}

@@ -75,7 +75,7 @@ func (s *Scene) heat(l Layer) *heatScale {
 	fire := func() *ramp { return newRamp(0x16305C, 0x5B3391, 0xB83779, 0xF1702F, 0xFBC53A, 0xFFFBD0) }
 	switch l {
 	case Quality:
-		return &heatScale{fire(), 0.02, 0.26, "Timing error 2%", "26% of a cell"}
+		return &heatScale{fire(), 0.02, 0.2, "Timing error 2%", "20% of a cell"}
 	case Instability:
 		return &heatScale{fire(), 0, 1, "Same every turn", "Never the same"}
 	case Density:

@@ -2,6 +2,7 @@ package diskdraw
 
 import (
 	"math"
+	"slices"
 	"sort"
 
 	"halftrack/formats/disk"
@@ -95,9 +96,11 @@ func (p *painter) paintStatus(s *strip) {
 	default:
 		s.fill(p.blank)
 	}
+	// Where another format has the track, what this one misses would only fill its gaps.
+	taken := slices.ContainsFunc(r.Sectors, p.Scene.foreign)
 	for _, placed := range []bool{false, true} {
 		for _, sector := range r.Sectors {
-			if sector.Placed != placed {
+			if sector.Placed != placed || taken && !placed {
 				continue
 			}
 			// A hairline parts sectors that touch.

@@ -113,7 +113,7 @@ func (in *Inspector) setScene(scene *diskdraw.Scene) {
 	}
 	was := in.selected
 	in.selected = diskdraw.Spot{}
-	if was.Ring != nil && d.Track(was.Ring.Pos) != nil {
+	if was.Ring != nil {
 		in.selected.Ring, in.selected.Angle = scene.Band(was.Ring.Pos), was.Angle
 		if was.Sector != nil {
 			in.selected.Sector = in.selected.Ring.SectorAt(was.Angle)

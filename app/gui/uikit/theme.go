@@ -47,7 +47,10 @@ func (t halftrackTheme) Color(name fyne.ThemeColorName, variant fyne.ThemeVarian
 	case theme.ColorNameBackground:
 		return diskdraw.Background(variant == theme.VariantDark)
 	case theme.ColorNameForeground:
-		return pick(0x1B222BFF, 0xE8ECF1FF)
+		// Fyne gives a menu's shortcuts the low byte of 95% of this alpha, which
+		// makes them all but invisible if it is exactly opaque.
+		r, g, b, _ := pick(0x1B222BFF, 0xE8ECF1FF).RGBA()
+		return color.RGBA64{uint16(r), uint16(g), uint16(b), 0xFF78}
 	case theme.ColorNamePrimary, theme.ColorNameHyperlink:
 		return pick(0x13787AFF, 0x3DB8B5FF)
 	case theme.ColorNameForegroundOnPrimary:
@@ -55,14 +58,16 @@ func (t halftrackTheme) Color(name fyne.ThemeColorName, variant fyne.ThemeVarian
 	case theme.ColorNameFocus, theme.ColorNameSelection:
 		return pick(0x13787A38, 0x3DB8B548)
 	case theme.ColorNameButton, theme.ColorNameHeaderBackground:
-		return pick(0xE6EAEFFF, 0x262E38FF)
+		return pick(0xE2E7EDFF, 0x29323DFF)
 	case theme.ColorNameDisabledButton:
 		return pick(0xEEF1F4FF, 0x1B2129FF)
 	case theme.ColorNameInputBackground:
-		return pick(0xECEFF3FF, 0x1E252EFF)
+		return pick(0xE9EDF1FF, 0x242C36FF)
 	case theme.ColorNameMenuBackground, theme.ColorNameOverlayBackground:
-		return pick(0xFFFFFFFF, 0x1C222AFF)
-	case theme.ColorNameSeparator, theme.ColorNameInputBorder:
+		return pick(0xFFFFFFFF, 0x191E26FF)
+	case theme.ColorNameInputBorder:
+		return pick(0xB9C2CDFF, 0x4A5665FF)
+	case theme.ColorNameSeparator:
 		return pick(0xD5DAE1FF, 0x2C3540FF)
 	case theme.ColorNameDisabled, theme.ColorNamePlaceHolder: // Also the colour of secondary text.
 		return pick(0x687382FF, 0x8A95A3FF)
