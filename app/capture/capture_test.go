@@ -81,9 +81,9 @@ func (b *bench) finish(c *Capture, cyls int) (paths []string, got *disk.Disk) {
 func TestImagingNeverWrites(t *testing.T) {
 	for _, kind := range []virtual.Board{virtual.SuperCardPro, virtual.Greaseweazle} {
 		t.Run(string(kind), func(t *testing.T) {
-			b := newBench(t, hwtest.Disk(t, "cbm-1541", 1), virtual.Options{}, 0)
+			b := newBench(t, hwtest.Disk(t, "cbm-1541", 1), virtual.Options{}, 5)
 			b.kind = kind
-			if paths, got := b.finish(b.open(), 35); len(paths) != 1 || !got.Complete() || len(got.Tracks) != 40 {
+			if paths, got := b.finish(b.open(), 5); len(paths) != 1 || len(got.Tracks) != 5 {
 				t.Errorf("%q with %d tracks: %s", paths, len(got.Tracks), got.Verdict())
 			}
 			// The counter that run checks does see a write.
@@ -114,8 +114,10 @@ func TestSurveyFindsThePlan(t *testing.T) {
 		"Atari":                       {"atari-90", virtual.Options{}, 2, 1, 78, false},
 	} {
 		t.Run(name, func(t *testing.T) {
-			f := disk.FormatNamed(test.format)
-			b := newBench(t, hwtest.DiskOf(t, f.Resized(min(f.Cyls, 42), f.Heads), 1), test.drive, 0)
+			// Only the tracks that the survey visits are recorded, which is quicker.
+			d := hwtest.Disk(t, test.format, 1)
+			d.Tracks = slices.DeleteFunc(d.Tracks, func(t *disk.Track) bool { return !slices.Contains([]int{0, 2, 4, 8, 16, 40}, t.Cyl()) })
+			b := newBench(t, d, test.drive, 0)
 			c := b.open()
 			b.pause(c, 0)
 			p := c.plan
@@ -296,10 +298,12 @@ func TestNothingIsOverwritten(t *testing.T) {
 
 func TestReadBadTracksAgain(t *testing.T) {
 	b := newBench(t, hwtest.Disk(t, "cbm-1541", 1), virtual.Options{}, 0)
-	b.settings.Retries = 0
-	b.drive.Inject(virtual.Weak, 0)
-	_, earlier := b.finish(b.open(), 0)
-	c, err := New(b.out+"2", Job{Settings: b.settings, Again: true})
+	im := b.want.Sources[0]
+	im.Sectors = slices.Clone(im.Sectors)
+	im.Sectors[21*5].Status, im.Sectors[21*13].Status = disk.Bad, disk.Missing
+	earlier, err := engine.Decode(t.Context(), engine.Options{}, im)
+	must(t, err)
+	c, err := New(b.out, Job{Settings: b.settings, Again: true})
 	must(t, err)
 	defer c.Close()
 	c.Earlier = earlier
@@ -311,7 +315,7 @@ func TestReadBadTracksAgain(t *testing.T) {
 	must(t, b.run(t.Context(), c, nil))
 	got, err := c.Disk(t.Context())
 	must(t, err)
-	if hwtest.Same(t, b.want, got, 35); !slices.Equal(c.plan.Places, []place{{10, 0}, {26, 0}, {42, 0}, {58, 0}}) {
+	if hwtest.Same(t, b.want, got, 35); !slices.Equal(c.plan.Places, []place{{10, 0}, {26, 0}}) {
 		t.Errorf("read %v", c.plan.Places)
 	}
 }

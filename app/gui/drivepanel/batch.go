@@ -9,6 +9,7 @@ import (
 	"fyne.io/fyne/v2/layout"
 	"fyne.io/fyne/v2/widget"
 
+	"halftrack/app/gui/uikit"
 	"halftrack/app/settings"
 	"halftrack/catalog"
 )
@@ -39,7 +40,7 @@ type batchForm struct {
 }
 
 func newBatchForm(p *Panel) *batchForm {
-	b := &batchForm{panel: p, hint: paragraph("")}
+	b := &batchForm{panel: p, hint: uikit.Paragraph("")}
 	entry := func(text, placeHolder string) *widget.Entry {
 		e := widget.NewEntry()
 		e.Text, e.PlaceHolder = text, placeHolder
@@ -50,7 +51,7 @@ func newBatchForm(p *Panel) *batchForm {
 	b.title, b.text = entry("", "The disk's own name"), entry("", "What the label says")
 	b.on = widget.NewCheck("Batch: one disk after another", func(on bool) {
 		b.commit()
-		if show(on, b.fields); on {
+		if uikit.Show(on, b.fields); on {
 			b.hint.SetText("Put a disk in and press Enter.")
 			p.host.Window.Canvas().Focus(b.title)
 		}
@@ -86,7 +87,7 @@ func (b *batchForm) next() bool {
 	pattern, box := cmp.Or(strings.TrimSpace(b.pattern.Text), usualPattern), b.box.Text
 	identifier, err := p.host.Library.NextIdentifier(p.life, pattern)
 	if err != nil {
-		p.say("The batch cannot go on", sentence(err), widget.DangerImportance)
+		p.say("The batch cannot go on", uikit.Sentence(err), widget.DangerImportance)
 		return false
 	}
 	b.identifier = identifier
@@ -115,7 +116,7 @@ func (b *batchForm) commit() bool {
 		// The box may already have been changed for the next disk, so it is left alone.
 		edit := func(d *catalog.Details) { d.Overlay(catalog.Details{Title: l.title, Label: l.text}) }
 		if err := p.host.Library.Update(p.life, edit, b.record); err != nil {
-			p.say("The label was not saved", sentence(err)+" Press Enter to go on without it.", widget.DangerImportance)
+			p.say("The label was not saved", uikit.Sentence(err)+" Press Enter to go on without it.", widget.DangerImportance)
 			b.filed = l
 			return false
 		}

@@ -13,6 +13,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/drivecheck"
+	"halftrack/app/gui/uikit"
 	"halftrack/hw"
 )
 
@@ -22,7 +23,7 @@ func (p *Panel) ShowDriveCheck() {
 	if !p.free(title) {
 		return
 	}
-	summary := paragraph("Put in a formatted disk that you know to be good, and not a valuable one. The check only reads.")
+	summary := uikit.Paragraph("Put in a formatted disk that you know to be good, and not a valuable one. The check only reads.")
 	table := container.New(layout.NewFormLayout())
 	d := dialog.NewCustomWithoutButtons(title+": "+p.drive.chosen.Title, container.NewBorder(summary, nil, nil, nil, container.NewVScroll(table)), p.host.Window)
 	start := &widget.Button{Text: "Start", Importance: widget.HighImportance}
@@ -57,7 +58,7 @@ func (p *Panel) checkDrive(found func(drivecheck.Finding), done func(outcome str
 		case errors.Is(err, context.Canceled):
 			outcome = "The check was cancelled."
 		case err != nil:
-			outcome = sentence(err)
+			outcome = uikit.Sentence(err)
 		case passed:
 			outcome = "The drive is in good order. If another disk reads badly in it, that disk is at fault."
 		}
@@ -74,6 +75,6 @@ func addFinding(table *fyne.Container, f drivecheck.Finding) {
 	}[f.Grade]
 	table.Objects = append(table.Objects,
 		container.NewVBox(container.NewHBox(widget.NewIcon(icon), widget.NewLabelWithStyle(f.Test, fyne.TextAlignLeading, fyne.TextStyle{Bold: true}))),
-		paragraph(strings.TrimSpace(string(f.Grade)+": "+f.Value+". "+f.Advice)))
+		uikit.Paragraph(strings.TrimSpace(string(f.Grade)+": "+f.Value+". "+f.Advice)))
 	table.Refresh()
 }

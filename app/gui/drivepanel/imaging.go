@@ -13,6 +13,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/capture"
+	"halftrack/app/gui/uikit"
 	"halftrack/formats/disk"
 	"halftrack/hw"
 	"halftrack/hw/devices"
@@ -35,13 +36,13 @@ func (p *Panel) ReadAgain(d *disk.Disk, id int64) {
 	switch {
 	case !p.free(title):
 	case bad == 0:
-		p.inform(title, "This disk has no track that another read could improve.")
+		uikit.Inform(p.host.Window, title, "This disk has no track that another read could improve.")
 	case id == 0:
-		p.inform(title, "This file is not in the catalog, so there is no record to add the new reads to. Import it, and open it from the catalog.")
+		uikit.Inform(p.host.Window, title, "This file is not in the catalog, so there is no record to add the new reads to. Import it, and open it from the catalog.")
 	default:
 		text := fmt.Sprintf("Tracks to read again: %d. Clean the disk if it needs it, and put it in the drive (%s). Halftrack checks that it is the same disk, and keeps the earlier capture.",
 			bad, p.drive.chosen.Title)
-		p.ask(title, text, "Read", widget.HighImportance, func() {
+		uikit.Ask(p.host.Window, title, text, "Read", widget.HighImportance, func() {
 			if p.free(title) && p.batch.commit() {
 				p.batch.identifier = ""
 				p.start(capture.Job{Settings: p.options.settings(), Record: id, Again: true}, d)
@@ -54,7 +55,7 @@ func (p *Panel) start(job capture.Job, earlier *disk.Disk) {
 	job.Device, job.Operator = p.drive.chosen.Port, p.stored.Operator
 	c, err := capture.ForLibrary(p.host.Library, job)
 	if err != nil {
-		p.say("The capture could not start", sentence(err), widget.DangerImportance)
+		p.say("The capture could not start", uikit.Sentence(err), widget.DangerImportance)
 		return
 	}
 	c.Earlier, p.capture = earlier, c
@@ -146,11 +147,11 @@ func (p *Panel) stopped(err error) {
 	case interrupted:
 		p.release(p.capture.Close(), "Cancelled", "")
 	case done > 0:
-		p.hold("The capture stopped", sentence(err), widget.DangerImportance)
+		p.hold("The capture stopped", uikit.Sentence(err), widget.DangerImportance)
 	default:
 		again := p.capture.Job.Again
 		p.release(cmp.Or(p.capture.Close(), err), "The disk could not be read", "")
-		show(errors.Is(err, hw.ErrNoIndex) && !again, p.noIndex)
+		uikit.Show(errors.Is(err, hw.ErrNoIndex) && !again, p.noIndex)
 	}
 }
 
@@ -170,7 +171,7 @@ func (p *Panel) release(err error, status, detail string) {
 	p.capture = nil
 	p.enter(idle)
 	if p.say(status, detail, widget.MediumImportance); err != nil {
-		p.say(status, sentence(err), widget.DangerImportance)
+		p.say(status, uikit.Sentence(err), widget.DangerImportance)
 	}
 }
 
@@ -191,7 +192,7 @@ func (p *Panel) cancelWork() {
 	}
 	p.cancelled = true
 	p.stop()
-	enable(false, p.pause, p.cancel)
+	uikit.Enable(false, p.pause, p.cancel)
 }
 
 // askWhatToKeep settles the fate of an unfinished capture. Nothing that was
@@ -203,7 +204,7 @@ func (p *Panel) askWhatToKeep() {
 		return
 	}
 	text := fmt.Sprintf("Tracks read so far: %d. An old disk may not survive another read, so think twice before you discard them.", done)
-	d := dialog.NewCustomWithoutButtons("Keep what has been read?", paragraph(text), p.host.Window)
+	d := dialog.NewCustomWithoutButtons("Keep what has been read?", uikit.Paragraph(text), p.host.Window)
 	button := func(text string, importance widget.Importance, action func()) fyne.CanvasObject {
 		return &widget.Button{Text: text, Importance: importance, OnTapped: func() {
 			d.Hide()
@@ -223,7 +224,7 @@ func (p *Panel) askWhatToKeep() {
 		}),
 		button("Save as it is", widget.HighImportance, p.save),
 	})
-	showDialog(d)
+	uikit.ShowDialog(d)
 }
 
 // offerUnfinished takes up a capture that an earlier run left behind.
@@ -235,7 +236,7 @@ func (p *Panel) offerUnfinished() {
 		c, err := capture.Open(path)
 		if err != nil {
 			if p.setAside[path] = true; !errors.Is(err, capture.ErrInUse) {
-				p.notify(sentence(err))
+				p.notify(uikit.Sentence(err))
 			}
 			continue
 		}

@@ -10,6 +10,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/capture"
+	"halftrack/app/gui/uikit"
 	"halftrack/app/settings"
 	"halftrack/formats/disk"
 )
@@ -94,7 +95,7 @@ func (o *optionsForm) changed() {
 }
 
 func (o *optionsForm) enable(on bool) {
-	enable(on, o.format, o.tracks, o.sides, o.revolutions, o.retries, o.driveType, o.density, o.halfTracks, o.noIndex, o.slowSteps)
+	uikit.Enable(on, o.format, o.tracks, o.sides, o.revolutions, o.retries, o.driveType, o.density, o.halfTracks, o.noIndex, o.slowSteps)
 }
 
 // ShowSettings opens the settings.
@@ -107,7 +108,7 @@ func (p *Panel) ShowSettings() {
 	operator.Text, allow.Checked = p.stored.Operator, p.stored.AllowWriting
 	dialog.ShowForm("Settings", "Save", "Cancel", []*widget.FormItem{
 		{Text: "Operator", Widget: operator, HintText: "Recorded with each capture"},
-		{Text: "Writing", Widget: container.NewStack(strut(320, 0), allow), HintText: "Leave it off while you work with originals"},
+		{Text: "Writing", Widget: container.NewStack(uikit.Strut(320, 0), allow), HintText: "Leave it off while you work with originals"},
 	}, func(save bool) {
 		if save {
 			p.remember(func(s *settings.Settings) { s.Operator, s.AllowWriting = operator.Text, allow.Checked })

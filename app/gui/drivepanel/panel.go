@@ -15,6 +15,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/capture"
+	"halftrack/app/gui/uikit"
 	"halftrack/app/settings"
 	"halftrack/app/version"
 	"halftrack/catalog"
@@ -36,8 +37,6 @@ type Host struct {
 
 // world is what lies outside the panel, which tests replace.
 type world struct {
-	// do runs a function on the UI thread without waiting for it.
-	do    func(func())
 	watch func(context.Context, func([]devices.Device))
 	open  func(context.Context, string, devices.Options) (hw.Board, error)
 }
@@ -90,7 +89,7 @@ type Panel struct {
 
 // New returns the panel, which offers to resume any unfinished capture.
 func New(host Host) *Panel {
-	return newPanel(host, world{do: fyne.Do, watch: devices.Watch, open: devices.Open})
+	return newPanel(host, world{watch: devices.Watch, open: devices.Open})
 }
 
 func newPanel(host Host, w world) *Panel {
@@ -104,7 +103,7 @@ func newPanel(host Host, w world) *Panel {
 	p.enter(idle)
 	p.say("Ready", "Put a disk in the drive and press Image disk.", widget.MediumImportance)
 	if err != nil {
-		p.notify(sentence(err))
+		p.notify(uikit.Sentence(err))
 	}
 	p.offerUnfinished()
 	p.workers.Go(func() {
@@ -114,9 +113,9 @@ func newPanel(host Host, w world) *Panel {
 }
 
 func (p *Panel) build() {
-	p.status, p.detail, p.notices, p.about = paragraph(""), paragraph(""), paragraph(""), paragraph("")
+	p.status, p.detail, p.notices, p.about = uikit.Paragraph(""), uikit.Paragraph(""), uikit.Paragraph(""), uikit.Paragraph("")
 	p.status.TextStyle.Bold, p.notices.Importance, p.about.SizeName = true, widget.WarningImportance, theme.SizeNameCaptionText
-	p.twins = paragraph("")
+	p.twins = uikit.Paragraph("")
 	p.twins.Importance = widget.WarningImportance
 	p.notify("")
 	p.options, p.batch, p.drive = newOptionsForm(p), newBatchForm(p), newDriveChooser(p)
@@ -134,14 +133,14 @@ func (p *Panel) build() {
 	p.controls = container.NewVBox(p.bar, container.NewGridWithColumns(2, p.pause, p.cancel))
 	const buttonHeight, width = 52, 290
 	body := container.NewVBox(
-		widget.NewLabelWithStyle("Hardware", fyne.TextAlignLeading, fyne.TextStyle{Bold: true}),
+		uikit.Heading("Hardware"),
 		p.drive.device, container.NewBorder(nil, nil, p.drive.unit, nil, p.options.format), p.about,
-		container.NewStack(strut(0, buttonHeight), p.image, p.controls),
-		tight(p.status, p.detail, p.twins, p.notices), p.noIndex,
+		container.NewStack(uikit.Strut(0, buttonHeight), p.image, p.controls),
+		uikit.Tight(p.status, p.detail, p.twins, p.notices), p.noIndex,
 		widget.NewSeparator(), p.batch.content, p.options.fold,
 	)
 	tools := container.NewGridWithColumns(2, p.check, widget.NewButtonWithIcon("Settings", theme.SettingsIcon(), p.ShowSettings))
-	p.content = container.NewStack(strut(width, 0),
+	p.content = container.NewStack(uikit.Strut(width, 0),
 		container.NewBorder(nil, container.NewPadded(tools), nil, nil, container.NewVScroll(container.NewPadded(body))))
 }
 
@@ -151,14 +150,14 @@ func (p *Panel) CreateRenderer() fyne.WidgetRenderer { return widget.NewSimpleRe
 // enter changes the state, and with it what can be pressed.
 func (p *Panel) enter(s state) {
 	p.state = s
-	enable(s == idle, p.image, p.check, p.drive.unit, p.batch.on)
+	uikit.Enable(s == idle, p.image, p.check, p.drive.unit, p.batch.on)
 	// A board that was unplugged may come back on another port.
-	enable(s == idle || s == paused, p.drive.device)
-	enable(s == reading || s == paused, p.pause)
-	enable(s != saving, p.cancel)
+	uikit.Enable(s == idle || s == paused, p.drive.device)
+	uikit.Enable(s == reading || s == paused, p.pause)
+	uikit.Enable(s != saving, p.cancel)
 	p.options.enable(s == idle)
-	show(s == idle, p.image)
-	show(s != idle, p.controls)
+	uikit.Show(s == idle, p.image)
+	uikit.Show(s != idle, p.controls)
 	p.noIndex.Hide()
 	p.pause.Text, p.pause.Icon, p.pause.Importance = "Pause", theme.MediaPauseIcon(), widget.MediumImportance
 	if s == paused {
@@ -172,7 +171,7 @@ func (p *Panel) say(status, detail string, importance widget.Importance) {
 	p.status.Importance = importance
 	p.status.SetText(status)
 	p.detail.SetText(detail)
-	show(detail != "", p.detail)
+	uikit.Show(detail != "", p.detail)
 }
 
 // notify adds a line that stays until the next job, or with "" clears them all.
@@ -184,7 +183,7 @@ func (p *Panel) notify(text string) {
 		p.showTwins(nil)
 	}
 	p.notices.SetText(strings.Join(lines[max(len(lines)-most, 0):], "\n"))
-	show(text != "", p.notices)
+	uikit.Show(text != "", p.notices)
 }
 
 // onUI runs a function on the UI thread, unless the panel has closed by then.
@@ -192,7 +191,7 @@ func (p *Panel) onUI(action func()) {
 	if p.life.Err() != nil {
 		return
 	}
-	p.world.do(func() {
+	fyne.Do(func() {
 		if p.life.Err() == nil {
 			action()
 		}
@@ -209,6 +208,14 @@ func (p *Panel) begin(s state, work func(context.Context) error, done func(error
 		err := work(ctx)
 		p.onUI(func() { done(err) })
 	})
+}
+
+// free reports whether the drive can take a new job, and tells the user if not.
+func (p *Panel) free(title string) bool {
+	if p.state != idle {
+		uikit.Inform(p.host.Window, title, "The drive has another job. Finish or cancel it in the Hardware panel first.")
+	}
+	return p.state == idle
 }
 
 // withBoard opens a board for as long as use runs. Between jobs its port stays
@@ -233,7 +240,7 @@ func (p *Panel) withBoard(ctx context.Context, port string, s capture.Settings, 
 func (p *Panel) remember(change func(*settings.Settings)) {
 	change(&p.stored)
 	if err := settings.Update(change); err != nil {
-		p.notify("The settings were not saved. " + sentence(err))
+		p.notify("The settings were not saved. " + uikit.Sentence(err))
 	}
 }
 

@@ -5,13 +5,13 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/test"
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/capture"
+	"halftrack/app/gui/uitest"
 	"halftrack/app/settings"
 	"halftrack/catalog"
 	"halftrack/formats/disk"
@@ -26,7 +26,7 @@ type desk struct {
 	*testing.T
 	*Panel
 	library *catalog.Library
-	queue   chan func()
+	app     *uitest.App
 	// real is the drive behind any port but the demo's.
 	real  *virtual.Drive
 	shown []*disk.Disk
@@ -37,12 +37,12 @@ var board = devices.Device{Port: "COM9", Title: "Greaseweazle on COM9", ID: "Gre
 
 func newDesk(t *testing.T) *desk {
 	t.Setenv("HALFTRACK_SETTINGS", filepath.Join(t.TempDir(), "settings.json"))
-	test.NewTempApp(t)
+	app := uitest.New(t)
 	library, err := catalog.Open(t.TempDir(), catalog.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	d := &desk{T: t, library: library, real: virtual.NewDrive(virtual.NewMedium(&disk.Disk{}), virtual.Options{})}
+	d := &desk{T: t, app: app, library: library, real: virtual.NewDrive(virtual.NewMedium(&disk.Disk{}), virtual.Options{})}
 	d.restart()
 	t.Cleanup(func() {
 		d.Close()
@@ -55,15 +55,12 @@ func (d *desk) restart() {
 	if d.Panel != nil {
 		d.Close()
 	}
-	queue := make(chan func(), 1000)
-	d.queue = queue
 	window := test.NewTempWindow(d.T, widget.NewLabel(""))
 	d.Panel = newPanel(Host{
 		Window: window, Library: d.library,
 		Show:  func(shown *disk.Disk, _ string, _ *disk.Pos) { d.shown = append(d.shown, shown) },
 		Saved: func(id int64) { d.saved = append(d.saved, id) },
 	}, world{
-		do:    func(action func()) { queue <- action },
 		watch: func(context.Context, func([]devices.Device)) {},
 		open: func(ctx context.Context, port string, options devices.Options) (hw.Board, error) {
 			if options.DemoPace = 0; devices.IsDemo(port) {
@@ -84,40 +81,21 @@ func (d *desk) plug() {
 	d.options.tracks.SetSelected("35")
 }
 
-func (d *desk) until(condition func() bool) {
+func (d *desk) settle() {
 	d.Helper()
-	for timeout := time.After(5 * time.Minute); !condition(); {
-		select {
-		case action := <-d.queue:
-			action()
-		case <-timeout:
-			d.Fatalf("stuck at %q: %s", d.status.Text, d.detail.Text)
-		}
-	}
+	d.app.Until("the work to end", func() bool { return !d.Busy() })
 }
 
 // expect waits for the work in hand to end, and checks what the panel says.
 func (d *desk) expect(text string) {
 	d.Helper()
-	d.until(func() bool { return !d.Busy() })
+	d.settle()
 	if said := strings.Join([]string{d.status.Text, d.detail.Text, d.twins.Text}, " "); !strings.Contains(said, text) {
 		d.Fatalf("the panel says %q, not %q", said, text)
 	}
 	if d.real.Stats().Motor {
 		d.Error("the motor still runs")
 	}
-}
-
-// answer presses a button of the dialog on top.
-func (d *desk) answer(text string) {
-	d.Helper()
-	for _, object := range test.LaidOutObjects(d.host.Window.Canvas().Overlays().Top()) {
-		if button, ok := object.(*widget.Button); ok && button.Text == text {
-			test.Tap(button)
-			return
-		}
-	}
-	d.Fatalf("there is no button %q", text)
 }
 
 func (d *desk) records() (records []*catalog.Record) {
@@ -176,21 +154,21 @@ func TestPauseThenCancelAsksBeforeAnythingIsLost(t *testing.T) {
 	// Holding the reading up at a known track keeps the test from racing it.
 	d.real.Inject(virtual.Stall, 10)
 	test.Tap(d.image)
-	d.until(func() bool { return d.bar.Value > 0.15 })
+	d.app.Until("some tracks to be read", func() bool { return d.bar.Value > 0.15 })
 	test.Tap(d.pause)
-	d.until(func() bool { return !d.Busy() })
+	d.settle()
 	if d.status.Text != "Paused" || d.pause.Text != "Resume" {
 		t.Fatalf("%s: %s", d.status.Text, d.detail.Text)
 	}
 	test.Tap(d.cancel)
-	d.answer("Finish later")
+	d.app.Press(d.host.Window, "Finish later")
 	if len(capture.Unfinished(d.library)) != 1 || d.state != idle {
 		t.Fatal("the capture was not set aside")
 	}
 	d.restart()
 	test.Tap(d.cancel)
-	d.answer("Save as it is")
-	d.until(func() bool { return !d.Busy() })
+	d.app.Press(d.host.Window, "Save as it is")
+	d.settle()
 	if records := d.records(); len(records) != 1 || !records[0].Contents.NeedsRead {
 		t.Errorf("%s: %s", d.status.Text, d.detail.Text)
 	}
@@ -228,7 +206,7 @@ func TestAFlippedDiskAndReadingAgain(t *testing.T) {
 	d.expect("Saved in the catalog")
 	d.real.Clear(virtual.NoIndex)
 	d.ReadAgain(d.shown[len(d.shown)-1], d.saved[0])
-	d.answer("Read")
+	d.app.Press(d.host.Window, "Read")
 	d.expect("683 of 683")
 	if records := d.records(); len(records) != 1 || len(records[0].Captures) != 2 {
 		t.Errorf("%d records", len(records))
@@ -240,18 +218,18 @@ func TestWritingNeedsTheSettingAndAYes(t *testing.T) {
 	d.plug()
 	source := hwtest.Disk(t, "apple2-16", 2)
 	d.WriteBack(source)
-	d.answer("Open Settings")
-	d.answer("Cancel")
+	d.app.Press(d.host.Window, "Open Settings")
+	d.app.Press(d.host.Window, "Cancel")
 	d.remember(func(s *settings.Settings) { s.AllowWriting = true })
 	for _, answer := range []string{"Cancel", "Overwrite"} {
 		d.WriteBack(source)
 		if d.expect("Nothing was written"); d.real.Stats().Writes > 0 {
 			t.Fatal("it wrote unasked")
 		}
-		d.answer(answer)
+		d.app.Press(d.host.Window, answer)
 	}
 	d.expect("35 tracks written and verified")
 	d.ShowDriveCheck()
-	d.answer("Start")
+	d.app.Press(d.host.Window, "Start")
 	d.expect("in good order")
 }

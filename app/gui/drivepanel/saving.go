@@ -6,6 +6,7 @@ import (
 
 	"fyne.io/fyne/v2/widget"
 
+	"halftrack/app/gui/uikit"
 	"halftrack/catalog"
 	"halftrack/formats/disk"
 	"halftrack/formats/filesys"
@@ -29,7 +30,7 @@ func (p *Panel) save() {
 		return nil
 	}, func(err error) {
 		if err != nil {
-			p.hold("The capture is not in the catalog yet", sentence(err), widget.DangerImportance)
+			p.hold("The capture is not in the catalog yet", uikit.Sentence(err), widget.DangerImportance)
 			return
 		}
 		p.release(nil, "", "")
@@ -75,5 +76,5 @@ func (p *Panel) showTwins(twins []catalog.Twin) {
 		text += fmt.Sprintf(" Other copies in the collection: %d.", len(twins)-1)
 	}
 	p.twins.SetText(text)
-	show(text != "", p.twins)
+	uikit.Show(text != "", p.twins)
 }

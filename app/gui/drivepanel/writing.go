@@ -7,6 +7,7 @@ import (
 
 	"fyne.io/fyne/v2/widget"
 
+	"halftrack/app/gui/uikit"
 	"halftrack/app/writeback"
 	"halftrack/formats/disk"
 	"halftrack/hw"
@@ -21,7 +22,7 @@ func (p *Panel) WriteBack(d *disk.Disk) {
 		return
 	}
 	if err := writeback.Allowed(); err != nil {
-		p.ask(writeTitle, sentence(err), "Open Settings", widget.HighImportance, p.ShowSettings)
+		uikit.Ask(p.host.Window, writeTitle, uikit.Sentence(err), "Open Settings", widget.HighImportance, p.ShowSettings)
 		return
 	}
 	port, s := p.drive.chosen.Port, p.options.settings()
@@ -46,7 +47,7 @@ func (p *Panel) WriteBack(d *disk.Disk) {
 			return
 		}
 		text := append([]string{"In the drive now: " + job.Present + ".", "Everything on it will be lost for good."}, job.Warnings...)
-		p.ask("Overwrite this disk?", strings.Join(text, "\n\n"), "Overwrite", widget.DangerImportance, func() {
+		uikit.Ask(p.host.Window, "Overwrite this disk?", strings.Join(text, "\n\n"), "Overwrite", widget.DangerImportance, func() {
 			if p.free(writeTitle) {
 				p.write(job, d.Format, func(ctx context.Context, use func(hw.Board) error) error { return p.withBoard(ctx, port, s, use) })
 			}
@@ -73,7 +74,7 @@ func (p *Panel) write(job *writeback.Job, format *disk.Format, withBoard func(co
 		case errors.Is(err, context.Canceled):
 			p.say("The write was cancelled", "The disk may be partly written.", widget.WarningImportance)
 		case err != nil:
-			p.say("The write failed", sentence(err), widget.DangerImportance)
+			p.say("The write failed", uikit.Sentence(err), widget.DangerImportance)
 		case len(result.Failed) > 0:
 			p.say("The copy is faulty", result.String(), widget.DangerImportance)
 		default:
