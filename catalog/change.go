@@ -156,9 +156,9 @@ func (c *change) index(r *Record) error {
 	}
 	removed, k := !r.Removed.IsZero(), &r.Contents
 	c.exec("INSERT INTO records VALUES (?, ?)", r.ID, string(data))
-	c.exec("INSERT INTO disks VALUES (?"+strings.Repeat(", ?", 23)+")",
+	c.exec("INSERT INTO disks VALUES (?"+strings.Repeat(", ?", 24)+")",
 		r.ID, removed, r.Added.Unix(), r.Identifier, r.Title, r.Publisher, r.Year, r.Box,
-		k.Format, k.FormatTitle, k.System, k.Quality, k.Verdict, k.Faulty, k.NeedsRead, len(r.Captures), k.Fingerprint,
+		k.Format, k.FormatTitle, k.System, k.Quality, k.Verdict, k.Faulty, k.NeedsRead, len(r.Captures), k.Fingerprint, r.firstFile(),
 		fold(r.Identifier), sortKey(r.Identifier), sortKey(r.Title), sortKey(r.Publisher), sortKey(r.Year), sortKey(r.Box),
 		slices.Index(Qualities(), k.Quality)<<20+k.Faulty)
 	for kind, values := range facetsOf(r) {

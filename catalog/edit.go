@@ -80,6 +80,12 @@ func (l *Library) Find(ctx context.Context, name string) (*Record, error) {
 	if err != nil {
 		return nil, explain(err)
 	}
+	if id == 0 && name != "" { // The last removed disk that had it.
+		id, err = one[int64](ctx, l.db, "SELECT coalesce(max(id), 0) FROM disks WHERE identifier_fold = ?", fold(oneLine(name)))
+	}
+	if err != nil {
+		return nil, explain(err)
+	}
 	if number, err := strconv.ParseInt(strings.TrimPrefix(name, "#"), 10, 64); err == nil && (id == 0 || name[0] == '#') {
 		id = number
 	}

@@ -26,7 +26,7 @@ CREATE TABLE disks (
 	id INTEGER PRIMARY KEY, removed INTEGER NOT NULL, added INTEGER NOT NULL,
 	identifier TEXT NOT NULL, title TEXT NOT NULL, publisher TEXT NOT NULL, year TEXT NOT NULL, box TEXT NOT NULL,
 	format TEXT NOT NULL, format_title TEXT NOT NULL, system TEXT NOT NULL, quality TEXT NOT NULL, verdict TEXT NOT NULL,
-	faulty INTEGER NOT NULL, needs_read INTEGER NOT NULL, captures INTEGER NOT NULL, fingerprint TEXT NOT NULL,
+	faulty INTEGER NOT NULL, needs_read INTEGER NOT NULL, captures INTEGER NOT NULL, fingerprint TEXT NOT NULL, file TEXT NOT NULL,
 	identifier_fold TEXT NOT NULL, identifier_key TEXT NOT NULL, title_key TEXT NOT NULL, publisher_key TEXT NOT NULL,
 	year_key TEXT NOT NULL, box_key TEXT NOT NULL, quality_key INTEGER NOT NULL
 );

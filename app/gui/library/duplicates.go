@@ -88,7 +88,7 @@ func (s *Screen) findingDetail(f finding, d dialog.Dialog) []fyne.CanvasObject {
 			s.Reveal(row.ID)
 		})
 		parts = append(parts, container.NewBorder(nil, nil, nil, container.NewCenter(show),
-			uikit.Tight(uikit.Line(shortened(numbered(row.ID, row.Name()), 100)), secondary(row.Verdict))))
+			uikit.Tight(uikit.Line(shortened(numbered(row.ID, row.Name()), 100)), secondary(row.File+": "+row.Verdict))))
 	}
 	if len(f.disks) > most {
 		parts = append(parts, secondary(fmt.Sprintf("and %d more", len(f.disks)-most)))
