@@ -4,8 +4,8 @@ import "math"
 
 // dropPairs removes, in place, the pairs of false pulses that some PC drives
 // add inside long intervals. It leaves the times alone unless the
-// read plainly has that fault: taking out its very short intervals must nearly
-// always leave a legal one, which is not so when noise made them.
+// read plainly has that fault: its very short intervals must stand apart from
+// the tail of the noise, and taking one out must nearly always leave a legal one.
 func dropPairs(times []float64, cellNS float64, minRun int) []float64 {
 	const fewest = 8
 	short := 0.65 * float64(minRun)
@@ -17,7 +17,7 @@ func dropPairs(times []float64, cellNS float64, minRun int) []float64 {
 		run := math.Round(cells)
 		return true, math.Abs(cells-run) < 0.35 && int(run) > minRun && int(run) <= minRun+2
 	}
-	var found, explained int
+	var found, explained, borderline int
 	for i := 1; i+2 < len(times); i++ {
 		if crowded, legal := pair(times[i-1], i); crowded {
 			// Of three crowded pulses, the closest two are the pair.
@@ -28,9 +28,11 @@ func dropPairs(times []float64, cellNS float64, minRun int) []float64 {
 				explained++
 			}
 			i += 2
+		} else if times[i+1]-times[i] < 1.12*short*cellNS {
+			borderline++
 		}
 	}
-	if found < fewest || 10*explained < 9*found {
+	if found < max(fewest, 2*borderline) || 5*explained < 4*found {
 		return times
 	}
 	kept := 1

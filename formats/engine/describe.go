@@ -16,7 +16,7 @@ func (s *session) describe(k *slot, header, data verdict) *find {
 	size := s.size
 	if header.valid {
 		parsed := s.codec.Parse(header.symbols)
-		f.header, f.Address, f.ID, size = &parsed, &parsed.Address, parsed.ID, parsed.Size
+		f.header, f.claim, f.Address, f.ID, size = &parsed, &parsed, &parsed.Address, parsed.ID, parsed.Size
 	}
 	if data.read == nil {
 		f.Data = make([]byte, size)

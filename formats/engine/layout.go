@@ -76,8 +76,8 @@ func witnesses(places []place, tracks []*track) []witness {
 	for i, t := range tracks {
 		var claims []place
 		for _, f := range t.finds {
-			if f.header != nil {
-				claims = append(claims, place{f.header.Cyl0, f.header.Side})
+			if f.claim != nil {
+				claims = append(claims, place{f.claim.Cyl0, f.claim.Side})
 			}
 		}
 		if claim, count := commonest(claims); count > 0 {

@@ -33,6 +33,10 @@ func (s *side) unsettled(views []*disk.Disk) []disk.Pos {
 		// On a worn disk, tracks beyond the format may be formatted too.
 		needed = needed || at.Whole() && (len(faulty) > 0 || views[0].Format == nil)
 		flux := slices.ContainsFunc(t.reads, func(r disk.Read) bool { return r.Flux != nil })
+		// The other side of a one-sided disk has at most the ghost of a recording.
+		if ghost := views[0].Format != nil && at.Head >= views[0].Format.Heads && !slices.ContainsFunc(t.finds, (*find).named); ghost {
+			continue
+		}
 		if flux && (needed && t.hopeful() || t.open && (needed || at.Whole())) {
 			positions = append(positions, at)
 		}

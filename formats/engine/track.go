@@ -47,13 +47,15 @@ type track struct {
 // A find is a sector as one track shows it.
 type find struct {
 	disk.Sector
-	// header is nil where it could not be read.
-	header *encoding.Header
+	// header is nil where it could not be trusted, and claim where it did not even pass.
+	header, claim *encoding.Header
 	// angle is that of the header's start, and cellsPerTurn the recording's density.
 	angle, cellsPerTurn float64
 	// joined says that the verdict rests on joining a read's end to its start.
 	joined bool
 }
+
+func (f *find) named() bool { return f.header != nil }
 
 func (f *find) onFirstTrack() bool { return f.header != nil && f.header.Cyl0 == 0 }
 

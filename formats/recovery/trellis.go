@@ -14,6 +14,8 @@ const (
 	beam = 14
 	// maxPaths bounds the work in a stretch of noise.
 	maxPaths = 48
+	// maxNodes bounds the work for a field, in steps for each of its symbols.
+	maxNodes = 60
 	// caution widens every timing error before it is costed.
 	caution = 1.1
 	// slackCost is that of an empty cell between two words of a field.
@@ -108,7 +110,10 @@ func (t *Trellis) Decode(e *Evidence, at int, field *encoding.Field, tail []byte
 	}
 	t.paths = append(t.paths[:0], start)
 	for i := e.eventOf[first] + 1; int(i) < len(e.events) && len(t.paths) > 0; i++ {
-		t.advance(i)
+		// A search that stays this wide is in noise, and could not be trusted anyway.
+		if t.advance(i); len(t.nodes) > maxNodes*(field.Symbols+100) {
+			return nil
+		}
 	}
 	if len(t.endings) == 0 {
 		return nil
