@@ -41,7 +41,7 @@ func (s *shell) file(then func()) {
 		} else {
 			s.notice.done("Added to the catalog as “" + last.Title + "”")
 		}
-		if s.doc.disk == doc.disk {
+		if s.catalog.Reveal(last.ID); s.doc.disk == doc.disk {
 			s.doc.record, s.doc.unfiled = last.ID, nil
 			s.enableMenus()
 			then()
@@ -52,7 +52,7 @@ func (s *shell) file(then func()) {
 // readAgain has the bad tracks read again. The new reads join the disk's
 // record, so a file is first added to the catalog.
 func (s *shell) readAgain() {
-	s.tabs.SelectIndex(0)
+	s.tabs.SelectIndex(diskTab)
 	if len(s.doc.unfiled) > 0 && !s.doc.disk.Complete() {
 		uikit.Ask(s.window, "Read bad tracks again", "The new reads are kept in the catalog, together with this capture. Copy it into the catalog first?",
 			"Add and go on", widget.HighImportance, func() { s.file(s.readAgain) })

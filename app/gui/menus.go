@@ -46,7 +46,7 @@ func (s *shell) buildMenus() {
 	quit.IsQuit = true
 	onDiskTab := func(action func()) func() {
 		return func() {
-			s.tabs.SelectIndex(0)
+			s.tabs.SelectIndex(diskTab)
 			action()
 		}
 	}
@@ -77,8 +77,8 @@ func (s *shell) buildMenus() {
 
 func (s *shell) viewMenu() *fyne.Menu {
 	menu := fyne.NewMenu("View",
-		s.item("Disk", fyne.KeyD, nil, func() { s.tabs.SelectIndex(0) }),
-		s.item("Catalog", fyne.KeyL, nil, func() { s.tabs.SelectIndex(1) }),
+		s.item("Disk", fyne.KeyD, nil, func() { s.tabs.SelectIndex(diskTab) }),
+		s.item("Catalog", fyne.KeyL, nil, func() { s.tabs.SelectIndex(catalogTab) }),
 		fyne.NewMenuItemSeparator())
 	for i, layer := range diskdraw.Layers() {
 		menu.Items = append(menu.Items, s.item(layer.Title(), fyne.KeyName(rune('1'+i)), s.hasDisk, func() { s.inspector.SetLayer(layer) }))

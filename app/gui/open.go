@@ -67,14 +67,19 @@ func (s *shell) openFile(path string) {
 	})
 }
 
-// dropped opens a file. Several go to the catalog, since only one can be shown.
+// dropped opens a file. Several, or any dropped on the catalog, are offered for import.
 func (s *shell) dropped(items []fyne.URI) {
 	var paths []string
 	for _, item := range items {
 		paths = append(paths, filepath.FromSlash(item.Path()))
 	}
-	if len(paths) > 0 {
+	switch {
+	case len(paths) == 0 || s.inDialog():
+	case len(paths) == 1 && s.tabs.SelectedIndex() == diskTab:
 		s.openFile(paths[0])
+	default:
+		s.tabs.SelectIndex(catalogTab)
+		s.catalog.Import(paths)
 	}
 }
 

@@ -8,9 +8,16 @@ import (
 
 	"halftrack/app/gui/drivepanel"
 	"halftrack/app/gui/inspector"
+	"halftrack/app/gui/library"
 	"halftrack/app/gui/uikit"
 	"halftrack/catalog"
 	"halftrack/formats/disk"
+)
+
+// The tabs.
+const (
+	diskTab = iota
+	catalogTab
 )
 
 // A document is the disk on show.
@@ -45,6 +52,7 @@ type shell struct {
 	tabs      *container.AppTabs
 	drive     *drivepanel.Panel
 	inspector *inspector.Inspector
+	catalog   *library.Screen
 	welcome   *fyne.Container
 	menus     menus
 	notice    notice
@@ -56,10 +64,16 @@ func newShell(w fyne.Window, lib *catalog.Library) *shell {
 	s.inspector.Content.Hide()
 	s.welcome = container.NewCenter()
 	s.drive = drivepanel.New(drivepanel.Host{Window: w, Library: lib, Show: s.showFromDrive, Saved: s.saved})
+	s.catalog = library.New(library.Host{Window: w, Library: lib, Open: func(d *disk.Disk, title string, id int64) {
+		s.show(document{disk: d, title: title, record: id})
+	}})
 	left := container.NewBorder(nil, nil, nil, widget.NewSeparator(), s.drive)
 	s.tabs = container.NewAppTabs(
 		container.NewTabItemWithIcon("Disk", theme.MediaRecordIcon(), container.NewBorder(nil, nil, left, nil, container.NewStack(s.welcome, s.inspector.Content))),
+		container.NewTabItemWithIcon("Catalog", theme.StorageIcon(), s.catalog),
 	)
+	// What has the focus would go on taking the keys from behind the other tab.
+	s.tabs.OnSelected = func(*container.TabItem) { w.Canvas().Unfocus() }
 	w.SetContent(container.NewStack(s.tabs, s.notice.build()))
 	s.buildMenus()
 	s.showRecent()
@@ -80,7 +94,7 @@ func newShell(w fyne.Window, lib *catalog.Library) *shell {
 
 // inspecting reports whether the disk view is in front.
 func (s *shell) inspecting() bool {
-	return s.doc.disk != nil && s.tabs.SelectedIndex() == 0 && !s.inDialog()
+	return s.doc.disk != nil && s.tabs.SelectedIndex() == diskTab && !s.inDialog()
 }
 
 func (s *shell) inDialog() bool { return s.window.Canvas().Overlays().Top() != nil }
@@ -91,7 +105,7 @@ func (s *shell) show(doc document) {
 	s.lookingAway = s.drive.Busy()
 	s.setDocument(doc)
 	s.inspector.Show(doc.disk, doc.title)
-	s.tabs.SelectIndex(0)
+	s.tabs.SelectIndex(diskTab)
 }
 
 func (s *shell) showFromDrive(d *disk.Disk, title string, reading *disk.Pos) {
@@ -114,6 +128,10 @@ func (s *shell) setDocument(doc document) {
 		s.tabs.Refresh()
 	}
 	if doc.title != old.title {
+		// A drop-down list keeps the focus after a choice, and with it the disk view's keys.
+		if _, isList := s.window.Canvas().Focused().(*widget.Select); isList && !s.inDialog() {
+			s.window.Canvas().Unfocus()
+		}
 		s.window.SetTitle(doc.title + " – " + appName)
 	}
 	s.enableMenus()
@@ -123,7 +141,11 @@ func (s *shell) setDocument(doc document) {
 func (s *shell) saved(id int64) {
 	if s.doc.fromDrive && !s.doc.reading && s.doc.record == 0 {
 		s.doc.record = id
-		s.enableMenus()
+	}
+	if s.tabs.SelectedIndex() == catalogTab { // The user's search and selection stay.
+		s.catalog.Reload()
+	} else {
+		s.catalog.Reveal(id)
 	}
 }
 
@@ -140,6 +162,7 @@ func (s *shell) quit() {
 
 func (s *shell) close() {
 	s.drive.Close()
+	s.catalog.Close()
 	s.inspector.Close()
 	s.tasks.Close()
 	s.notice.clear()

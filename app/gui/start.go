@@ -10,9 +10,8 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/gui/uikit"
-	"halftrack/app/version"
+	"halftrack/app/shelve"
 	"halftrack/catalog"
-	"halftrack/widgets/diskdraw"
 )
 
 // A session is the window's life: it opens the library, or offers ways out if
@@ -41,7 +40,7 @@ func (s *session) open(dir string, rebuild bool) {
 			_, err = catalog.Rebuild(ctx, dir)
 		}
 		if err == nil {
-			s.library, err = catalog.Open(dir, catalog.Options{Thumbnail: diskdraw.Thumbnail, Version: version.Number})
+			s.library, err = shelve.Open(dir)
 		}
 		return struct{}{}, err
 	}, func(_ struct{}, err error) {

@@ -59,13 +59,18 @@ func (s *stage) buildControls() {
 		layer := diskdraw.Layers()[s.layer.SelectedIndex()]
 		s.view.SetLayer(layer)
 		s.legend.Set(s.in.scene, layer)
+		s.takeKeys()
 	})
 	s.layer.Selected, s.layer.PlaceHolder = titles[0], diskdraw.Quality.Title()+" " // The place holder sets the width.
 	s.sides = widget.NewSelect([]string{"Both sides", "Side 0", "Side 1"}, func(string) {
 		s.view.SetView(diskdraw.View{Sides: diskdraw.Sides(s.sides.SelectedIndex())})
+		s.takeKeys()
 	})
 	s.sides.PlaceHolder = s.sides.Options[0]
-	s.format = widget.NewSelect(nil, func(string) { s.in.setScene(s.in.scene.Next(s.in.formats[s.format.SelectedIndex()])) })
+	s.format = widget.NewSelect(nil, func(string) {
+		s.in.setScene(s.in.scene.Next(s.in.formats[s.format.SelectedIndex()]))
+		s.takeKeys()
+	})
 	s.fit = widget.NewButtonWithIcon("", theme.ZoomFitIcon(), s.view.Fit)
 	s.unlight = widget.NewButtonWithIcon("Show all", theme.CancelIcon(), func() { s.in.files.list.UnselectAll() })
 	s.unlight.Hide()
@@ -77,6 +82,9 @@ func (s *stage) buildControls() {
 		container.NewHBox(s.layer, layout.NewSpacer(), zoom),
 		container.NewHBox(s.format, layout.NewSpacer(), s.unlight, s.sides), nil, nil)
 }
+
+// takeKeys gives the keys back to the disk view, after a drop-down list has had them.
+func (s *stage) takeKeys() { s.in.host.Window.Canvas().Unfocus() }
 
 func (s *stage) zoomed() {
 	view, label := s.view.Options().View, ""
