@@ -22,6 +22,9 @@ type Job struct {
 	Device   string    `json:"device"`
 	Operator string    `json:"operator,omitempty"`
 	Started  time.Time `json:"started"`
+	// Identifier and Box are those that a batch gave the disk.
+	Identifier string `json:"identifier,omitempty"`
+	Box        string `json:"box,omitempty"`
 	// Record, if not 0, is the catalog's disk to which the capture belongs.
 	Record int64 `json:"record,omitempty"`
 	// Again limits the capture to the faulty tracks of [Capture.Earlier].

@@ -1,6 +1,7 @@
 package capture
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -50,6 +51,7 @@ func (c *Capture) File(ctx context.Context, library *catalog.Library, details ca
 	if err != nil {
 		return catalog.Filed{}, err
 	}
+	details.Identifier, details.Box = cmp.Or(details.Identifier, c.Job.Identifier), cmp.Or(details.Box, c.Job.Box)
 	log := c.Log()
 	if !c.finished {
 		log += "Saved before it was finished\n"

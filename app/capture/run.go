@@ -47,8 +47,10 @@ func (c *Capture) Run(ctx context.Context, drive hw.Drive, emit func(Event)) err
 		c.note("Paused")
 	case err != nil:
 		c.note("Stopped: " + err.Error())
-	case stopErr != nil:
-		s.notice("The disk was read, but the motor could not be turned off: " + stopErr.Error())
+		return err
+	}
+	if stopErr != nil {
+		s.notice("The motor could not be turned off: " + stopErr.Error())
 	}
 	return err
 }

@@ -25,7 +25,8 @@ func (p *Panel) imageDisk(s capture.Settings) {
 	if p.state != idle || !p.batch.next() {
 		return
 	}
-	p.start(capture.Job{Settings: s}, nil)
+	label := p.batch.typed()
+	p.start(capture.Job{Settings: s, Identifier: label.identifier, Box: label.box}, nil)
 }
 
 // ReadAgain reads the faulty tracks of a disk again, and adds them to its record
@@ -247,6 +248,7 @@ func (p *Panel) offerUnfinished() {
 		if p.capture = c; devices.IsDemo(c.Job.Device) || devices.IsDemo(p.drive.chosen.Port) {
 			p.drive.choosePort(c.Job.Device)
 		}
+		p.batch.identifier = "" // The journal has its own.
 		advice := "Put the same disk in the drive and press Resume."
 		if c.Finished() {
 			advice = "Press Resume to put it in the catalog."

@@ -135,6 +135,7 @@ func TestAnUnpluggedCaptureIsOfferedAtTheNextStart(t *testing.T) {
 	d := newDesk(t)
 	d.plug()
 	d.real.Inject(virtual.Unplug, 15)
+	test.Tap(d.batch.on)
 	test.Tap(d.image)
 	d.expect("disconnected")
 	d.restart()
@@ -146,6 +147,9 @@ func TestAnUnpluggedCaptureIsOfferedAtTheNextStart(t *testing.T) {
 	}
 	test.Tap(d.pause)
 	d.expect("683 of 683 sectors good")
+	if identifier := d.records()[0].Identifier; identifier != "DISK-0001" {
+		t.Errorf("the batch's identifier came back as %q", identifier)
+	}
 }
 
 func TestPauseThenCancelAsksBeforeAnythingIsLost(t *testing.T) {
