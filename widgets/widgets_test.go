@@ -11,11 +11,11 @@ import (
 	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/test"
 
-	"halftrack/app/gui/uitest"
 	"halftrack/formats/demo"
 	"halftrack/formats/engine"
 	"halftrack/formats/master"
 	"halftrack/widgets/diskdraw"
+	"halftrack/widgets/uitest"
 )
 
 // demoView shows the first demo disk, decoded from flux, in a view 600 square.

@@ -44,7 +44,7 @@ func Report(scene *diskdraw.Scene, title string, made time.Time) ([]byte, error)
 	if d.Complete() {
 		class = "sound"
 	}
-	p.add(`<p class="verdict %s"><strong>%s</strong><br>%s</p>`, class, d.Verdict(), a.Files)
+	p.add(`<p class="verdict %s"><strong>%s</strong><br>%s</p>`, class, scene.Verdict(), a.Files)
 	if err := p.pictures(scene, title); err != nil {
 		return nil, err
 	}

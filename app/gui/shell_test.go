@@ -15,12 +15,12 @@ import (
 
 	"halftrack/app/capture"
 	"halftrack/app/gui/uikit"
-	"halftrack/app/gui/uitest"
 	"halftrack/catalog"
 	"halftrack/formats/demo"
 	"halftrack/formats/disk"
 	"halftrack/formats/engine"
 	"halftrack/formats/imagefile"
+	"halftrack/widgets/uitest"
 )
 
 // A user has the window open on a library.

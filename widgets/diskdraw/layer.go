@@ -106,12 +106,7 @@ func (s *Scene) Legend(l Layer, dark bool) []Key {
 	if l == Structure {
 		return []Key{{Label: "Sync", ink: p.sync}, {Label: "Header", ink: p.header}, {Label: "Data", ink: p.data}, {Label: "Gap", ink: p.gap}}
 	}
-	counts, unread := s.Disk.Count(), 0
-	for _, sector := range s.Disk.Sectors {
-		if Unread(sector) {
-			unread++
-		}
-	}
+	counts, unread := s.Disk.Count(), s.unread()
 	counts[disk.Missing] -= unread
 	var keys []Key
 	for _, status := range disk.Statuses() {
@@ -133,6 +128,29 @@ func (s *Scene) Legend(l Layer, dark bool) []Key {
 		keys = append(keys, Key{Label: "No sectors", ink: p.recorded})
 	}
 	return keys
+}
+
+func (s *Scene) unread() (count int) {
+	for _, sector := range s.Disk.Sectors {
+		if Unread(sector) {
+			count++
+		}
+	}
+	return count
+}
+
+// Verdict is the disk's verdict, but like the legend it tells the sectors that
+// were not read from those that are missing.
+func (s *Scene) Verdict() string {
+	missing, unread := s.Disk.Count()[disk.Missing], s.unread()
+	if unread == 0 {
+		return s.Disk.Verdict()
+	}
+	apart := fmt.Sprintf(", %d not read", unread)
+	if missing > unread {
+		apart = fmt.Sprintf(", %d missing%s", missing-unread, apart)
+	}
+	return strings.Replace(s.Disk.Verdict(), fmt.Sprintf(", %d missing", missing), apart, 1)
 }
 
 // StatusKey returns the legend's entry for a status.

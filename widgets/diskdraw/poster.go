@@ -72,7 +72,7 @@ func (s *Scene) poster(p Poster) *image.RGBA {
 	c := newCanvas(sheet)
 	draw.Draw(c.RGBA, picture.Rect.Add(image.Pt(0, top)), picture, image.Point{}, draw.Src)
 
-	summary := s.Disk.Verdict()
+	summary := s.Verdict()
 	if f := s.Disk.Format; f != nil {
 		summary = f.Title + " · " + summary
 	}

@@ -88,7 +88,7 @@ func (s *side) shells() (shells []shell, from float64) {
 	disc(holeRadius*s.radius, s.background)
 	// Grooves between tracks would only shimmer until there is room for them.
 	pitch := (s.geometry.radius(0) - s.geometry.radius(4)) * s.radius
-	groove := min(max((pitch-2.8)*0.16, 0), 0.4*s.scale+pitch*0.02)
+	groove := min(max((pitch-2.8*s.scale)*0.16, 0), 0.4*s.scale+pitch*0.02)
 	for _, st := range s.strips {
 		inset := min(groove, (st.ring.Outer-st.ring.Inner)*s.radius/6)
 		each(st.ring.Inner*s.radius+inset, st.ring.Outer*s.radius-inset, func(sh *shell, cover float64) {

@@ -166,6 +166,9 @@ func TestUnreadSectorsAreNotCountedAsMissing(t *testing.T) {
 	if want := []string{"Good 8", "Recovered", "Doubtful", "Bad", "Missing 8", "Not read 264"}; !slices.Equal(labels, want) {
 		t.Errorf("got %q", labels)
 	}
+	if got := NewScene(d).Verdict(); got != "8 of 280 sectors good, 8 missing, 264 not read" {
+		t.Errorf("got %q", got)
+	}
 }
 
 func TestAnyViewOfAnySizeIsDrawnWhole(t *testing.T) {

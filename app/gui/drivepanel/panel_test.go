@@ -11,7 +11,6 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/capture"
-	"halftrack/app/gui/uitest"
 	"halftrack/app/settings"
 	"halftrack/catalog"
 	"halftrack/formats/disk"
@@ -19,6 +18,7 @@ import (
 	"halftrack/hw/devices"
 	"halftrack/hw/hwtest"
 	"halftrack/hw/virtual"
+	"halftrack/widgets/uitest"
 )
 
 // A desk is a panel in a test window. The test's goroutine is the UI thread.

@@ -12,7 +12,6 @@ import (
 	"fyne.io/fyne/v2/test"
 
 	"halftrack/app/gui/uikit"
-	"halftrack/app/gui/uitest"
 	"halftrack/formats/corpustest"
 	"halftrack/formats/demo"
 	"halftrack/formats/disk"
@@ -21,6 +20,7 @@ import (
 	"halftrack/formats/imagefile"
 	"halftrack/formats/master"
 	"halftrack/widgets/diskdraw"
+	"halftrack/widgets/uitest"
 )
 
 type bench struct {

@@ -127,7 +127,7 @@ func formatTitle(d *disk.Disk) string {
 
 func (s *stage) showVerdict() {
 	in, d := s.in, s.in.scene.Disk
-	verdict, more := d.Verdict(), formatTitle(d)
+	verdict, more := in.scene.Verdict(), formatTitle(d)
 	importance, icon := widget.DangerImportance, fyne.Resource(theme.NewErrorThemedResource(theme.WarningIcon()))
 	switch {
 	case in.reading != nil:
