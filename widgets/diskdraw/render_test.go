@@ -74,9 +74,9 @@ func TestLitSectorsStandOut(t *testing.T) {
 	scene := NewScene(wheel(35, 1, allGood))
 	lit, other := scene.Find(scene.Disk.Sector(5, 0, 7)), scene.Find(scene.Disk.Sector(5, 0, 6))
 	picture := scene.Render(Sheet{Width: 800, Height: 800}, Options{Lit: map[*disk.Sector]bool{lit.Sector: true}})
-	p, good := scene.Project(View{}, 800, 800), paletteFor(false).good.rgba()
-	if pixel(picture, p.Point(lit.Ring, lit.Angle)) != good || pixel(picture, p.Point(other.Ring, other.Angle)) == good {
-		t.Error("only the lit sector should keep its colour")
+	p, good := scene.Project(View{}, 800, 800), lightness(paletteFor(false).good.rgba())
+	if lightness(pixel(picture, p.Point(lit.Ring, lit.Angle))) > good || lightness(pixel(picture, p.Point(other.Ring, other.Angle))) < good*3/2 {
+		t.Error("only the other sector should fade into the light ground")
 	}
 }
 

@@ -170,7 +170,7 @@ func (p *painter) paintHeat(s *strip) {
 	}
 }
 
-// dimUnlit fades everything on a ring but its lit sectors.
+// dimUnlit fades everything on a ring but its lit sectors, which it strengthens.
 func (p *painter) dimUnlit(s *strip) {
 	lit := strip{s.ring, s.seen, s.perTurn, make([]ink, len(s.texels))}
 	for _, sector := range s.ring.Sectors {
@@ -179,8 +179,9 @@ func (p *painter) dimUnlit(s *strip) {
 		}
 	}
 	for i, c := range s.texels {
-		if weight := uint32(0xFF-lit.texels[i]&0xFF) * 3 / 4; weight > 1 {
-			s.texels[i] = c.mix(p.medium, weight)
+		dimmed, raised := c.mix(p.medium, 205), c.mix(p.text, 50)
+		if s.texels[i] = dimmed.mix(raised, uint32(lit.texels[i]&0xFF)); lit.texels[i] == 0xFF {
+			s.texels[i] = raised.with(c.pattern())
 		}
 	}
 }
