@@ -181,7 +181,7 @@ func compare(a, b prints) (o overlap) {
 // percent is the share of equal sectors among those that can be compared. It is
 // 0 if they are too few to say anything, as when only a boot track is common.
 func (o overlap) percent() int {
-	if o.same == 0 || 4*o.same < max(o.used[0], o.used[1]) {
+	if o.same == 0 || o.same == 1 && o.different > 0 || 4*o.same < max(o.used[0], o.used[1]) {
 		return 0
 	}
 	return 100 * o.same / (o.same + o.different)

@@ -11,8 +11,14 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
+// validText is UTF-8 without the control codes that a terminal would obey.
 func validText(text string) string {
-	return norm.NFC.String(strings.ReplaceAll(strings.ToValidUTF8(text, "\uFFFD"), "\x00", ""))
+	return norm.NFC.String(strings.Map(func(c rune) rune {
+		if unicode.IsControl(c) && !unicode.IsSpace(c) {
+			return -1
+		}
+		return c
+	}, text))
 }
 
 func oneLine(text string) string { return strings.Join(strings.Fields(validText(text)), " ") }
@@ -136,10 +142,11 @@ func SafeName(text string) string {
 	return name
 }
 
-// stem is a file's name without its extension, and without that of a gzip.
+// stem is a file's name without its extension, and without that of an archive.
 func stem(name string) string {
-	if strings.EqualFold(path.Ext(name), ".gz") {
-		name = name[:len(name)-len(".gz")]
+	short := strings.TrimSuffix(name, path.Ext(name))
+	if ext := strings.ToLower(path.Ext(name)); (ext == ".gz" || ext == ".zip") && imageExtension(short) {
+		return strings.TrimSuffix(short, path.Ext(short))
 	}
-	return strings.TrimSuffix(name, path.Ext(name))
+	return short
 }

@@ -37,8 +37,9 @@ func Bag(ctx context.Context, dir string, l *catalog.Library, ids []int64, each 
 // An Identification is the result of looking the collection up in lists.
 type Identification struct {
 	// Images counts the entries of the lists.
-	Images int                  `json:"images"`
-	Disks  []catalog.Identified `json:"disks"`
+	Images   int                  `json:"images"`
+	Disks    []catalog.Identified `json:"disks"`
+	Warnings []string             `json:"warnings,omitempty"`
 }
 
 // Identify reads lists from files, folders and zips, and looks the collection up in them.
@@ -52,7 +53,9 @@ func Identify(ctx context.Context, l *catalog.Library, paths []string, fill bool
 		lists = append(lists, more...)
 	}
 	for _, list := range lists {
-		result.Images += len(list.Images)
+		if result.Images += len(list.Images); list.Warning != "" {
+			result.Warnings = append(result.Warnings, list.Warning)
+		}
 	}
 	result.Disks, err = l.Identify(ctx, lists, fill, progress)
 	return result, err
@@ -65,7 +68,7 @@ func (i Identification) Describe() (summary string, lines []string) {
 			lines = append(lines, fmt.Sprintf("#%d %s is %s", d.ID, d.Title, MatchText(match)))
 		}
 	}
-	return fmt.Sprintf("%s identified among %s.", condition.Count(len(i.Disks), "disk"), condition.Count(i.Images, "listed image")), lines
+	return fmt.Sprintf("%s identified among %s.", condition.Count(len(i.Disks), "disk"), condition.Count(i.Images, "listed image")), append(lines, i.Warnings...)
 }
 
 // MatchText names a match.

@@ -23,6 +23,8 @@ import (
 type List struct {
 	Name   string
 	Images []Image
+	// Warning is set if the list's code page had to be assumed.
+	Warning string
 }
 
 // Checksums are in lower-case hexadecimal, and empty where they are not known.
@@ -101,12 +103,16 @@ var (
 
 // Parse reads one list. The name serves if it has none of its own.
 func Parse(name string, data []byte) (*List, error) {
-	// ClrMamePro is a Windows program, and matching goes by checksums, not names.
-	text, err := textfile.Decode(data, cmp.Or(declaredEncoding(data), "windows-1252"))
+	list := &List{}
+	text, err := textfile.Decode(data, declaredEncoding(data))
+	if unknown := (*textfile.CodePageError)(nil); errors.As(err, &unknown) {
+		// ClrMamePro is a Windows program, and matching goes by checksums, not names.
+		list.Warning = fmt.Sprintf("%s: %v, which was assumed; if that is wrong, save the list as UTF-8", name, err)
+		text, err = textfile.Decode(data, "windows-1252")
+	}
 	if err != nil {
 		return nil, err
 	}
-	list := &List{}
 	if strings.HasPrefix(strings.TrimSpace(text), "<") {
 		err = list.parseXML(text)
 	} else {

@@ -56,7 +56,9 @@ func ReadInventory(data []byte, codePage string) (*Inventory, error) {
 		switch {
 		case err != nil:
 			return nil, fmt.Errorf("line %d: %w; nothing was imported", line, err)
-		case slices.EqualFunc(cells, t.header, strings.EqualFold), strings.Join(cells, "") == "":
+		case slices.EqualFunc(cells, t.header, strings.EqualFold), strings.Trim(strings.Join(cells, ""), "-=_`") == "": // empty, or a rule
+		case slices.Contains([]string{"total", "totals", "grandtotal", "sum"}, strings.TrimRight(bareName(strings.Join(cells, "")), "0123456789")):
+			inventory.Warnings = append(inventory.Warnings, fmt.Sprintf("Line %d was left out: it is a total.", line))
 		case key == "" && item.Title == "":
 			inventory.Warnings = append(inventory.Warnings, fmt.Sprintf("Line %d was left out: it has neither an identifier nor a title.", line))
 		case key != "" && seen[key] != 0:
@@ -69,8 +71,9 @@ func ReadInventory(data []byte, codePage string) (*Inventory, error) {
 
 // A table is a file whose separator and header are known.
 type table struct {
-	reader *csv.Reader
-	// above counts the lines before the header.
+	separator rune
+	// rest is what is still to read, and above counts the lines before it.
+	rest   string
 	above  int
 	header []string
 	// fields names the field of each column: one of catalog.Fields, "id", or "".
@@ -83,8 +86,7 @@ func findTable(text string) (best *table) {
 	most := 0
 	for above := 0; above < 50 && text != ""; above++ {
 		for _, separator := range ",;\t|" {
-			t := &table{reader: csv.NewReader(strings.NewReader(text)), above: above}
-			t.reader.Comma, t.reader.FieldsPerRecord, t.reader.TrimLeadingSpace = separator, -1, separator != '\t'
+			t := &table{separator: separator, rest: text, above: above}
 			t.header, _, _ = t.next()
 			t.fields = fieldsOf(t.header)
 			known := len(slices.DeleteFunc(slices.Clone(t.fields), func(field string) bool { return field == "" }))
@@ -100,20 +102,31 @@ func findTable(text string) (best *table) {
 	return best
 }
 
+// next reads a row, and says on which line it starts.
 func (t *table) next() (cells []string, line int, err error) {
-	cells, err = t.reader.Read()
-	var malformed *csv.ParseError
-	if errors.As(err, &malformed) {
-		return nil, t.above + malformed.StartLine, errors.New(`its quotes do not pair up: put a cell that has a " in quotes, and double that one, as in "5.25"" disk"`)
+	// A quote inside a plain cell is an inch sign. Reading every row that
+	// leniently would let a quote that is never closed swallow the rows after it.
+	var reader *csv.Reader
+	for _, lenient := range []bool{false, true} {
+		reader = csv.NewReader(strings.NewReader(t.rest))
+		reader.Comma, reader.TrimLeadingSpace, reader.LazyQuotes = t.separator, t.separator != '\t', lenient
+		if cells, err = reader.Read(); !errors.Is(err, csv.ErrBareQuote) {
+			break
+		}
 	}
-	if err != nil {
+	if errors.Is(err, io.EOF) {
 		return nil, 0, err
+	}
+	row := t.rest[:reader.InputOffset()]
+	line = t.above + 1 + len(row) - len(strings.TrimLeft(row, "\n"))
+	if err != nil || reader.LazyQuotes && strings.Contains(strings.Trim(row, "\n"), "\n") {
+		return nil, line, errors.New(`its quotes do not pair up: put a cell that has a " in quotes, and double that one, as in "5.25"" disk"`)
 	}
 	for i, cell := range cells {
 		cells[i] = strings.TrimFunc(cell, func(c rune) bool { return unicode.IsSpace(c) || c == '\uFEFF' || c == '\u200B' })
 	}
-	line, _ = t.reader.FieldPos(0)
-	return cells, t.above + line, nil
+	t.rest, t.above = t.rest[len(row):], t.above+strings.Count(row, "\n")
+	return cells, line, nil
 }
 
 func bareName(heading string) string {
@@ -173,7 +186,7 @@ func (t *table) item(cells []string) (item catalog.InventoryItem, err error) {
 		return item, nil // Printed lists repeat it on each page.
 	}
 	if len(cells) > len(t.header) && strings.Join(cells[len(t.header):], "") != "" {
-		return item, fmt.Errorf("it has %d cells and the header only %d: put a cell that has a %q in quotes", len(cells), len(t.header), t.reader.Comma)
+		return item, fmt.Errorf("it has %d cells and the header only %d: put a cell that has a %q in quotes", len(cells), len(t.header), t.separator)
 	}
 	for i, cell := range cells[:min(len(cells), len(t.header))] {
 		// A spreadsheet keeps leading zeros only in the form ="007".
@@ -184,6 +197,9 @@ func (t *table) item(cells []string) (item catalog.InventoryItem, err error) {
 		case "id":
 			item.ID, _ = strconv.ParseInt(cell, 10, 64) // Another program's numbers mean nothing here.
 		case "year":
+			if slices.Contains(t.header, "fingerprint") {
+				break // This is an export, and has the year as someone typed it.
+			}
 			if cell, err = yearOf(cell); err != nil {
 				return item, err
 			}

@@ -73,7 +73,7 @@ func heldKeys() fyne.KeyModifier {
 func showQuality(label *widget.Label, row catalog.Row) {
 	label.Importance = qualityImportance(row.Quality)
 	if text := qualityTitle(row.Quality); row.Quality == catalog.Damaged {
-		label.SetText(strconv.Itoa(row.Faulty) + " bad")
+		label.SetText(strconv.Itoa(row.Faulty) + " faulty")
 	} else {
 		label.SetText(text)
 	}

@@ -23,13 +23,13 @@ type column struct {
 
 func columns() []column {
 	return []column{
-		{"Identifier", catalog.ByIdentifier, 96, 0.08, func(r catalog.Row) string { return r.Identifier }},
-		{"Title", catalog.ByTitle, 110, 0.52, func(r catalog.Row) string { return r.Title }},
-		{"Format", catalog.ByFormat, 110, 0.16, func(r catalog.Row) string { return r.FormatTitle }},
+		{"Identifier", catalog.ByIdentifier, 92, 0.04, func(r catalog.Row) string { return r.Identifier }},
+		{"Title", catalog.ByTitle, 150, 0.66, func(r catalog.Row) string { return r.Title }},
+		{"Format", catalog.ByFormat, 126, 0.12, func(r catalog.Row) string { return r.FormatTitle }},
 		{"Quality", catalog.ByQuality, 92, 0, nil},
-		{"Publisher", catalog.ByPublisher, 96, 0.14, func(r catalog.Row) string { return r.Publisher }},
-		{"Year", catalog.ByYear, 64, 0, func(r catalog.Row) string { return r.Year }},
-		{"Box", catalog.ByBox, 60, 0.10, func(r catalog.Row) string { return r.Box }},
+		{"Publisher", catalog.ByPublisher, 92, 0.10, func(r catalog.Row) string { return r.Publisher }},
+		{"Year", catalog.ByYear, 58, 0, func(r catalog.Row) string { return r.Year }},
+		{"Box", catalog.ByBox, 60, 0.08, func(r catalog.Row) string { return r.Box }},
 		{"Added", catalog.ByAdded, 92, 0, func(r catalog.Row) string {
 			if r.ID == 0 {
 				return ""

@@ -43,10 +43,14 @@ func Decode(data []byte, codePage string) (string, error) {
 	}
 	found := wide(data)
 	if found == nil && !utf8.Valid(data) {
-		if found = fallback; found == nil {
+		if fallback == nil {
 			return "", codePageError(data)
 		}
-		data = bytes.TrimPrefix(data, []byte("\uFEFF"))
+		if repaired, ok := repair(data, fallback); ok {
+			data = repaired
+		} else {
+			found, data = fallback, bytes.TrimPrefix(data, []byte("\uFEFF"))
+		}
 	}
 	if found != nil {
 		var err error
@@ -57,6 +61,24 @@ func Decode(data []byte, codePage string) (string, error) {
 	// DOS ends a text file with Ctrl-Z, and some programs pad it with zeros.
 	text := strings.TrimRight(strings.TrimLeft(string(data), "\uFEFF"), "\x1A\x00")
 	return strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text), nil
+}
+
+// repair reads only the stray bytes of a UTF-8 file in a code page. It reports
+// false for a file that has more of those than of accented characters.
+func repair(data []byte, codePage encoding.Encoding) (repaired []byte, ok bool) {
+	lead, decoder := 0, codePage.NewDecoder()
+	for len(data) > 0 {
+		c, size := utf8.DecodeRune(data)
+		piece := data[:size]
+		if c == utf8.RuneError && size == 1 {
+			piece, _ = decoder.Bytes(piece) // What it cannot read becomes U+FFFD.
+			lead--
+		} else if size > 1 {
+			lead++
+		}
+		repaired, data = append(repaired, piece...), data[size:]
+	}
+	return repaired, lead > 0
 }
 
 func named(name string) encoding.Encoding {
