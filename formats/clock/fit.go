@@ -158,8 +158,8 @@ func (g *Grid) Timing(from, to int) (jitter, worst float64) {
 		if squares += err * err; err*err > most {
 			most = err * err
 		}
-		if i > 0 && g.Cell[first+i] == g.Cell[first+i-1] {
-			most = 0.25 // a false pulse, however well it fits
+		if i > 0 && (g.Cell[first+i] == g.Cell[first+i-1] || g.Cell[first+i]-g.Cell[first+i-1] > longestRun) {
+			most = 0.25 // a false pulse or a dropout, however well it fits
 		}
 	}
 	return math.Sqrt(float64(squares) / float64(max(len(errs), 1))), math.Sqrt(float64(most))

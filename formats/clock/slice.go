@@ -17,6 +17,8 @@ const (
 	// maxRun caps the cells counted for one interval, which bounds the memory
 	// that a track with no flux can take.
 	maxRun = 1024
+	// longestRun is more cells than any code leaves empty: transitions are lost.
+	longestRun = 5
 	// rateRange is how far a loop's rate may stray from the one given.
 	rateRange = 0.12
 	// one is a cell in the fast loop's fixed-point arithmetic.
@@ -119,6 +121,9 @@ func (l *fastLoop) irregular(flux []byte, words []uint64) {
 			// A false pulse or an overflow word: its time joins the next interval.
 			l.worst = one * one / 4
 			continue
+		}
+		if run > longestRun {
+			l.worst = one * one / 4
 		}
 		err := l.phase - run<<16
 		l.phase = err - err>>2

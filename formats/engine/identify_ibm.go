@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"halftrack/formats/disk"
@@ -63,10 +64,10 @@ func plainZone(s shape, density float64) disk.Zone {
 // misfit says how badly a named format suits a disk; infinity means not at all.
 func (c census) misfit(f *disk.Format, usual shape, cyls, heads int, density float64) float64 {
 	want := shapeOf(f, 0)
-	// On a disk of a few tracks, the first or last sector may simply be lost.
+	// Where little was read, the first or last sector may simply be lost.
 	lost := want.count - usual.count
 	if want.encoding != usual.encoding || want.size != usual.size || usual.first < want.first ||
-		usual.first+usual.count > want.first+want.count || lost > 0 && (len(c) > 3 || lost > want.count/3 || !c.hasRoom(want.count)) ||
+		usual.first+usual.count > want.first+want.count || lost > 0 && (len(c) > 3 && 5*len(c.all()) > 4*len(c)*usual.count || lost > want.count/3 || !c.hasRoom(want.count)) ||
 		cyls > f.Cyls+7 || f.SwappedSides != c.swapped(usual) {
 		return math.Inf(1)
 	}
@@ -105,7 +106,9 @@ func (c census) hasRoom(count int) bool {
 			gaps = append(gaps, fraction(finds[i].Arc.Start-finds[i-1].Arc.Start))
 		}
 	}
-	return median(gaps)*float64(count) < 1.005
+	// Lost sectors make some gaps twice as long.
+	slices.Sort(gaps)
+	return len(gaps) == 0 || gaps[len(gaps)/4]*float64(count) < 1.005
 }
 
 // swapped reports whether the headers name the other side, as a 1581's do.

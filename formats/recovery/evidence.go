@@ -41,20 +41,35 @@ type event struct {
 	disputed, crowded bool
 }
 
+// findPairs marks as crowded the events that are closer than the jitter of the
+// combined passes explains, and those beside a crowded one, since noise scatters
+// the votes for the two pulses of a pair.
+func (e *Evidence) findPairs(jitter float32, code *encoding.Code) {
+	shortest := float64(code.MinRun) * e.CellNS
+	was, count := false, 0
+	for i := 1; i < len(e.events); i++ {
+		before, ev := &e.events[i-1], &e.events[i]
+		is, gap := ev.crowded, (ev.ns-before.ns)/shortest
+		if (is || was) && gap < 0.75 || !before.disputed && !ev.disputed && gap < min(1-6.5*float64(jitter), 0.65) {
+			before.crowded, ev.crowded = true, true
+			count++
+		}
+		was = is
+	}
+	// The more pairs there are, the plainer it is that the drive makes them.
+	e.singleCost = 2 + 1.3*float32(math.Log1p(float64(count)))
+}
+
 // spreadNoise gives each event the timing error of its neighbourhood, and no
 // less than that of the whole stretch.
 func (e *Evidence) spreadNoise(code *encoding.Code) {
 	const reach, floor = 12, 0.04
 	sums := make([]float32, len(e.Err)+1)
-	crowded := 0
 	for i, err := range e.Err {
-		if sums[i+1] = sums[i] + min(err*err, 0.25); e.events[e.eventOf[i]].crowded {
-			crowded++
-		}
+		sums[i+1] = sums[i] + min(err*err, 0.25)
 	}
-	// The more pairs there are, the plainer it is that the drive makes them.
-	e.singleCost = 2 + 1.3*float32(math.Log1p(float64(crowded)/2))
 	whole := max(sums[len(e.Err)]/float32(max(len(e.Err), 1)), floor*floor)
+	e.findPairs(sqrt(whole), code)
 	flaws := e.flaws(sums, whole, code)
 	near := 0
 	for i := range e.events {

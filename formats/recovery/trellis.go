@@ -161,7 +161,7 @@ func (t *Trellis) advance(i int32) {
 	}
 	for k := range t.paths {
 		p, skip := t.paths[k], alone
-		if pair && p.event == i-2 && ev.skip > skip && t.evidence.events[i-1].skip > skip {
+		if pair && p.event == i-2 && ev.skip >= skip && t.evidence.events[i-1].skip >= t.evidence.singleCost {
 			skip = min(pairCost-t.evidence.singleCost, 0)
 		}
 		if p.outlook+lost < t.best+beam {
@@ -239,7 +239,7 @@ func (t *Trellis) extend(p *path, i int32, cost float32, cells int, runs []int) 
 		return
 	}
 	// A long gap could hide more transitions than are tried.
-	if len(runs) > 1 && cells > (maxLost+1)*t.field.Code.MinRun+1 {
+	if cells > (maxLost+1)*t.field.Code.MinRun+1 {
 		q.strain = math.MaxFloat32
 	}
 	var surprise float32
