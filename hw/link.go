@@ -2,7 +2,6 @@ package hw
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"time"
 )
@@ -47,6 +46,12 @@ func (l *Link) fail(err error) error {
 	return err
 }
 
+// unplugged keeps the system's own words for the trace, as they tell a user nothing.
+func (l *Link) unplugged(cause error) error {
+	l.Trace.add("!", cause.Error())
+	return ErrUnplugged
+}
+
 // Send hands data to the port in one write.
 func (l *Link) Send(data []byte) error {
 	l.Trace.addBytes(">", data)
@@ -62,7 +67,7 @@ func (l *Link) Send(data []byte) error {
 	select {
 	case err := <-done:
 		if err != nil {
-			return l.fail(fmt.Errorf("%w (%w)", ErrUnplugged, err))
+			return l.fail(l.unplugged(err))
 		}
 		return nil
 	case <-time.After(l.timeout()):
@@ -152,7 +157,7 @@ func (l *Link) poll(buf []byte, wait time.Duration) (int, error) {
 		n, err = l.Port.Read(buf)
 	}
 	if err != nil {
-		return 0, fmt.Errorf("%w (%w)", ErrUnplugged, err)
+		return 0, l.unplugged(err)
 	}
 	return n, nil
 }

@@ -237,5 +237,5 @@ func (c *Capture) images() []*disk.Image {
 	if c.Earlier != nil {
 		images = slices.Clone(c.Earlier.Sources)
 	}
-	return append(images, c.image(c.kept()))
+	return append(images, c.Image())
 }

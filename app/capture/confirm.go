@@ -128,6 +128,9 @@ func sameData(a, b []byte) bool {
 	return bytes.Equal(a, b) || slices.EqualFunc(a, b, func(x, y byte) bool { return x == ^y })
 }
 
+// Image returns what has been read so far. It stays as it is if the capture goes on.
+func (c *Capture) Image() *disk.Image { return c.image(c.kept()) }
+
 // Disk decodes what has been read so far, with any earlier captures.
 func (c *Capture) Disk(ctx context.Context) (*disk.Disk, error) {
 	return c.decoder.Decode(ctx, c.images()...)

@@ -27,7 +27,7 @@ func (c *Capture) encode(ctx context.Context) (files [][]byte, err error) {
 		return nil, errors.New("no track has been read yet")
 	}
 	// The earlier captures are left out, since after a restart they may not be loaded.
-	d, err := c.decoder.Decode(ctx, c.image(c.kept()))
+	d, err := c.decoder.Decode(ctx, c.Image())
 	if err != nil {
 		return nil, err
 	}

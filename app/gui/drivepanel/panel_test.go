@@ -140,6 +140,7 @@ func TestAnUnpluggedCaptureIsOfferedAtTheNextStart(t *testing.T) {
 	d.expect("disconnected")
 	d.restart()
 	d.expect("An unfinished capture was found")
+	d.app.See(d.host.Window, "The disk is “DISK-0001")
 	d.real.Clear(virtual.Unplug)
 	d.drive.setBoards([]devices.Device{{Port: "COM4", Title: "Greaseweazle on COM4", ID: board.ID}})
 	if d.drive.chosen.Port != "COM4" || d.options.settings().Revolutions != 2 {

@@ -73,7 +73,7 @@ func (p *Panel) showTwins(twins []catalog.Twin) {
 		text = twins[0].String()
 	}
 	if len(twins) > 1 {
-		text += fmt.Sprintf(" Other copies in the collection: %d.", len(twins)-1)
+		text += fmt.Sprintf(" The collection has %d copies of it.", len(twins))
 	}
 	p.twins.SetText(text)
 	uikit.Show(text != "", p.twins)
