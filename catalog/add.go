@@ -92,6 +92,8 @@ type arrival struct {
 	parcel   parcel
 	earlier  int
 	already  bool
+	// alone says that some of those captures could not be read.
+	alone bool
 }
 
 // errOvertaken says that a record got another capture while this one was decoded.
@@ -129,10 +131,10 @@ func (l *Library) prepare(ctx context.Context, a *arrival) (*disk.Disk, error) {
 		r, err := l.settled(ctx, a.disk)
 		if err == nil {
 			// Files that are away for now must not keep a capture out. Load merges them when they are back.
-			earlier, _ := l.images(r)
+			earlier, away := l.images(r)
 			var d *disk.Disk
 			if d, err = decode(ctx, append(r.Captures, a.capture), append(earlier, images...)); err == nil {
-				a.earlier, a.fallback = len(r.Captures), r.Title
+				a.earlier, a.fallback, a.alone = len(r.Captures), r.Title, away != nil
 				return d, nil
 			}
 		}
@@ -140,7 +142,7 @@ func (l *Library) prepare(ctx context.Context, a *arrival) (*disk.Disk, error) {
 			return nil, err
 		}
 	}
-	a.disk, a.earlier = 0, 0
+	a.disk, a.earlier, a.alone = 0, 0, false
 	return decode(ctx, []Capture{a.capture}, images)
 }
 
@@ -194,7 +196,11 @@ func (c *change) file(a *arrival) error {
 		return err
 	}
 	a.capture.Files = c.deliver(r, a.parcel)
-	r.Captures, r.Contents, a.disk = append(r.Captures, a.capture), a.contents, r.ID
+	// A few tracks read again, while the earlier files are away, are not the whole disk.
+	if !a.alone || a.contents.Trusted > r.Contents.Trusted {
+		r.Contents = a.contents
+	}
+	r.Captures, a.disk = append(r.Captures, a.capture), r.ID
 	return c.put(r)
 }
 

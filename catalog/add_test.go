@@ -66,3 +66,13 @@ func TestFurtherCaptureIsMergedAndOverwritesNothing(t *testing.T) {
 	}
 	wantWhole(t, l)
 }
+
+func TestCaptureIsKeptWhileTheEarlierOneIsAway(t *testing.T) {
+	l := newLibrary(t)
+	r := get(t, l, shelve(t, l, sampler(), ".d64"))
+	must(t, os.Remove(l.Path(r, r.Files()[0])))
+	filed, err := l.AddCapture(t.Context(), NewCapture{Disk: r.ID, SCP: [][]byte{encoded(t, sampler(15), ".g64")}})
+	if must(t, err); len(filed.Record.Captures) != 2 || filed.Record.Contents.Quality != Good {
+		t.Errorf("the record has %s", filed.Record.Contents.Verdict)
+	}
+}

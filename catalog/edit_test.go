@@ -142,3 +142,18 @@ func TestInventoryRecordsWaitForTheirCaptures(t *testing.T) {
 		}
 	}
 }
+
+func TestPhotographIsTurnedAsTheCameraWasHeld(t *testing.T) {
+	picture := image.NewGray(image.Rect(0, 0, 3, 2))
+	picture.Pix[0] = 255
+	exif := "\xFF\xD8\xFF\xE1..Exif\x00\x00MM\x00*\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00\x06\x00\x00"
+	turned := upright(picture, []byte(exif))
+	if turned.Bounds().Dx() != 2 || turned.At(1, 0) != picture.At(0, 0) {
+		t.Error("the top left corner is not at the top right")
+	}
+	for cut := range len(exif) {
+		if upright(picture, []byte(exif[:cut])) != picture {
+			t.Errorf("%d bytes of Exif turn the picture", cut)
+		}
+	}
+}

@@ -62,7 +62,7 @@ type Library struct {
 	// writing queues this process's writers, which SQLite would have poll.
 	writing sync.Mutex
 	stage   stage
-	orders  orderCache
+	scans   scanCache
 }
 
 // DefaultDir is $HALFTRACK_LIBRARY, or "Halftrack Library" in the home folder.
@@ -111,13 +111,13 @@ func open(ctx context.Context, dir string, options Options, steps []string) (*Li
 	}
 	address := url.URL{
 		Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(filepath.Join(dir, databaseName)), "/"),
-		RawQuery: "_txlock=immediate&_busy_timeout=60000&_synchronous=FULL&_cache_size=-16000",
+		RawQuery: "_txlock=immediate&_busy_timeout=60000&_synchronous=FULL&_cache_size=-8000",
 	}
 	db, err := sql.Open("sqlite3", address.String())
 	if err != nil {
 		return nil, err
 	}
-	db.SetMaxIdleConns(4)
+	db.SetMaxIdleConns(6)
 	l := &Library{dir: dir, options: options, db: db}
 	if err := l.migrate(ctx, steps); err != nil {
 		_ = db.Close()

@@ -75,7 +75,7 @@ func (l *Library) DeletePhoto(ctx context.Context, id int64, name string) error 
 	})
 }
 
-// Photo decodes a photograph of a record.
+// Photo decodes a photograph of a record, and turns it as the camera was held.
 func (l *Library) Photo(r *Record, f File) (image.Image, error) {
 	blobs, err := l.readAll(r, []File{f})
 	if err != nil {
@@ -85,5 +85,8 @@ func (l *Library) Photo(r *Record, f File) (image.Image, error) {
 		return nil, fmt.Errorf("%s is too large to show", f.Path)
 	}
 	picture, _, err := image.Decode(bytes.NewReader(blobs[0].data))
-	return picture, err
+	if err != nil {
+		return nil, err
+	}
+	return upright(picture, blobs[0].data), nil
 }

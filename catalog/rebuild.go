@@ -9,6 +9,7 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
+	"strings"
 )
 
 // Rebuilt is the result of [Rebuild].
@@ -84,7 +85,20 @@ func (l *Library) sidecars() (folders []string, problems []Problem) {
 		}
 		return nil
 	})
-	return folders, problems
+	// Purging a disk deletes its folder, which therefore must not hold other disks.
+	parents := map[string]bool{}
+	for _, folder := range folders {
+		for dir := path.Dir(folder); dir != "."; dir = path.Dir(dir) {
+			parents[dir] = true
+		}
+	}
+	return slices.DeleteFunc(folders, func(folder string) bool {
+		shared := parents[folder] || strings.TrimRight(folder, "/0123456789") == disksDir && strings.Count(folder, "/") < 2
+		if shared {
+			problems = append(problems, Problem{l.abs(path.Join(folder, sidecarName)), "a disk needs a folder of its own"})
+		}
+		return shared
+	}), problems
 }
 
 func (l *Library) readSidecar(folder string) (*Record, error) {

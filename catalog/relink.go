@@ -107,7 +107,7 @@ func (l *Library) relinkDisk(ctx context.Context, id int64, places map[string]st
 			if r.Folder == folder || f.Outside {
 				continue
 			}
-		case place == "":
+		case place == "", f.Outside && l.Keeps(place): // Another disk's copy may be purged.
 			result.Missing = append(result.Missing, fault)
 			continue
 		case f.Outside:
@@ -129,7 +129,7 @@ func (l *Library) relinkDisk(ctx context.Context, id int64, places map[string]st
 	err = l.alter(ctx, []int64{id}, func(c *change, present *Record) error {
 		present.Folder = r.Folder
 		present.eachFile(func(f *File) {
-			if place := places[f.SHA256]; f.Outside && place != "" && l.lost(present, *f) {
+			if place := places[f.SHA256]; f.Outside && place != "" && !l.Keeps(place) && l.lost(present, *f) {
 				f.Path = l.portable(place)
 			}
 		})

@@ -79,9 +79,10 @@ func TestRebuildTakesInStrangersAndNamesUnusableSidecars(t *testing.T) {
 	must(t, os.CopyFS(l.abs("disks/gift"), os.DirFS(other.abs(get(t, other, 1).Folder))))
 	writeFile(t, l.abs("disks/torn/record.json"), []byte(`{"halftrack_record": 1, "id`))
 	writeFile(t, l.abs("disks/stray/record.json"), []byte(`{"halftrack_record": 1, "id": 9, "contents": {"quality": "good"}, "photos": [{"path": "../../x"}]}`))
+	must(t, os.CopyFS(l.abs("disks/000"), os.DirFS(l.abs("disks/gift"))))
 	for range 2 {
 		result, err := l.Rebuild(t.Context())
-		if must(t, err); result.Disks != 2 || len(result.Problems) != 2 || get(t, l, 2).Name() != "A (2) Stranger" {
+		if must(t, err); result.Disks != 2 || len(result.Problems) != 3 || get(t, l, 2).Name() != "A (2) Stranger" {
 			t.Errorf("the result is %+v", result)
 		}
 	}

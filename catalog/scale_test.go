@@ -116,9 +116,10 @@ func BenchmarkLarge(b *testing.B) {
 			}
 		})
 	}
-	b.Run("Search/one letter, new order", func(b *testing.B) {
+	b.Run("Search/one letter, nothing cached", func(b *testing.B) {
 		for i := 0; b.Loop(); i++ {
-			page(b, l, Query{Text: "s", Order: Orders()[i%len(Orders())]})
+			l.scans.lists = nil
+			page(b, l, Query{Text: "s", System: "Commodore", Order: Orders()[i%len(Orders())]})
 		}
 	})
 	b.Run("OpenList", func(b *testing.B) {

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"golang.org/x/sync/errgroup"
 )
 
 // Order is a column to sort by.
@@ -59,23 +61,60 @@ func (l *Library) Search(ctx context.Context, q Query) ([]int64, error) {
 	if q.Order != "" && !slices.Contains(Orders(), q.Order) {
 		return nil, fmt.Errorf("disks cannot be sorted by %q", q.Order)
 	}
-	// Each condition is one scan of an index. A join would look up every disk
-	// that a common word finds, which takes several times as long.
-	ids, err := l.ordered(ctx, q)
-	if terms := queryWords(q.Text); err == nil && len(terms) > 0 {
-		ids, err = l.narrow(ctx, ids, "SELECT docid AS id FROM words WHERE words MATCH ?", strings.Join(terms, "* ")+"*")
-	} else if signs := fold(oneLine(q.Text)); err == nil && signs != "" {
-		ids, err = l.narrow(ctx, ids, "SELECT id FROM disks WHERE removed = ? AND instr(title_key, ?)", q.Removed, signs)
+	revision, err := l.Revision(ctx)
+	if err != nil {
+		return nil, err
 	}
-	for kind, value := range q.filters() {
-		if err == nil && value != "" {
-			ids, err = l.narrow(ctx, ids, "SELECT disk AS id FROM facets WHERE removed = ? AND kind = ? AND folded = ?", q.Removed, kind, fold(oneLine(value)))
-		}
+	// Each condition is one scan of an index, and they run side by side. A join
+	// would look up every disk that a common word finds, which is far slower.
+	scans := q.scans()
+	lists := make([][]int64, len(scans))
+	var group errgroup.Group
+	for i, s := range scans {
+		group.Go(func() (err error) {
+			if lists[i] = l.scans.get(revision, s); lists[i] == nil {
+				if lists[i], err = idList(ctx, l.db, s.query, s.args...); err == nil {
+					l.scans.put(revision, s, lists[i])
+				}
+			}
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, explain(err)
+	}
+	ids := slices.Clone(lists[0])
+	for _, found := range lists[1:] {
+		ids = intersect(ids, found)
 	}
 	if q.Descending {
 		slices.Reverse(ids)
 	}
-	return ids, explain(err)
+	return ids, nil
+}
+
+// A scan is a query for the numbers of disks.
+type scan struct {
+	query string
+	args  []any
+	// lasting says that it stays the same while one types.
+	lasting bool
+}
+
+// scans lists the scan that gives the order, and then one for each condition.
+func (q Query) scans() []scan {
+	scans := []scan{{"SELECT id FROM disks WHERE removed = ? ORDER BY " + q.Order.column() + ", id", []any{q.Removed}, true}}
+	if terms := queryWords(q.Text); len(terms) > 0 {
+		scans = append(scans, scan{"SELECT docid AS id FROM words WHERE words MATCH ?", []any{strings.Join(terms, "* ") + "*"}, false})
+	} else if signs := fold(oneLine(q.Text)); signs != "" {
+		scans = append(scans, scan{"SELECT id FROM disks WHERE removed = ? AND instr(title_key, ?)", []any{q.Removed, signs}, false})
+	}
+	for kind, value := range q.filters() {
+		if value != "" {
+			scans = append(scans, scan{"SELECT disk AS id FROM facets WHERE removed = ? AND kind = ? AND folded = ?", []any{q.Removed, kind, fold(oneLine(value))}, true})
+		}
+	}
+	return scans
 }
 
 // queryWords drops the words that another implies, and bounds a pasted page.
@@ -91,50 +130,45 @@ func queryWords(text string) []string {
 	return terms[:min(len(terms), 64)]
 }
 
-// narrow keeps the disks that a query gives too.
-func (l *Library) narrow(ctx context.Context, ids []int64, query string, args ...any) ([]int64, error) {
-	found, err := idList(ctx, l.db, query, args...)
+// intersect keeps, in their order, the disks that were found too.
+func intersect(ids, found []int64) []int64 {
 	if len(found) == 0 {
-		return nil, err
+		return nil
 	}
 	wanted := make([]bool, slices.Max(found)+1)
 	for _, id := range found {
 		wanted[id] = true
 	}
-	return slices.DeleteFunc(ids, func(id int64) bool { return id >= int64(len(wanted)) || !wanted[id] }), err
+	return slices.DeleteFunc(ids, func(id int64) bool { return id >= int64(len(wanted)) || !wanted[id] })
 }
 
-// An orderCache holds the last order used, which stays the same while one types.
-type orderCache struct {
-	mu       sync.Mutex
-	query    string
-	revision int64
-	ids      []int64
+// A scanCache holds the results of the latest lasting scans, which must not be changed.
+type scanCache struct {
+	mu    sync.Mutex
+	lists map[string][]int64
+}
+
+func (c *scanCache) get(revision int64, s scan) []int64 {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.lists[fmt.Sprint(revision, s)]
+}
+
+func (c *scanCache) put(revision int64, s scan, ids []int64) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.lists == nil || len(c.lists) > 10 {
+		c.lists = map[string][]int64{}
+	}
+	if s.lasting {
+		c.lists[fmt.Sprint(revision, s)] = ids
+	}
 }
 
 // Revision is a number that grows with each change to the library, by any process.
 func (l *Library) Revision(ctx context.Context) (int64, error) {
 	revision, err := one[int64](ctx, l.db, "SELECT number FROM revision")
 	return revision, explain(err)
-}
-
-func (l *Library) ordered(ctx context.Context, q Query) ([]int64, error) {
-	revision, err := one[int64](ctx, l.db, "SELECT number FROM revision")
-	if err != nil {
-		return nil, err
-	}
-	query := fmt.Sprintf("SELECT id FROM disks WHERE removed = %t ORDER BY %s, id", q.Removed, q.Order.column())
-	cache := &l.orders
-	cache.mu.Lock()
-	defer cache.mu.Unlock()
-	if cache.query != query || cache.revision != revision {
-		ids, err := idList(ctx, l.db, query)
-		if err != nil {
-			return nil, err
-		}
-		cache.query, cache.revision, cache.ids = query, revision, ids
-	}
-	return slices.Clone(cache.ids), nil
 }
 
 // searchText is everything by which a disk can be found.

@@ -62,7 +62,7 @@ func newEditor(s *Screen) *editor {
 			e.manyOnly = add("Untag", e.dropTags)
 		}
 	}
-	e.tabs = container.NewAppTabs(append([]*container.TabItem{container.NewTabItem("Details", container.NewVScroll(container.NewPadded(form)))}, e.facts.tabs...)...)
+	e.tabs = container.NewAppTabs(append([]*container.TabItem{container.NewTabItem("Details", container.NewVScroll(container.New(layout.NewCustomPaddedLayout(0, 0, 0, 2*theme.Padding()), form)))}, e.facts.tabs...)...)
 	e.open = &widget.Button{Text: "Open", Icon: theme.VisibilityIcon(), Importance: widget.HighImportance, OnTapped: func() { s.open(e.ids[0]) }}
 	e.save = widget.NewButtonWithIcon("Save", theme.ConfirmIcon(), e.apply)
 	e.remove = widget.NewButtonWithIcon("Remove", theme.DeleteIcon(), func() { s.remove(e.ids) })

@@ -82,7 +82,7 @@ func runJob[T any](s *Screen, doing string, work func(context.Context, catalog.P
 	f.bar.SetValue(0)
 	f.say("", nil)
 	f.running.Show()
-	uikit.Relayout(s.content.(*fyne.Container))
+	uikit.Relayout(s.content)
 	uikit.Run(&s.tasks, func(ctx context.Context) (T, error) {
 		defer context.AfterFunc(ctx, stop)()
 		var last time.Time
@@ -95,7 +95,7 @@ func runJob[T any](s *Screen, doing string, work func(context.Context, catalog.P
 	}, func(result T, err error) {
 		stop()
 		f.running.Hide()
-		uikit.Relayout(s.content.(*fyne.Container))
+		uikit.Relayout(s.content)
 		s.Reload()
 		switch {
 		case errors.Is(err, context.Canceled):

@@ -31,7 +31,7 @@ type Screen struct {
 	widget.BaseWidget
 	host    Host
 	tasks   uikit.Tasks
-	content fyne.CanvasObject
+	content *fyne.Container
 
 	filters *filters
 	browser *browser
@@ -55,10 +55,9 @@ func New(host Host) *Screen {
 	s.footer, s.editor, s.browser, s.empty = newFooter(s), newEditor(s), newBrowser(s), newEmptyState()
 	s.filters = newFilters(s)
 	s.side = container.NewBorder(nil, nil, widget.NewSeparator(), nil, container.NewStack(uikit.Strut(340, 0), s.editor.content))
-	top := container.NewVBox(
-		container.NewBorder(nil, nil, nil, container.NewHBox(s.browser.switcher, s.menus()), s.filters.text),
-		s.filters.content, widget.NewSeparator())
-	s.content = container.NewPadded(container.NewBorder(top, s.footer.content, nil, s.side, container.NewStack(s.browser.content, s.empty.content)))
+	top := container.NewBorder(nil, nil, nil, container.NewHBox(s.browser.switcher, s.menus()), s.filters.text)
+	list := container.NewBorder(container.NewVBox(container.NewHScroll(s.filters.content), widget.NewSeparator()), nil, nil, nil, s.browser.content, s.empty.content)
+	s.content = container.NewPadded(container.NewBorder(top, s.footer.content, nil, s.side, list))
 	s.Reload()
 	s.watch()
 	return s
@@ -186,7 +185,7 @@ func (s *Screen) explainEmpty(found int, query catalog.Query, err error) {
 	uikit.Show(found == 0, s.empty.content)
 	uikit.Show(found > 0, s.browser.content)
 	uikit.Show(found > 0 || s.filters.active(), s.side)
-	uikit.Relayout(s.content.(*fyne.Container))
+	uikit.Relayout(s.content)
 }
 
 // change runs a short edit, which closing the window does not cut off, and reloads.

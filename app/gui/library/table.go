@@ -5,6 +5,7 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/layout"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
@@ -99,13 +100,14 @@ func newTable(b *browser) *table {
 	t := &table{browser: b}
 	t.Length, t.UpdateItem, t.HideSeparators = func() int { return len(b.ids) }, showItem, true
 	t.CreateItem = func() fyne.CanvasObject {
-		layout := columnLayout(columns())
-		cells := container.New(layout)
-		for range layout {
+		all := columnLayout(columns())
+		cells := container.New(all)
+		for range all {
 			cells.Objects = append(cells.Objects, uikit.Line(""))
 		}
-		return newItem(b, cells, func(row catalog.Row) {
-			for i, c := range layout {
+		dense := container.New(layout.NewCustomPaddedLayout(-theme.Padding(), -theme.Padding(), 0, 0), cells)
+		return newItem(b, dense, func(row catalog.Row) {
+			for i, c := range all {
 				if label := cells.Objects[i].(*widget.Label); c.text == nil {
 					showQuality(label, row)
 				} else if text := shortened(c.text(row), 200); text != label.Text {
