@@ -47,7 +47,7 @@ func (a *App) Driver() fyne.Driver { return a.driver }
 // Until runs what is sent to the UI thread until a condition holds.
 func (a *App) Until(what string, done func() bool) {
 	a.tb.Helper()
-	for deadline := time.Now().Add(3 * time.Minute); !done(); time.Sleep(2 * time.Millisecond) {
+	for deadline := time.Now().Add(3 * time.Minute); !done(); time.Sleep(15 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			a.tb.Fatal("timed out waiting for " + what)
 		}

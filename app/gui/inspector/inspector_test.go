@@ -184,5 +184,5 @@ func TestADiskWithTwoFormats(t *testing.T) {
 		t.Errorf("the export offered is %q", b.exported)
 	}
 	b.stage.format.SetSelectedIndex(1)
-	b.See(b.w, d.Others[0].Verdict())
+	b.See(b.w, diskdraw.NewScene(d.Others[0]).Verdict())
 }
