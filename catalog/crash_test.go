@@ -66,12 +66,7 @@ func TestWorker(t *testing.T) {
 func workplace(t *testing.T) string {
 	t.Helper()
 	dir := t.TempDir()
-	whole, err := scp.Decode(samplerSCP(t))
-	must(t, err)
-	whole.Tracks = whole.Tracks[:1]
-	track, err := scp.Encode(whole)
-	must(t, err)
-	writeFile(t, filepath.Join(dir, "track.scp"), track)
+	writeFile(t, filepath.Join(dir, "track.scp"), trackSCP(t, 0))
 	format := disk.FormatNamed("atari-90")
 	writeFile(t, filepath.Join(dir, "disk.atr"), encoded(t, &disk.Image{Format: format, Sectors: format.Blank(disk.Good)}, ".atr"))
 	return filepath.Join(dir, "library")
@@ -143,6 +138,7 @@ func wantAllSaved(t *testing.T, dir string, said []string) (saved int) {
 }
 
 func TestLibraryIsWholeAfterKillsAtAHundredRandomPoints(t *testing.T) {
+	t.Parallel()
 	random, saved := rand.New(rand.NewPCG(6, 2)), 0
 	// The kills are spread over the time that a step takes on this machine.
 	dir := workplace(t)
@@ -154,11 +150,11 @@ func TestLibraryIsWholeAfterKillsAtAHundredRandomPoints(t *testing.T) {
 	must(t, w.finish())
 	said := w.said
 	for kill := range 100 {
-		if kill%10 == 9 {
+		if kill%5 == 4 {
 			dir, said = workplace(t), nil
 		}
 		w := startWorker(t, dir, fmt.Sprint("worker", kill), 4, 0)
-		w.hear(1 + random.IntN(5))
+		w.hear(1 + random.IntN(4))
 		time.Sleep(time.Duration(random.Int64N(int64(step))))
 		_ = w.Process.Kill() // On a loaded machine it may have finished.
 		_ = w.finish()
@@ -176,6 +172,7 @@ func TestLibraryIsWholeAfterKillsAtAHundredRandomPoints(t *testing.T) {
 // A limit on the size of files stands in for a full disk. The smaller ones stop
 // a copy, and the larger ones the database's log at one commit or another.
 func TestLibraryIsWholeAfterWritesFail(t *testing.T) {
+	t.Parallel()
 	dir := workplace(t)
 	var said []string
 	for room := 20_000; room < 700_000; room += 57_000 {

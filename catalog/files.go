@@ -103,7 +103,7 @@ func (l *Library) pack(blobs []blob) (parcel, error) {
 // unwrapped is the system's reason for an error, without the names of files.
 func unwrapped(err error) error {
 	for {
-		wrapper, ok := err.(interface{ Unwrap() error }) //nolint:errorlint // This is the unwrapping.
+		wrapper, ok := err.(interface{ Unwrap() error })
 		if !ok {
 			return err
 		}

@@ -12,6 +12,7 @@ import (
 	"halftrack/formats/disk"
 	"halftrack/formats/engine"
 	"halftrack/formats/imagefile"
+	"halftrack/formats/imagefile/scp"
 )
 
 func must(tb testing.TB, err error) {
@@ -81,6 +82,17 @@ func samplerSCP(tb testing.TB) []byte {
 	tb.Helper()
 	samplerFlux.Do(func() { samplerFlux.data = encoded(tb, sampler(), ".scp") })
 	return samplerFlux.data
+}
+
+// trackSCP is a capture of one track of the sampler.
+func trackSCP(tb testing.TB, track int) []byte {
+	tb.Helper()
+	im, err := scp.Decode(samplerSCP(tb))
+	must(tb, err)
+	im.Tracks = im.Tracks[track : track+1]
+	data, err := scp.Encode(im)
+	must(tb, err)
+	return data
 }
 
 func writeFile(tb testing.TB, path string, data []byte) string {

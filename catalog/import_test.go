@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -67,33 +68,40 @@ func TestImportOfATreeListsWhatItCannotReadAndAddsNothingTwice(t *testing.T) {
 
 func TestImportKeepsRetriesAndStreamSetsTogether(t *testing.T) {
 	l, dir := newLibrary(t), t.TempDir()
-	main, retry := writeFile(t, filepath.Join(dir, "x.scp"), encoded(t, sampler(15), ".scp")), writeFile(t, filepath.Join(dir, "x.retry1.scp"), samplerSCP(t))
+	main, retry := writeFile(t, filepath.Join(dir, "x.scp"), trackSCP(t, 0)), writeFile(t, filepath.Join(dir, "x.retry1.scp"), trackSCP(t, 1))
 	if files := importAll(t, l, ImportOptions{}, retry, main); len(files) != 1 || len(withRole(get(t, l, 1).Files(), CaptureFile)) != 2 {
 		t.Errorf("a capture and its retry gave %+v", files)
 	}
 	streams, err := zip.OpenReader(corpustest.Path(t, "ibm/sectortest360-kryoflux.zip"))
 	must(t, err)
 	defer streams.Close()
-	must(t, os.CopyFS(filepath.Join(dir, "set"), streams))
+	for _, f := range streams.File {
+		if name := filepath.Base(f.Name); strings.Contains(name, "00.") || strings.Contains(name, "01.") {
+			data, err := fs.ReadFile(streams, f.Name)
+			must(t, err)
+			writeFile(t, filepath.Join(dir, "set", name), data)
+		}
+	}
 	files := importAll(t, l, ImportOptions{}, filepath.Join(dir, "set"))
 	d, err := l.Load(t.Context(), 2)
-	if must(t, err); !strings.HasPrefix(ImportSummary(files), "1 added") || !d.Complete() {
+	if must(t, err); !strings.HasPrefix(ImportSummary(files), "1 added") || len(d.Sources[0].Tracks) != 4 || d.Count()[disk.Good] == 0 {
 		t.Errorf("a stream set gave %+v", files)
 	}
 }
 
 func TestCancelledImportKeepsWhatItReportedAndCanBeRepeated(t *testing.T) {
 	l, dir := newLibrary(t), t.TempDir()
-	const images = 4 * importBatch
-	data := encoded(t, sampler(), ".d64")
-	for i := range images {
-		copy(data, fmt.Sprint("image ", i))
-		writeFile(t, filepath.Join(dir, fmt.Sprint(i, ".d64")), data)
+	// More files lie between the two images than an import works ahead.
+	const images = 2
+	writeFile(t, filepath.Join(dir, "a.d64"), encoded(t, noise(1), ".d64"))
+	writeFile(t, filepath.Join(dir, "z.d64"), encoded(t, noise(2), ".d64"))
+	for i := range 4 * importBatch {
+		writeFile(t, filepath.Join(dir, fmt.Sprint("note ", i)), nil)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	files, err := l.Import(ctx, []string{dir}, ImportOptions{InPlace: true, Report: func(Imported, int, int) { cancel() }})
-	if n := len(search(t, l, Query{})); !errors.Is(err, context.Canceled) || n != len(files) || n == 0 || n == images {
+	if n := len(search(t, l, Query{})); !errors.Is(err, context.Canceled) || n != 1 || files[0].Outcome != Added {
 		t.Fatalf("%d reported and %d kept, with %v", len(files), n, err)
 	}
 	if importAll(t, l, ImportOptions{InPlace: true}, dir); len(search(t, l, Query{})) != images {

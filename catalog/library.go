@@ -123,7 +123,7 @@ func open(ctx context.Context, dir string, options Options, steps []string) (*Li
 		_ = db.Close()
 		return nil, err
 	}
-	// A library on a full disk must still open; the work stays queued.
+	// A folder that cannot be written must not keep the library shut; its work stays queued.
 	_ = l.settle(ctx, nil)
 	l.sweep(ctx)
 	return l, nil

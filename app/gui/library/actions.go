@@ -152,10 +152,6 @@ func reporter[T any](s *Screen, title string, describe func(T) (string, []string
 	}
 }
 
-func (s *Screen) showHealth() {
-	reporter(s, "Health of the collection", shelve.DescribeHealth)(s.health)
-}
-
 func (s *Screen) verify() {
 	runJob(s, "Verifying", s.host.Library.Verify, reporter(s, "Verified", shelve.DescribeCheck))
 }

@@ -203,10 +203,12 @@ func (e *editor) apply() {
 	e.save.Disable()
 	e.stopLoad()
 	e.saving++
+	s.footer.say("Saving…", nil)
 	uikit.Run(&s.tasks, func(ctx context.Context) (struct{}, error) {
 		return struct{}{}, s.host.Library.Update(context.WithoutCancel(ctx), edit, ids...)
 	}, func(_ struct{}, err error) {
 		e.saving--
+		s.footer.say("", nil)
 		switch same := slices.Equal(ids, e.ids); {
 		case err != nil:
 			if uikit.ShowError(s.host.Window, "The changes were not saved", err); same {

@@ -190,10 +190,11 @@ func (s *Screen) explainEmpty(found int, query catalog.Query, err error) {
 
 // change runs a short edit, which closing the window does not cut off, and reloads.
 func (s *Screen) change(failure string, edit func(context.Context) error, then func()) {
+	s.footer.say("Saving…", nil)
 	uikit.Run(&s.tasks, func(ctx context.Context) (struct{}, error) {
 		return struct{}{}, edit(context.WithoutCancel(ctx))
 	}, func(_ struct{}, err error) {
-		if err != nil {
+		if s.footer.say("", nil); err != nil {
 			uikit.ShowError(s.host.Window, failure, err)
 		} else if then != nil {
 			then()

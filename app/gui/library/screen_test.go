@@ -124,6 +124,11 @@ func TestImportMergeVerifyAndOpen(t *testing.T) {
 	b.see("broken.g64: damaged file")
 	b.press("Close")
 	b.see("21 faulty")
+	b.app.Until("the health", func() bool { return b.health.NeedsRead == 2 })
+	test.Tap(b.footer.health)
+	if b.press("Show"); b.filters.query().Quality != catalog.Damaged {
+		t.Errorf("the first bar with disks leads to %+v", b.filters.query())
+	}
 	b.findDuplicates()
 	b.press("Merge #2 into #1")
 	b.see("683 of 683 sectors good")

@@ -32,7 +32,7 @@ type pictureKey struct {
 	captures int
 }
 
-// mostPictures bounds the wall's memory, at a quarter of a megabyte each.
+// mostPictures bounds the wall's memory.
 const mostPictures = 300
 
 func newWall(b *browser) *wall {
@@ -77,7 +77,7 @@ func setPicture(picture *canvas.Image, to image.Image) {
 	uikit.Show(to != nil, picture)
 }
 
-// shrunk scales a photograph down, so that the UI thread need not.
+// shrunk scales a picture down, so that the UI thread need not.
 func shrunk(picture image.Image, longest int) image.Image {
 	size := picture.Bounds().Size()
 	side := max(size.X, size.Y)
@@ -108,9 +108,13 @@ func (w *wall) drawNext() {
 	}
 	w.drawing = true
 	keys := slices.Clone(w.wanted[max(len(w.wanted)-6, 0):])
+	size := int(160 * max(w.browser.screen.host.Window.Canvas().Scale(), 1))
 	uikit.Run(&w.browser.screen.tasks, func(ctx context.Context) (pictures []image.Image, _ error) {
 		for _, key := range keys {
 			picture, _ := w.browser.screen.host.Library.Thumbnail(ctx, key.id) // Opening the disk says what is wrong.
+			if picture != nil {
+				picture = shrunk(picture, size)
+			}
 			pictures = append(pictures, picture)
 		}
 		return pictures, nil
