@@ -238,3 +238,14 @@ func TestAtariAndTRS80AreToldApartByContents(t *testing.T) {
 		}
 	}
 }
+
+// Taken for plain FM, an Atari disk would have every byte inverted.
+func TestAWornAtariDiskIsStillOne(t *testing.T) {
+	im := stored("atari-90", 5, 1)
+	for i := 18; i < len(im.Sectors); i += 18 {
+		im.Sectors[i].Status = disk.Missing
+	}
+	if got := decode(t, healthy.capture(master.Bits(decode(t, im)), 1, 0)); got.Format.Name != "atari-90" {
+		t.Errorf("with sector 1 on one track only, it is read as %s", got.Format.Title)
+	}
+}

@@ -64,10 +64,9 @@ func plainZone(s shape, density float64) disk.Zone {
 // misfit says how badly a named format suits a disk; infinity means not at all.
 func (c census) misfit(f *disk.Format, usual shape, cyls, heads int, density float64) float64 {
 	want := shapeOf(f, 0)
-	// Where little was read, the first or last sector may simply be lost.
 	lost := want.count - usual.count
 	if want.encoding != usual.encoding || want.size != usual.size || usual.first < want.first ||
-		usual.first+usual.count > want.first+want.count || lost > 0 && (len(c) > 3 && 5*len(c.all()) > 4*len(c)*usual.count || lost > want.count/3 || !c.hasRoom(want.count)) ||
+		usual.first+usual.count > want.first+want.count || lost > 0 && !c.mayHaveLost(want, usual) ||
 		cyls > f.Cyls+7 || f.SwappedSides != c.swapped(usual) {
 		return math.Inf(1)
 	}
@@ -98,17 +97,25 @@ func (c census) misfit(f *disk.Format, usual shape, cyls, heads int, density flo
 	return misfit
 }
 
-// hasRoom reports whether the sectors lie close enough for a track to hold so many.
-func (c census) hasRoom(count int) bool {
+// mayHaveLost reports whether a disk that shows only part of a shape could have
+// that shape: the rest turns up somewhere, or so little was read that it may be
+// lost on every track; and the sectors are close enough for a track to hold them all.
+func (c census) mayHaveLost(want, seen shape) bool {
+	all := c.all()
+	glimpsed := slices.ContainsFunc(all, func(f *find) bool { return want.holds(f) && !seen.holds(f) })
+	if !glimpsed && len(c) > 3 && 10*len(all) > 9*len(c)*seen.count {
+		return false
+	}
 	var gaps []float64
 	for _, finds := range c {
 		for i := 1; i < len(finds); i++ {
-			gaps = append(gaps, fraction(finds[i].Arc.Start-finds[i-1].Arc.Start))
+			// A gap much longer than a sector has a lost one in it.
+			if gap := fraction(finds[i].Arc.Start - finds[i-1].Arc.Start); gap < 1.8*(finds[i].Arc.End-finds[i].Arc.Start) {
+				gaps = append(gaps, gap)
+			}
 		}
 	}
-	// Lost sectors make some gaps twice as long.
-	slices.Sort(gaps)
-	return len(gaps) == 0 || gaps[len(gaps)/4]*float64(count) < 1.005
+	return median(gaps)*float64(want.count) < 1.005 && (c.density() > 0 || 3*seen.count >= 2*want.count)
 }
 
 // swapped reports whether the headers name the other side, as a 1581's do.
