@@ -11,6 +11,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/capture"
+	"halftrack/app/condition"
 	"halftrack/app/gui/uikit"
 	"halftrack/formats/disk"
 	"halftrack/hw"
@@ -36,10 +37,10 @@ func (p *Panel) ReadAgain(d *disk.Disk, id int64) {
 	case bad == 0:
 		uikit.Inform(p.host.Window, title, "This disk has no track that another read could improve.")
 	case id == 0:
-		uikit.Inform(p.host.Window, title, "This file is not in the catalog, so there is no record to add the new reads to. Import it, and open it from the catalog.")
+		uikit.Inform(p.host.Window, title, "This file is not in the catalog, so there is no record to add the new reads to. Choose File > Add to the catalog first.")
 	default:
-		text := fmt.Sprintf("Tracks to read again: %d. Clean the disk if it needs it, and put it in the drive (%s). Halftrack checks that it is the same disk, and keeps the earlier capture.",
-			bad, p.drive.chosen.Title)
+		text := fmt.Sprintf("This reads %s again. Clean the disk if it needs it, and put it in the drive (%s). Halftrack checks that it is the same disk, and keeps the earlier capture.",
+			condition.Count(bad, "track"), p.drive.chosen.Title)
 		uikit.Ask(p.host.Window, title, text, "Read", widget.HighImportance, func() {
 			if p.free(title) && p.batch.commit() {
 				p.batch.identifier = ""
