@@ -9,8 +9,8 @@ import (
 	"halftrack/formats/encoding"
 )
 
-// MaxPasses is the most passes that are combined.
-const MaxPasses = 32
+// maxPasses is the most passes that are combined.
+const maxPasses = 32
 
 // A Combiner merges passes. Its memory is reused, so the evidence that it
 // returns lasts until its next call.
@@ -19,7 +19,7 @@ type Combiner struct {
 	points          [][]point
 	clusters, spare []cluster
 	// weights holds, for each block, that of each pass in use.
-	weights  [][MaxPasses]float32
+	weights  [][maxPasses]float32
 	evidence Evidence
 }
 
@@ -47,7 +47,7 @@ func differing(a Pass, atA int, b Pass, atB int) int32 {
 // pass, which should be the best, is the one that the others are lined up with.
 func (c *Combiner) Combine(passes []Pass, length int, code *encoding.Code) *Evidence {
 	const unrelated = 0.2
-	passes = passes[:min(len(passes), MaxPasses)]
+	passes = passes[:min(len(passes), maxPasses)]
 	offsets := make([]int32, length/blockCells+1)
 	c.weights = slices.Grow(c.weights[:0], len(offsets))[:len(offsets)]
 	clear(c.weights)

@@ -9,7 +9,13 @@ import (
 )
 
 // maxRisk is the greatest chance of a wrong result at which one is trusted.
-const maxRisk = 1e-5
+// Jitter of roughJitter cells hides flaws that the costs then leave out, so
+// with a short checksum it calls for roughRisk instead.
+const (
+	maxRisk     = 1e-5
+	roughRisk   = 3e-7
+	roughJitter = 0.08
+)
 
 // A Result is the likeliest contents of a field, with the odds.
 type Result struct {
@@ -68,7 +74,8 @@ func (t *Trellis) result() *Result {
 	}
 	// One very unlikely step means that the damage is not of a kind that the
 	// costs describe, and then a short checksum is the only witness.
-	if t.ended.strain > beam && t.field.CheckBits < 16 {
+	jitter, _ := t.evidence.Timing(t.start, t.start+t.field.Symbols*t.field.Code.Width)
+	if t.field.CheckBits < 16 && (t.ended.strain > beam || jitter > roughJitter && result.Risk > roughRisk) {
 		result.Trusted = false
 	}
 	return result

@@ -40,8 +40,9 @@ type search struct {
 	evidence *Evidence
 	field    *encoding.Field
 	tail     []byte
-	// lead is the empty cells between the first transition and the field.
-	lead int
+	// start is the field's first cell, and lead the empty cells between the
+	// transition before it and that.
+	start, lead int
 	// centre and spread bound a transition's peak shift, given the run before it.
 	centre, spread [clock.Runs]float32
 	best           float32
@@ -103,7 +104,7 @@ func (t *Trellis) Decode(e *Evidence, at int, field *encoding.Field, tail []byte
 		return nil
 	}
 	t.begin(e, field, tail)
-	t.lead = at - 1 - int(e.Cell[first])
+	t.start, t.lead = at, at-1-int(e.Cell[first])
 	start := path{grid: e.Centre[first], cell: float64(e.Length[first]), sigma: 1, key: key{event: e.eventOf[first]}}
 	if t.lead == 0 {
 		start.state = 1
