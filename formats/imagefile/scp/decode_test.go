@@ -174,7 +174,7 @@ func TestDamageCostsOnlyItsTrack(t *testing.T) {
 
 func TestSharedFluxIsBounded(t *testing.T) {
 	data := file{tracks: map[int][]turn{0: {{600, bytes.Repeat(words(160), 5000)}}}}.bytes()
-	for slot := range Slots {
+	for slot := range maxSlots {
 		le.PutUint32(data[headerSize+4*slot:], tableEnd)
 	}
 	if im := tracktest.Decode(t, Decode, data, "far more flux"); len(im.Tracks) > 5 {

@@ -19,7 +19,7 @@ func Encode(im *disk.Image) ([]byte, error) {
 		return nil, err
 	}
 	var tracks []*track
-	var splices [Slots]uint32
+	var splices [maxSlots]uint32
 	size := 4096
 	for slot, read := range l.reads {
 		if read != nil {

@@ -31,7 +31,7 @@ func encode(tb rapid.TB, im *disk.Image) []byte {
 func TestRoundTrip(t *testing.T) {
 	tracktest.Check(t, func(t *rapid.T) {
 		want := &disk.Image{Slotted: true}
-		for _, slot := range tracktest.Steps(t, Slots) {
+		for _, slot := range tracktest.Steps(t, maxSlots) {
 			intervals := rapid.SliceOfN(rapid.Uint32Range(1, 200000), 1, 40).Draw(t, "intervals")
 			turn := disk.Flux{Cells: disk.PackCells(intervals)}
 			flux := &disk.Flux{TickNS: 25, Index: []int64{0}, Indexed: true, Splice: rapid.Int64Range(0, 1000).Draw(t, "splice")}

@@ -10,7 +10,7 @@ const (
 	halfChunk = "HALF"
 )
 
-func (r *reader) readExtensions() (splices [Slots]uint32, halfTracks bool) {
+func (r *reader) readExtensions() (splices [maxSlots]uint32, halfTracks bool) {
 	name, block, _ := cutChunk(r.data[min(tableEnd, len(r.data)):])
 	if name != "EXTS" {
 		return splices, false
@@ -22,7 +22,7 @@ func (r *reader) readExtensions() (splices [Slots]uint32, halfTracks bool) {
 			halfTracks = true
 		case spliceChunk:
 			r.im.Set("Write splices", "recorded")
-			for slot := range min(Slots, len(body)/4-1) {
+			for slot := range min(maxSlots, len(body)/4-1) {
 				splices[slot] = le.Uint32(body[4+4*slot:])
 			}
 		}
@@ -42,9 +42,9 @@ func appendChunk(out []byte, name string, body []byte) []byte {
 	return append(le.AppendUint32(append(out, name...), uint32(len(body))), body...)
 }
 
-func appendExtensions(out []byte, splices [Slots]uint32, halfTracks bool) []byte {
+func appendExtensions(out []byte, splices [maxSlots]uint32, halfTracks bool) []byte {
 	var block []byte
-	if splices != [Slots]uint32{} {
+	if splices != [maxSlots]uint32{} {
 		body := make([]byte, 4)
 		for _, ticks := range splices {
 			body = le.AppendUint32(body, ticks)

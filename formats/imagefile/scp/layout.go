@@ -9,7 +9,7 @@ import (
 
 // A layout is an image's reads as the file's table will hold them.
 type layout struct {
-	reads [Slots]*disk.Flux
+	reads [maxSlots]*disk.Flux
 	// oddHalves says that odd slots hold half-tracks and not side 1.
 	oddHalves bool
 	// fine says that neighbouring slots are a 96 tpi step apart.
@@ -41,8 +41,8 @@ func arrange(im *disk.Image) (*layout, error) {
 		if !l.oddHalves {
 			slot = 2*slot + track.Head
 		}
-		if slot < 0 || slot >= Slots || track.Head < 0 || track.Head > 1 {
-			return nil, fmt.Errorf("%w: step %d of side %d lies outside the %d slots of an SCP file", disk.ErrUnsupported, track.Step, track.Head, Slots)
+		if slot < 0 || slot >= maxSlots || track.Head < 0 || track.Head > 1 {
+			return nil, fmt.Errorf("%w: step %d of side %d lies outside the %d slots of an SCP file", disk.ErrUnsupported, track.Step, track.Head, maxSlots)
 		}
 		if l.reads[slot] == nil {
 			l.reads[slot] = track.Flux

@@ -11,12 +11,12 @@ import (
 	"halftrack/formats/disk"
 )
 
-// Slots is the number of reads that a file can hold, one for each cylinder and head.
-const Slots = 168
+// maxSlots is the number of reads that a file can hold, one for each cylinder and head.
+const maxSlots = 168
 
 const (
 	headerSize = 16
-	tableEnd   = headerSize + 4*Slots
+	tableEnd   = headerSize + 4*maxSlots
 	entrySize  = 12 // of a revolution in a track's header
 	baseTickNS = 25
 )
