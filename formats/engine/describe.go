@@ -11,7 +11,7 @@ import (
 
 // describe fills in what a sector holds and where it lies.
 func (s *session) describe(k *slot, header, data verdict) *find {
-	f := &find{angle: k.angle}
+	f := &find{angle: k.angle, claimRisk: header.risk}
 	f.Encoding, f.Placed, f.ID, f.Risk, f.Method = s.codec.Encoding, true, -1, data.risk, data.method
 	size := s.size
 	if header.valid {

@@ -152,7 +152,7 @@ func (s *session) rule(f *find, header, data verdict, look look) {
 	}
 	// Where the header is merely worn, the sector's place may yet vouch for it.
 	f.header = nil
-	if header.read != nil && look.header.deliberate() {
+	if header.read != nil && (!header.valid || header.read.Kind == encoding.OddMark) && look.header.deliberate() {
 		f.Status, f.Fault, f.Cause = disk.Bad, disk.HeaderChecksum, look.header.cause(header)
 		if header.read.Kind == encoding.OddMark {
 			f.Fault = disk.NoHeader

@@ -177,3 +177,10 @@ func FuzzDecode(f *testing.F) {
 		master.Bits(d)
 	})
 }
+
+func TestADiskWithNothingTrustedStillHasItsBestGuesses(t *testing.T) {
+	_, capture := captured(t, "cbm-1541", 2, damage{revolutions: 1, noise: 0.02, grain: 0.15, patches: 20, drop: 0.02})
+	if d := decode(t, capture); d.Format == nil || d.Count()[disk.Bad]+d.Count()[disk.Doubtful] < 30 {
+		t.Errorf("%s", d.Verdict())
+	}
+}

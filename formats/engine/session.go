@@ -62,9 +62,36 @@ func (s *session) run() {
 	if s.deep {
 		s.fillGaps()
 	}
+	first := len(s.finds)
 	for _, k := range s.slots {
 		if f := s.judge(k); f != nil {
 			s.finds = append(s.finds, f)
+		}
+	}
+	if s.deep {
+		acceptClaims(s.finds[first:])
+	}
+}
+
+// acceptClaims names sectors by headers that passed on thin evidence, where the
+// rest of the track bears them out: they name the same track and disk as most,
+// and a number that no other has. Untrusted data loses nothing by a wrong name.
+func acceptClaims(finds []*find) {
+	const maxRisk = 1e-4
+	var addresses []disk.Address
+	claims := map[int]int{}
+	for _, f := range finds {
+		if f.claim != nil {
+			addresses = append(addresses, f.claim.Address)
+			claims[f.ID]++
+		}
+	}
+	usual, count := commonest(addresses)
+	for _, f := range finds {
+		worn := f.header == nil && f.claim != nil && f.Fault != disk.NoHeader && f.Fault != disk.HeaderChecksum
+		if worn && count > 2 && f.claim.Address == usual && claims[f.ID] == 1 &&
+			(!f.Status.Trusted() || f.claimRisk > 0 && f.claimRisk < maxRisk) {
+			f.header = f.claim
 		}
 	}
 }

@@ -49,6 +49,8 @@ type find struct {
 	disk.Sector
 	// header is nil where it could not be trusted, and claim where it did not even pass.
 	header, claim *encoding.Header
+	// claimRisk is the chance that recovery misread the header, or 0 if it was not tried.
+	claimRisk float64
 	// angle is that of the header's start, and cellsPerTurn the recording's density.
 	angle, cellsPerTurn float64
 	// joined says that the verdict rests on joining a read's end to its start.

@@ -46,7 +46,13 @@ func dataPeriod(sightings []*sighting, stored, lengthNS float64) float64 {
 	if votes := near(stored); 2*len(votes) >= len(best) {
 		best = votes
 	}
-	return median(best)
+	// Where few headers are read, more may happen to be two revolutions apart than one.
+	const slowTurnNS = 300e6
+	period := median(best)
+	if period > slowTurnNS && (len(near(period/2)) > 0 || math.Abs(2*stored/period-1) < tolerance) {
+		return period / 2
+	}
+	return period
 }
 
 // findTurns sets where a read's revolutions start. The stored boundaries hold

@@ -60,7 +60,7 @@ func (c *Combiner) Combine(passes []Pass, length int, code *encoding.Code) *Evid
 			c.collect(i, p, offsets, 0.5*float32(code.MinRun))
 		}
 	}
-	c.shareTrouble()
+	c.shareTrouble(passes[0].Read.alone)
 	c.group(0.35 + 0.3*float32(code.MinRun))
 	c.vote(passes[0], code)
 	return &c.evidence
@@ -94,7 +94,8 @@ func (c *Combiner) collect(index int, p Pass, offsets []int32, near float32) {
 
 // shareTrouble lowers the weight of a pass that looks calm where the others do
 // not: a weak patch is a place on the disk, whether or not it shows each time.
-func (c *Combiner) shareTrouble() {
+// Where a pass is the only one, it weighs no more than alone.
+func (c *Combiner) shareTrouble(alone float32) {
 	for b := range c.weights {
 		weights := c.weights[b][:len(c.points)]
 		var sum, count float32
@@ -104,7 +105,9 @@ func (c *Combiner) shareTrouble() {
 			}
 		}
 		for i := range weights {
-			weights[i] = min(weights[i], sum/max(count, 1)+0.5)
+			if weights[i] = min(weights[i], sum/max(count, 1)+0.5); count == 1 {
+				weights[i] = min(weights[i], alone)
+			}
 		}
 	}
 }

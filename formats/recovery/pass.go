@@ -29,6 +29,8 @@ const (
 type Read struct {
 	clock.Grid
 	weights []float32
+	// alone is the most weight that it can have with no other pass to check it.
+	alone float32
 }
 
 // Weigh rates each stretch of the fitted read. Weak patches give themselves
@@ -36,12 +38,14 @@ type Read struct {
 func (r *Read) Weigh(code *encoding.Code) {
 	blocks := r.Len/blockCells + 1
 	squares, counts, odd := make([]float32, blocks+2), make([]float32, blocks+2), make([]float32, blocks+2)
+	odds := 0
 	for i := 1; i < len(r.Cell); i++ {
 		b := min(int(r.Cell[i])/blockCells, blocks-1) + 1
 		squares[b] += min(r.Err[i]*r.Err[i], 0.25)
 		counts[b]++
 		if run := int(r.Cell[i] - r.Cell[i-1]); run < code.MinRun || run > code.MaxRun+1 {
 			odd[b]++
+			odds++
 		}
 	}
 	r.weights = slices.Grow(r.weights[:0], blocks)[:blocks]
@@ -54,6 +58,12 @@ func (r *Read) Weigh(code *encoding.Code) {
 	}
 	slices.Sort(sampled)
 	usual := max(sampled[len(sampled)*2/5], 0.02)
+	// Grainy media hide their weak patches. A lost transition may then be anywhere,
+	// and is about as common as the impossible intervals that do show.
+	const grainy = 0.05
+	if r.alone = calmWeight; usual > grainy && odds > 0 {
+		r.alone = float32(math.Log(float64(len(r.Cell)) / float64(odds)))
+	}
 	for b, jitter := range r.weights {
 		weight := max(calmWeight-22*(jitter/usual-1.15), troubledWeight)
 		if odd[b]+odd[b+1]+odd[b+2] > 0 {
