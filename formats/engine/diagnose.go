@@ -57,6 +57,8 @@ func (g sign) deliberate() bool { return g.steady() && g.outlier < 0.25 }
 // cause diagnoses a field that could not be trusted.
 func (g sign) cause(v verdict) disk.Cause {
 	switch {
+	case v.valid && g.passes == 1 && v.risk > 0:
+		return disk.WeakSignal // a second pass would settle it
 	case g.deliberate() && v.read != nil && v.read.faults == 0 && v.read.tail:
 		return disk.Protection
 	case g.steady() && v.read != nil && v.read.faults <= 2 && v.read.tail:

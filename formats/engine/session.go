@@ -61,6 +61,11 @@ func (s *session) run() {
 	s.learnHabits(all)
 	if s.deep {
 		s.fillGaps()
+		for _, fit := range s.fits {
+			if fit != nil && !s.calm {
+				fit.Suspect()
+			}
+		}
 	}
 	first := len(s.finds)
 	for _, k := range s.slots {

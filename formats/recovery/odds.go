@@ -3,18 +3,21 @@ package recovery
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 
 	"halftrack/formats/encoding"
 )
 
 // maxRisk is the greatest chance of a wrong result at which one is trusted.
-// Jitter of roughJitter cells hides flaws that the costs then leave out, so
-// with a short checksum it calls for roughRisk instead.
+// The costs leave out what jitter of roughJitter cells hides, and what fewer
+// than amplePasses fail to outvote, so with a short checksum either calls for
+// roughRisk instead.
 const (
 	maxRisk     = 1e-5
 	roughRisk   = 3e-7
 	roughJitter = 0.08
+	amplePasses = 5
 )
 
 // A Result is the likeliest contents of a field, with the odds.
@@ -75,7 +78,8 @@ func (t *Trellis) result() *Result {
 	// One very unlikely step means that the damage is not of a kind that the
 	// costs describe, and then a short checksum is the only witness.
 	jitter, _ := t.evidence.Timing(t.start, t.start+t.field.Symbols*t.field.Code.Width)
-	if t.field.CheckBits < 16 && (t.ended.strain > beam || jitter > roughJitter && result.Risk > roughRisk) {
+	rough := jitter > roughJitter || bits.OnesCount32(t.evidence.Used) < amplePasses
+	if t.field.CheckBits < 16 && (t.ended.strain > beam || rough && result.Risk > roughRisk) {
 		result.Trusted = false
 	}
 	return result

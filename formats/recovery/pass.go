@@ -31,6 +31,8 @@ type Read struct {
 	weights []float32
 	// alone is the most weight that it can have with no other pass to check it.
 	alone float32
+	// jitter is its usual timing error in cells.
+	jitter float32
 }
 
 // Weigh rates each stretch of the fitted read. Weak patches give themselves
@@ -58,11 +60,9 @@ func (r *Read) Weigh(code *encoding.Code) {
 	}
 	slices.Sort(sampled)
 	usual := max(sampled[len(sampled)*2/5], 0.02)
-	// Grainy media hide their weak patches. A lost transition may then be anywhere,
-	// and is about as common as the impossible intervals that do show.
-	const grainy = 0.05
-	if r.alone = calmWeight; usual > grainy && odds > 0 {
-		r.alone = float32(math.Log(float64(len(r.Cell)) / float64(odds)))
+	r.jitter, r.alone = usual, calmWeight
+	if odds > 1 {
+		r.Suspect()
 	}
 	for b, jitter := range r.weights {
 		weight := max(calmWeight-22*(jitter/usual-1.15), troubledWeight)
@@ -73,6 +73,15 @@ func (r *Read) Weigh(code *encoding.Code) {
 			weight = ruinedWeight
 		}
 		r.weights[b] = max(min(weight, calmWeight, calmWeight-75*(jitter-0.11)), ruinedWeight)
+	}
+}
+
+// Suspect notes that the track is damaged somewhere. Grainy media hide their
+// weak patches, so a lost transition may then be anywhere.
+func (r *Read) Suspect() {
+	const grainy, hiddenWeight = 0.045, 7.5
+	if r.jitter > grainy {
+		r.alone = hiddenWeight
 	}
 }
 
