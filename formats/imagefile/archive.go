@@ -1,170 +1,144 @@
 package imagefile
 
 import (
-	"archive/zip"
 	"bytes"
 	"cmp"
-	"compress/gzip"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"path"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/imagefile/internal/archive"
+	"halftrack/formats/imagefile/kryoflux"
 )
 
-const (
-	// plausibleRatio is how far flux usually packs. A stated size is believed
-	// only this far before any bytes have borne it out.
-	plausibleRatio = 32
-	// maxUnpacked and maxRatio refuse a bomb early: only small images, such as
-	// a blank disk's sectors or ideal flux, pack better than maxRatio.
-	maxUnpacked = 128 << 20
-	maxRatio    = 100
-)
+// maxNesting is how many archives may lie inside one another.
+const maxNesting = 3
 
-// unpackLimit is how many bytes an archive of this size may unpack to.
-func unpackLimit(packed int) int {
-	return int(min(max(int64(packed)*maxRatio, maxUnpacked), maxBytes))
-}
+var errNestedTooDeep = fmt.Errorf("%w: archives nested more than %d deep; unpack it first", disk.ErrUnsupported, maxNesting)
 
-func errUnpacksTooFar(packed int) error {
-	return fmt.Errorf("%w: it unpacks to more than %d MB, the limit for an archive of its size", disk.ErrUnsupported, unpackLimit(packed)>>20)
-}
-
-// archiveReader returns the function that opens the image in an archive, or nil.
-func archiveReader(data []byte) func(name string, data []byte, depth int) (*disk.Image, error) {
-	switch {
-	case bytes.HasPrefix(data, []byte("\x1f\x8b\x08")):
-		return decodeGzip
-	case bytes.HasPrefix(data, []byte(zipMemberMark)), bytes.HasPrefix(data, []byte("PK\x05\x06")):
-		return decodeZip
+// decodePacked opens the image in an archive or a compressed file, which lies
+// inside depth others.
+func decodePacked(name string, data []byte, depth int) (*disk.Image, error) {
+	if depth == maxNesting {
+		return nil, errNestedTooDeep
 	}
-	return nil
-}
-
-func decodeGzip(name string, data []byte, depth int) (*disk.Image, error) {
-	stream, err := gzip.NewReader(bytes.NewReader(data))
+	inner, err := archive.Decompress(data)
+	if errors.Is(err, archive.ErrNotArchive) {
+		return decodeArchive(data, depth+1)
+	}
 	if err != nil {
-		return nil, fmt.Errorf("%w: cannot unpack the gzip: %w", disk.ErrMalformed, err)
-	}
-	inner := filepath.Base(name)
-	if extOf(inner) == ".gz" {
-		inner = inner[:len(inner)-len(".gz")]
-	}
-	if !slices.Contains(Extensions(), extOf(inner)) {
-		inner = cmp.Or(stream.Name, inner)
-	}
-	limit := unpackLimit(len(data))
-	stated := int64(binary.LittleEndian.Uint32(data[len(data)-4:]))
-	plain, err := readLimited(stream, int(min(stated, int64(len(data))*plausibleRatio, int64(limit))), limit)
-	if errors.Is(err, errTooLarge) {
-		return nil, errUnpacksTooFar(len(data))
-	}
-	return decodeUnpacked("gzip", inner, plain, err, depth)
-}
-
-// partlyUnpacked judges the result of decoding what a damaged archive gave.
-// Tracks are still of use, since their sectors carry checksums of their own.
-func partlyUnpacked(archive string, im *disk.Image, err, damage error) (*disk.Image, error) {
-	if errors.Is(err, disk.ErrUnsupported) {
 		return nil, err
 	}
-	if err != nil || len(im.Tracks) == 0 {
-		return nil, fmt.Errorf("%w: the %s is truncated or corrupt: %w", disk.ErrMalformed, archive, damage)
+	name = withoutCompression(filepath.Base(name))
+	if !IsImageName(name) {
+		name = cmp.Or(inner.Name, name)
 	}
-	im.Warn(fmt.Sprintf("The %s is truncated or corrupt (%v); what could be unpacked was read.", archive, damage))
-	return im, nil
+	return decodeUnpacked(inner.Kind, name, inner.Data, inner.Damage, depth+1)
+}
+
+// withoutCompression takes an extension such as ".gz" off a name.
+func withoutCompression(name string) string {
+	if slices.Contains(archive.CompressedExtensions(), extOf(name)) {
+		return name[:len(name)-len(filepath.Ext(name))]
+	}
+	return name
+}
+
+// decodeArchive opens the likeliest image in an archive.
+func decodeArchive(data []byte, depth int) (*disk.Image, error) {
+	a, err := archive.Open(bytes.NewReader(data), int64(len(data)))
+	if err != nil {
+		return nil, err
+	}
+	entries := slices.DeleteFunc(newAllowance(int64(len(data))).entries(a), func(e Entry) bool { return e.Size == 0 })
+	slices.SortStableFunc(entries, likelierImage)
+	for _, e := range entries {
+		if e.Err != nil {
+			return nil, e.Err
+		}
+		im, packed, err := decodeMember(a, e, depth)
+		// An inner archive has had a limit of its own, so no second one is tried.
+		if errors.Is(err, ErrUnknown) && !packed {
+			continue
+		}
+		if images := countImages(entries); im != nil && images > 1 {
+			im.Warn(fmt.Sprintf("The %s holds %d images, and %s was opened. Unpack it to open the others.", a.Kind, images, e.Member))
+		}
+		return im, err
+	}
+	if a.Damage != nil {
+		return nil, errDamagedArchive(a.Kind, a.Damage)
+	}
+	return nil, fmt.Errorf("%w: the %s holds none", ErrUnknown, a.Kind)
+}
+
+// likelierImage orders entries: stream sets, the fullest first, then what is
+// named as an image, then the rest. Of equals the larger comes first, which is
+// the flux if there is any.
+func likelierImage(a, b Entry) int {
+	rank := func(e Entry) int {
+		switch {
+		case e.Streams:
+			return 1 + len(e.Files)
+		case e.Image:
+			return 1
+		}
+		return 0
+	}
+	return cmp.Or(cmp.Compare(rank(b), rank(a)), cmp.Compare(b.Size, a.Size))
+}
+
+// decodeMember decodes the image of an entry, without any retries. It also
+// reports whether that was an archive in its turn.
+func decodeMember(a *archive.Archive, e Entry, depth int) (im *disk.Image, packed bool, err error) {
+	if e.Streams {
+		im, err = kryoflux.Decode(e.Files, func(name string) ([]byte, error) {
+			data, err := a.Read(e.members[slices.Index(e.Files, name)])
+			if errors.Is(err, a.Damage) {
+				err = nil // It is reported once, for the whole set.
+			}
+			return data, err
+		})
+		if a.Damage != nil {
+			im, err = partlyUnpacked(a.Kind, im, err, a.Damage)
+		}
+		return im, false, err
+	}
+	data, err := a.Read(e.members[0])
+	if errors.Is(err, disk.ErrUnsupported) {
+		return nil, false, err
+	}
+	im, err = decodeUnpacked(a.Kind, e.Member, data, err, depth)
+	return im, archive.Is(data), err
 }
 
 // decodeUnpacked decodes what came out of an archive, with any error in unpacking it.
-func decodeUnpacked(archive, name string, data []byte, damage error, depth int) (*disk.Image, error) {
+func decodeUnpacked(kind, name string, data []byte, damage error, depth int) (*disk.Image, error) {
 	im, err := decode(name, data, depth)
 	if damage != nil {
-		im, err = partlyUnpacked(archive, im, err, damage)
+		im, err = partlyUnpacked(kind, im, err, damage)
 	}
 	if im != nil {
-		im.Set("Unpacked", fmt.Sprintf("%s, from a %s", name, archive))
+		im.Set("Unpacked", fmt.Sprintf("%s, from a %s", name, kind))
 	}
 	return im, err
 }
 
-// An archive is an open zip, with how many more bytes may be taken from it.
-type archive struct {
-	size, budget int
-}
-
-func (a *archive) read(member *zip.File) ([]byte, error) {
-	if member.Flags&1 != 0 {
-		return nil, fmt.Errorf("%w: %s is protected by a password; unpack it first", disk.ErrUnsupported, member.Name)
-	}
-	if member.UncompressedSize64 > uint64(a.budget) {
-		return nil, errUnpacksTooFar(a.size)
-	}
-	stream, err := member.Open()
-	if err != nil {
+// partlyUnpacked judges the result of decoding what a damaged archive gave.
+// Tracks are still of use, since their sectors carry checksums of their own.
+func partlyUnpacked(kind string, im *disk.Image, err, damage error) (*disk.Image, error) {
+	if errors.Is(err, disk.ErrUnsupported) {
 		return nil, err
 	}
-	defer stream.Close()
-	expected := min(member.UncompressedSize64, min(member.CompressedSize64, uint64(a.size))*plausibleRatio)
-	data, err := readLimited(stream, int(expected), a.budget)
-	a.budget -= len(data)
-	return data, err
+	if err != nil || len(im.Tracks) == 0 {
+		return nil, errDamagedArchive(kind, damage)
+	}
+	im.Warn(fmt.Sprintf("The %s is truncated or corrupt (%v); what could be unpacked was read.", kind, damage))
+	return im, nil
 }
 
-func decodeZip(_ string, data []byte, depth int) (*disk.Image, error) {
-	a := &archive{size: len(data), budget: unpackLimit(len(data))}
-	reader, err := readZip(data)
-	if err == nil {
-		return a.image(reader, depth)
-	}
-	var im *disk.Image
-	if reader, err = salvage(data); err == nil {
-		im, err = a.image(reader, depth)
-	}
-	return partlyUnpacked("zip", im, err, errors.New("its directory is missing"))
-}
-
-func (a *archive) image(reader *zip.Reader, depth int) (*disk.Image, error) {
-	if len(reader.File) > maxMembers {
-		return nil, fmt.Errorf("%w: the zip has more than the limit of %d members", disk.ErrUnsupported, maxMembers)
-	}
-	members := slices.DeleteFunc(reader.File, func(f *zip.File) bool {
-		return f.UncompressedSize64 == 0 || isResourceFork(f.Name)
-	})
-	if im, found, err := a.streams(members); found {
-		return im, err
-	}
-	return a.firstImage(members, depth)
-}
-
-// isResourceFork tells the file that macOS adds beside each real one.
-func isResourceFork(name string) bool { return strings.HasPrefix(path.Base(name), "._") }
-
-// firstImage opens the likeliest member that is an image: one named as an image
-// before others, then the largest, which is the flux if there is any.
-func (a *archive) firstImage(members []*zip.File, depth int) (*disk.Image, error) {
-	exts := Extensions()
-	named := func(f *zip.File) bool { return slices.Contains(exts, extOf(f.Name)) }
-	slices.SortStableFunc(members, func(x, y *zip.File) int { return cmp.Compare(y.UncompressedSize64, x.UncompressedSize64) })
-	likely := slices.DeleteFunc(slices.Clone(members), func(f *zip.File) bool { return !named(f) })
-	for _, member := range slices.Concat(likely, slices.DeleteFunc(members, named)) {
-		data, err := a.read(member)
-		if errors.Is(err, disk.ErrUnsupported) {
-			return nil, err
-		}
-		im, err := decodeUnpacked("zip", member.Name, data, err, depth)
-		// An inner archive has had a budget of its own, so no second one is tried.
-		if errors.Is(err, ErrUnknown) && archiveReader(data) == nil {
-			continue
-		}
-		if im != nil && len(likely) > 1 {
-			im.Warn(fmt.Sprintf("The zip holds %d images, and %s was opened. Unpack it to open the others.", len(likely), member.Name))
-		}
-		return im, err
-	}
-	return nil, fmt.Errorf("%w: the zip holds none", ErrUnknown)
+func errDamagedArchive(kind string, damage error) error {
+	return fmt.Errorf("%w: the %s is truncated or corrupt: %w", disk.ErrMalformed, kind, damage)
 }

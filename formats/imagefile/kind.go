@@ -6,8 +6,10 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/imagefile/internal/archive"
 )
 
 // Level is how much of a disk a kind of file records.
@@ -101,11 +103,13 @@ func detect(data []byte, ext string) (*kind, match) {
 
 // Extensions lists the extensions of the files that can be opened, in lower
 // case and with the dot.
-func Extensions() []string {
-	exts := []string{".gz", ".zip", ".adz"}
+func Extensions() []string { return slices.Clone(extensions()) }
+
+var extensions = sync.OnceValue(func() []string {
+	exts := slices.Concat([]string{".adz"}, archive.Extensions(), archive.CompressedExtensions())
 	for _, k := range kinds() {
 		exts = append(exts, k.exts...)
 	}
 	slices.Sort(exts)
 	return slices.Compact(exts)
-}
+})

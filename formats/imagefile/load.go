@@ -18,6 +18,23 @@ func RetryPath(capture string, n int) string {
 	return fmt.Sprintf("%s.retry%d%s", capture[:len(capture)-len(ext)], n, ext)
 }
 
+// retriesOf lists the files of retries that are present beside a capture.
+func retriesOf(capture string, present func(name string) bool) []string {
+	const captureExt = ".scp"
+	var retries []string
+	for extOf(capture) == captureExt && present(RetryPath(capture, len(retries)+1)) {
+		retries = append(retries, RetryPath(capture, len(retries)+1))
+	}
+	return retries
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+func skippedRetries(err error) string { return fmt.Sprintf("A file of retries was skipped: %v.", err) }
+
 // Load opens one or more images of a disk and decodes them together. A capture
 // brings the retries that lie beside it, and no file is read twice. If a file
 // cannot be opened, the error is that of [Open].
@@ -35,7 +52,7 @@ func Load(ctx context.Context, options engine.Options, paths ...string) (*disk.D
 		case slices.Contains(paths, path):
 			return nil, err
 		default:
-			warnings = append(warnings, fmt.Sprintf("A file of retries was skipped: %v.", err))
+			warnings = append(warnings, skippedRetries(err))
 		}
 	}
 	for _, warning := range warnings {
@@ -57,11 +74,8 @@ func withRetries(paths []string) []string {
 	}
 	for _, path := range paths {
 		add(path)
-		for n := 1; extOf(path) == ".scp"; n++ {
-			if _, err := os.Stat(RetryPath(path, n)); err != nil {
-				break
-			}
-			add(RetryPath(path, n))
+		for _, retry := range retriesOf(path, exists) {
+			add(retry)
 		}
 	}
 	return all

@@ -1,7 +1,6 @@
 package imagefile
 
 import (
-	"archive/zip"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -9,6 +8,7 @@ import (
 	"strings"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/imagefile/internal/bounded"
 	"halftrack/formats/imagefile/kryoflux"
 )
 
@@ -21,60 +21,56 @@ func streamSetOf(path string) string {
 	return strings.ToLower(path[:len(path)-len("00.0.raw")]) + "*"
 }
 
-// openStreams opens the KryoFlux set in a folder that has the named member, or
-// the fullest set if member is "".
-func openStreams(dir, member string) (*disk.Image, error) {
-	entries, err := os.ReadDir(dir)
+// streamSets lists the KryoFlux sets in a folder, the fullest first.
+func streamSets(dir string) ([]Entry, error) {
+	children, err := os.ReadDir(dir)
 	if err != nil {
 		return nil, err
 	}
-	var names []string
-	for _, entry := range entries {
-		if !entry.IsDir() && !isResourceFork(entry.Name()) {
-			names = append(names, entry.Name())
+	var files []listedFile
+	for _, child := range children {
+		if !child.IsDir() && !isSystemFile(child.Name()) && streamSetOf(child.Name()) != "" {
+			files = append(files, statFile(filepath.Join(dir, child.Name())))
 		}
 	}
-	sets := kryoflux.Sets(names)
+	return group(files), nil
+}
+
+// hasFile reports whether one of the entry's files has the name at the end of a path.
+func (e Entry) hasFile(path string) bool {
+	return slices.ContainsFunc(e.Files, func(name string) bool { return strings.EqualFold(filepath.Base(name), filepath.Base(path)) })
+}
+
+// openStreams opens the KryoFlux set in a folder that has the named member, or
+// the fullest set if member is "".
+func openStreams(dir, member string) (*disk.Image, error) {
+	sets, err := streamSets(dir)
+	if err != nil {
+		return nil, err
+	}
 	if member != "" {
-		sets = slices.DeleteFunc(sets, func(set []string) bool {
-			return !slices.ContainsFunc(set, func(name string) bool { return strings.EqualFold(name, member) })
-		})
+		sets = slices.DeleteFunc(sets, func(set Entry) bool { return !set.hasFile(member) })
 	}
 	if len(sets) == 0 {
 		return nil, fmt.Errorf("%w: the folder has no KryoFlux streams, which are named like track00.0.raw", ErrUnknown)
 	}
-	budget := maxBytes
-	return decodeFirstSet(sets, func(name string) ([]byte, error) {
-		data, err := readFile(filepath.Join(dir, name))
-		if budget -= len(data); budget < 0 {
-			return nil, errTooLarge
-		}
-		return data, err
-	})
-}
-
-// streams opens the fullest KryoFlux set in a zip, if one is found.
-func (a *archive) streams(members []*zip.File) (im *disk.Image, found bool, err error) {
-	byName := map[string]*zip.File{}
+	if sets[0].Size > bounded.MaxBytes {
+		return nil, bounded.ErrTooLarge
+	}
 	var names []string
-	for _, member := range members {
-		if byName[member.Name] == nil {
-			byName[member.Name], names = member, append(names, member.Name)
+	for _, path := range sets[0].Files {
+		names = append(names, filepath.Base(path))
+	}
+	im, err := kryoflux.Decode(names, func(name string) ([]byte, error) {
+		f := statFile(filepath.Join(dir, name))
+		if f.err != nil {
+			return nil, f.err
 		}
-	}
-	sets := kryoflux.Sets(names)
-	if len(sets) == 0 {
-		return nil, false, nil
-	}
-	im, err = decodeFirstSet(sets, func(name string) ([]byte, error) { return a.read(byName[name]) })
-	return im, true, err
-}
-
-func decodeFirstSet(sets [][]string, read func(name string) ([]byte, error)) (*disk.Image, error) {
-	im, err := kryoflux.Decode(sets[0], read)
+		return bounded.ReadFile(f.name)
+	})
 	if im != nil && len(sets) > 1 {
 		im.Warn(fmt.Sprintf("There are %d stream sets, and that of %s was opened. To open another, name one of its files, such as %s.",
-			len(sets), sets[0][0], sets[1][0]))
+			len(sets), names[0], filepath.Base(sets[1].Path)))
 	}
 	return im, err
 }
