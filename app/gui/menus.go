@@ -36,8 +36,10 @@ func (s *shell) item(label string, key fyne.KeyName, when func() bool, action fu
 	return item
 }
 
-func (s *shell) hasDisk() bool  { return s.doc.disk != nil }
-func (s *shell) finished() bool { return s.hasDisk() && !s.doc.reading }
+// hasDisk reports whether a disk is on show. No menu acts on one behind the Catalog tab.
+func (s *shell) hasDisk() bool   { return s.doc.disk != nil && !s.inCatalog() }
+func (s *shell) finished() bool  { return s.hasDisk() && !s.doc.reading }
+func (s *shell) canExport() bool { return s.finished() || s.inCatalog() }
 
 func (s *shell) buildMenus() {
 	s.menus.conditions = map[*fyne.MenuItem]func() bool{}
@@ -53,13 +55,18 @@ func (s *shell) buildMenus() {
 	s.menus.main = fyne.NewMainMenu(
 		fyne.NewMenu("File",
 			s.item("Open…", fyne.KeyO, nil, s.pickFile), s.menus.recent,
-			s.item("Add to the catalog", "", func() bool { return len(s.doc.unfiled) > 0 }, func() { s.file(func() {}) }),
+			s.item("Add to the catalog", "", func() bool { return s.hasDisk() && len(s.doc.unfiled) > 0 }, func() { s.file(func() {}) }),
 			fyne.NewMenuItemSeparator(),
-			s.item("Export…", fyne.KeyE, s.finished, func() { s.export("") }),
+			s.item("Export…", fyne.KeyE, s.canExport, s.exportVisible),
+			s.item("Open in emulator", fyne.KeyU, s.canExport, s.emulateVisible),
 			s.item("Save the picture…", fyne.KeyP, s.hasDisk, s.savePicture),
 			s.item("Save a condition report…", "", s.finished, s.saveReport),
 			fyne.NewMenuItemSeparator(),
 			s.item("Settings…", fyne.KeyComma, nil, s.drive.ShowSettings), quit),
+		fyne.NewMenu("Edit",
+			// Undo works in a dialog's fields too, and Fyne gives Ctrl+Z a type of its own.
+			&fyne.MenuItem{Label: "Undo", Shortcut: &fyne.ShortcutUndo{}, Action: s.undo},
+			s.item("Find in the catalog", fyne.KeyF, nil, s.find)),
 		fyne.NewMenu("Disk",
 			s.item("Merge with another capture…", "", s.finished, s.pickMerge),
 			s.item("Decode as another format…", "", s.finished, s.pickFormat),

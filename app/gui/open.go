@@ -12,9 +12,9 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
-	"fyne.io/fyne/v2/dialog"
 	"fyne.io/fyne/v2/widget"
 
+	"halftrack/app/gui/internal/modal"
 	"halftrack/app/gui/uikit"
 	"halftrack/formats/disk"
 	"halftrack/formats/engine"
@@ -68,7 +68,7 @@ func (s *shell) openFile(path string) {
 }
 
 // dropped opens a file. Several, or any dropped on the catalog, are offered for import.
-func (s *shell) dropped(items []fyne.URI) {
+func (s *shell) dropped(at fyne.Position, items []fyne.URI) {
 	var paths []string
 	for _, item := range items {
 		paths = append(paths, filepath.FromSlash(item.Path()))
@@ -77,6 +77,12 @@ func (s *shell) dropped(items []fyne.URI) {
 	case len(paths) == 0 || s.inDialog():
 	case len(paths) == 1 && s.tabs.SelectedIndex() == diskTab:
 		s.openFile(paths[0])
+	case s.inCatalog():
+		if c, ok := fyne.Widget(s.catalog).(interface{ Dropped(fyne.Position, []string) }); ok {
+			c.Dropped(at, paths)
+			return
+		}
+		fallthrough
 	default:
 		s.tabs.SelectIndex(catalogTab)
 		s.catalog.Import(paths)
@@ -122,12 +128,10 @@ func (s *shell) pickFormat() {
 	choice.SetSelectedIndex(0)
 	form := container.NewVBox(uikit.Paragraph("Choose a format if the one detected is wrong. No file is changed."), choice)
 	doc := s.doc
-	uikit.ShowDialog(dialog.NewCustomConfirm("Decode as another format", "Decode", "Cancel", form, func(agreed bool) {
-		if agreed {
-			doc.format = names[choice.SelectedIndex()]
-			s.load("Decoding", "The disk was not decoded", doc, func(ctx context.Context) (*disk.Disk, error) {
-				return engine.Decode(ctx, engine.Options{Format: doc.format}, doc.disk.Sources...)
-			})
-		}
-	}, s.window))
+	modal.New(s.window, "Decode as another format", form, modal.Cancel(), modal.Button{Text: "Decode", Role: modal.Default, Action: func() {
+		doc.format = names[choice.SelectedIndex()]
+		s.load("Decoding", "The disk was not decoded", doc, func(ctx context.Context) (*disk.Disk, error) {
+			return engine.Decode(ctx, engine.Options{Format: doc.format}, doc.disk.Sources...)
+		})
+	}}).Show()
 }

@@ -5,6 +5,7 @@ import (
 
 	"fyne.io/fyne/v2"
 
+	"halftrack/app/gui/internal/prefs"
 	"halftrack/app/gui/uikit"
 )
 
@@ -12,20 +13,15 @@ import (
 type preferences struct{ store fyne.Preferences }
 
 const (
-	preferencesVersion = 1
-	versionKey         = "version"
-	lookKey            = "look"
-	recentKey          = "recentFiles"
+	lookKey   = "look"
+	recentKey = "recentFiles"
+	sizeKey   = "windowSize"
 )
-
-func (p preferences) stamp() {
-	p.store.SetInt(versionKey, max(p.store.Int(versionKey), preferencesVersion))
-}
 
 func (p preferences) look() uikit.Look { return uikit.Look(p.store.String(lookKey)) }
 
 func (p preferences) setLook(look uikit.Look) {
-	p.stamp()
+	prefs.Stamp(p.store)
 	p.store.SetString(lookKey, string(look))
 }
 
@@ -34,10 +30,20 @@ func (p preferences) recent() []string { return slices.Clone(p.store.StringList(
 
 func (p preferences) setRecent(paths []string) {
 	const most = 10
-	p.stamp()
+	prefs.Stamp(p.store)
 	p.store.SetStringList(recentKey, paths[:min(len(paths), most)])
 }
 
 func (p preferences) recentWithout(path string) []string {
 	return slices.DeleteFunc(p.recent(), func(other string) bool { return other == path })
+}
+
+// windowSize is the size at which the window was last closed.
+func windowSize() fyne.Size {
+	size := prefs.Get[fyne.Size](sizeKey)
+	if size.Width <= 0 || size.Height <= 0 {
+		// This leaves room for a title bar on a screen of 1280 by 720.
+		return fyne.NewSize(1270, 680)
+	}
+	return size
 }

@@ -14,6 +14,7 @@ import (
 	"fyne.io/fyne/v2/app"
 
 	_ "halftrack/app/gui/internal/clocale" // keeps Fyne from complaining of the locale
+	"halftrack/app/gui/internal/keyhook"
 	"halftrack/app/gui/uikit"
 	"halftrack/app/version"
 	"halftrack/assets"
@@ -48,7 +49,9 @@ func Run(ctx context.Context, file, libraryDir string) error {
 	}
 	s := start(w, cmp.Or(libraryDir, catalog.DefaultDir()), file)
 	defer context.AfterFunc(ctx, func() { fyne.Do(a.Quit) })()
-	w.ShowAndRun()
+	w.Show()
+	keyhook.Install(w, s.filterKey)
+	a.Run()
 	return s.close()
 }
 
@@ -63,7 +66,6 @@ func newWindow(a fyne.App) (w fyne.Window, err error) {
 	w = a.NewWindow(appName)
 	w.SetMaster()
 	w.SetPadded(false)
-	// This leaves room for a title bar on a screen of 1280 by 720.
-	w.Resize(fyne.NewSize(1270, 680))
+	w.Resize(windowSize())
 	return w, nil
 }

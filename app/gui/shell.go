@@ -8,6 +8,8 @@ import (
 
 	"halftrack/app/gui/drivepanel"
 	"halftrack/app/gui/inspector"
+	"halftrack/app/gui/internal/prefs"
+	"halftrack/app/gui/internal/tip"
 	"halftrack/app/gui/library"
 	"halftrack/app/gui/uikit"
 	"halftrack/catalog"
@@ -72,12 +74,11 @@ func newShell(w fyne.Window, lib *catalog.Library) *shell {
 		container.NewTabItemWithIcon("Disk", theme.MediaRecordIcon(), container.NewBorder(nil, nil, left, nil, container.NewStack(s.welcome, s.inspector.Content))),
 		container.NewTabItemWithIcon("Catalog", theme.StorageIcon(), s.catalog),
 	)
-	// What has the focus would go on taking the keys from behind the other tab.
-	s.tabs.OnSelected = func(*container.TabItem) { w.Canvas().Unfocus() }
-	w.SetContent(container.NewStack(s.tabs, s.notice.build()))
+	s.tabs.OnSelected = func(*container.TabItem) { s.tabChanged() }
+	w.SetContent(tip.Over(s.tabs, s.notice.build()))
 	s.buildMenus()
 	s.showRecent()
-	w.SetOnDropped(func(_ fyne.Position, items []fyne.URI) { s.dropped(items) })
+	w.SetOnDropped(s.dropped)
 	w.SetCloseIntercept(s.quit)
 	w.Canvas().SetOnTypedRune(func(r rune) {
 		if s.inspecting() {
@@ -151,6 +152,7 @@ func (s *shell) saved(id int64) {
 
 // quit closes the window, after asking if the drive is at work.
 func (s *shell) quit() {
+	prefs.Set(sizeKey, s.window.Canvas().Size())
 	if !s.drive.Busy() {
 		s.window.Close()
 		return

@@ -151,9 +151,9 @@ func TestOpeningFilesRightAndWrong(t *testing.T) {
 	if u.see("No disk yet"); !u.item("Export…").Disabled || !u.item("Open recent").Disabled {
 		t.Error("there is nothing to export or to open again")
 	}
-	u.shell.dropped([]fyne.URI{storage.NewFileURI(good)})
+	u.shell.dropped(fyne.Position{}, []fyne.URI{storage.NewFileURI(good)})
 	u.see("683 of 683 sectors good")
-	u.shell.dropped([]fyne.URI{storage.NewFileURI(wrong)})
+	u.shell.dropped(fyne.Position{}, []fyne.URI{storage.NewFileURI(wrong)})
 	u.press("OK")
 	if u.see("sampler.d64"); !slices.Equal(u.shell.prefs.recent(), []string{good}) {
 		t.Errorf("the recent files are %q", u.shell.prefs.recent())
@@ -165,7 +165,7 @@ func TestOpeningFilesRightAndWrong(t *testing.T) {
 	if u.press("OK"); len(u.shell.prefs.recent()) > 0 {
 		t.Error("a file that is gone is still offered")
 	}
-	u.shell.dropped([]fyne.URI{storage.NewFileURI(good), storage.NewFileURI(wrong)})
+	u.shell.dropped(fyne.Position{}, []fyne.URI{storage.NewFileURI(good), storage.NewFileURI(wrong)})
 	u.see("Import images")
 }
 
@@ -191,7 +191,7 @@ func TestExportSaysWhatIsLostAndSparesTheSource(t *testing.T) {
 	if after, _ := os.ReadFile(source); !slices.Equal(before, after) {
 		t.Error("the source was changed")
 	}
-	u.press("OK")
+	u.press("Cancel")
 
 	for item, file := range map[string][2]string{"Save the picture…": {"sampler.png", "\x89PNG"}, "Save a condition report…": {"sampler.html", "<!DOCTYPE"}} {
 		u.choose(item)

@@ -74,3 +74,10 @@ func Relayout(c *fyne.Container) {
 		}
 	}
 }
+
+// Hint returns a Paragraph in the colour of secondary text.
+func Hint(text string) *widget.Label {
+	label := Paragraph(text)
+	label.Importance = widget.LowImportance
+	return label
+}

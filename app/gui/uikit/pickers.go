@@ -1,17 +1,15 @@
 package uikit
 
 import (
-	"errors"
+	"context"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/container"
-	"fyne.io/fyne/v2/dialog"
-	"fyne.io/fyne/v2/storage"
-	"fyne.io/fyne/v2/theme"
-	"fyne.io/fyne/v2/widget"
+	"fyne.io/fyne/v2/driver"
+
+	"halftrack/app/gui/internal/modal"
+	"halftrack/app/gui/internal/system"
 )
 
 // lastFolderKey is the preference that holds where the last file was picked.
@@ -19,7 +17,7 @@ const lastFolderKey = "lastFolder"
 
 func lastFolder() string {
 	dir := fyne.CurrentApp().Preferences().String(lastFolderKey)
-	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+	if !isFolder(dir) {
 		dir, _ = os.UserHomeDir() // With none, the working folder serves.
 	}
 	return dir
@@ -27,123 +25,70 @@ func lastFolder() string {
 
 func rememberFolder(dir string) { fyne.CurrentApp().Preferences().SetString(lastFolderKey, dir) }
 
-// showPicker shows a picker that fills most of the window, where the last one left off.
-func showPicker(w fyne.Window, title string, d *dialog.FileDialog) {
-	if start, err := storage.ListerForURI(storage.NewFileURI(lastFolder())); err == nil {
-		d.SetLocation(start)
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
+}
+
+// onDesktop reports whether a window is a real one, and not a test's.
+func onDesktop(w fyne.Window) bool {
+	_, ok := w.(driver.NativeWindow)
+	return ok
+}
+
+// askSystem shows the system's own file dialog and passes on what is chosen,
+// or calls instead where the system has none.
+func askSystem(w fyne.Window, request system.Request, chosen func(path string), instead func()) {
+	native, ok := w.(driver.NativeWindow)
+	if !ok {
+		instead()
+		return
 	}
-	d.SetTitleText(title)
-	d.SetView(dialog.ListView)
-	d.Show()
-	size := w.Canvas().Size()
-	d.Resize(fyne.NewSize(min(size.Width*0.85, 1000), min(size.Height*0.85, 720)))
+	native.RunNative(func(handle any) {
+		if x11, ok := handle.(driver.X11WindowContext); ok {
+			request.Parent = x11.WindowHandle
+		}
+	})
+	request.Folder = lastFolder()
+	// This keeps the window from being used meanwhile, and is a way out if the dialog never comes.
+	ctx, cancel := context.WithCancel(context.Background())
+	waiting := modal.New(w, request.Title, Paragraph("Choose in the system's file dialog."),
+		modal.Button{Text: "Type a path instead", Action: instead}, modal.Cancel())
+	waiting.OnClosed = cancel
+	waiting.Show()
+	go func() {
+		path, err := system.Choose(ctx, request)
+		fyne.Do(func() {
+			if ctx.Err() != nil {
+				return
+			}
+			waiting.Hide()
+			switch {
+			case err != nil:
+				instead()
+			case path != "":
+				chosen(path)
+			}
+		})
+	}()
 }
 
 // PickFile asks for a file to read. With no extensions it shows every file.
 func PickFile(w fyne.Window, title string, extensions []string, picked func(path string)) {
-	d := dialog.NewFileOpen(func(file fyne.URIReadCloser, err error) {
-		if err != nil {
-			ShowError(w, "The file could not be opened", err)
-		} else if file != nil {
-			_ = file.Close() // Nothing was read.
-			path := filepath.FromSlash(file.URI().Path())
-			rememberFolder(filepath.Dir(path))
-			picked(path)
-		}
-	}, w)
-	if len(extensions) > 0 {
-		d.SetFilter(storage.NewExtensionFileFilter(extensions))
-	}
-	showPicker(w, title, d)
+	pick(w, system.Request{Kind: system.OpenFile, Title: title, Extensions: extensions}, func(path string) {
+		rememberFolder(filepath.Dir(path))
+		picked(path)
+	})
 }
 
 // PickFolder asks for a folder.
 func PickFolder(w fyne.Window, title string, picked func(dir string)) {
-	d := dialog.NewFolderOpen(func(folder fyne.ListableURI, err error) {
-		if err != nil {
-			ShowError(w, "The folder could not be opened", err)
-		} else if folder != nil {
-			dir := filepath.FromSlash(folder.Path())
-			rememberFolder(dir)
-			picked(dir)
-		}
-	}, w)
-	d.SetConfirmText("Choose")
-	showPicker(w, title, d)
+	pick(w, system.Request{Kind: system.OpenFolder, Title: title}, func(dir string) {
+		rememberFolder(dir)
+		picked(dir)
+	})
 }
 
-// A Destination is the part of a dialog that asks where to save. It stands in
-// for Fyne's save dialog, which empties the chosen file before anything can
-// check that it is not a capture, or that the new contents can be made.
-type Destination struct {
-	Content      fyne.CanvasObject
-	window       fyne.Window
-	name, folder *widget.Entry
-	ext          string
-}
-
-// NewDestination suggests a file named after a title, with an extension.
-func NewDestination(w fyne.Window, title, ext string) *Destination {
-	d := &Destination{window: w, name: widget.NewEntry(), folder: widget.NewEntry(), ext: ext}
-	d.name.SetText(fileName(title) + ext)
-	d.folder.SetText(lastFolder())
-	browse := widget.NewButtonWithIcon("Choose…", theme.FolderOpenIcon(), func() { PickFolder(w, "Save in", d.folder.SetText) })
-	d.Content = widget.NewForm(
-		widget.NewFormItem("Name", d.name),
-		widget.NewFormItem("Folder", container.NewBorder(nil, nil, nil, browse, d.folder)))
-	return d
-}
-
-// fileName makes a title safe as the name of a file on any system.
-func fileName(title string) string {
-	const longest = 60
-	runes := []rune(strings.Map(func(c rune) rune {
-		if c < ' ' || strings.ContainsRune(`/\:*?"<>|`, c) {
-			return '_'
-		}
-		return c
-	}, title))
-	if name := strings.Trim(string(runes[:min(len(runes), longest)]), ". "); name != "" {
-		return name
-	}
-	return "disk"
-}
-
-// SetExtension changes the kind of file.
-func (d *Destination) SetExtension(ext string) {
-	d.name.SetText(strings.TrimSuffix(d.name.Text, d.ext) + ext)
-	d.ext = ext
-}
-
-// Confirm calls save with the path, once the user has agreed to replace any file there.
-func (d *Destination) Confirm(save func(path string)) {
-	name, dir := strings.TrimSpace(d.name.Text), strings.TrimSpace(d.folder.Text)
-	if !strings.EqualFold(filepath.Ext(name), d.ext) {
-		name += d.ext
-	}
-	path := name
-	if !filepath.IsAbs(name) {
-		path = filepath.Join(dir, name)
-	}
-	if info, err := os.Stat(filepath.Dir(path)); err != nil || !info.IsDir() {
-		ShowError(d.window, "Nothing was saved", errors.New("there is no folder "+filepath.Dir(path)+"; choose one that exists"))
-		return
-	}
-	rememberFolder(filepath.Dir(path))
-	if _, err := os.Stat(path); err != nil {
-		save(path)
-		return
-	}
-	Ask(d.window, "Replace the file?", path+" exists already.", "Replace", widget.DangerImportance, func() { save(path) })
-}
-
-// PickDestination asks where to save a file, and suggests a name and extension.
-// It does not touch the file.
-func PickDestination(w fyne.Window, title, name, ext string, save func(path string)) {
-	destination := NewDestination(w, name, ext)
-	ShowDialog(dialog.NewCustomConfirm(title, "Save", "Cancel", destination.Content, func(agreed bool) {
-		if agreed {
-			destination.Confirm(save)
-		}
-	}, w))
+func pick(w fyne.Window, request system.Request, picked func(path string)) {
+	askSystem(w, request, picked, func() { showPathDialog(w, request, picked) })
 }

@@ -1,0 +1,55 @@
+// Package keyhook lets a window see a key before the focused widget does.
+//
+// Fyne gives each key to the focused widget alone, and its entries, checks and
+// lists drop Escape and Enter. So the hook is set on the GLFW window beneath.
+package keyhook
+
+import (
+	"fyne.io/fyne/v2"
+	"github.com/go-gl/glfw/v3.3/glfw"
+)
+
+// KeyMenu stands for the Menu key, and for Shift+F10.
+const KeyMenu fyne.KeyName = "Menu"
+
+// Install has filter called for Escape, Enter, the function keys F1 and F5, and
+// [KeyMenu]. A key for which it returns true goes no further. The window must
+// have been shown. Install does nothing to a window of Fyne's test driver.
+func Install(w fyne.Window, filter func(fyne.KeyName) bool) {
+	drawn, ok := w.(interface{ RunWithContext(func()) })
+	if !ok {
+		return
+	}
+	var native *glfw.Window
+	drawn.RunWithContext(func() { native = glfw.GetCurrentContext() })
+	if native == nil {
+		return
+	}
+	var next glfw.KeyCallback
+	// taken holds the keys that are down and were filtered out. Their repeats are
+	// dropped too, so that a held Enter does not answer one dialog after another.
+	taken := map[glfw.Key]bool{}
+	next = native.SetKeyCallback(func(from *glfw.Window, key glfw.Key, scancode int, action glfw.Action, mods glfw.ModifierKey) {
+		if name := nameOf(key, mods); action == glfw.Press {
+			taken[key] = name != "" && filter(name)
+		}
+		if !taken[key] {
+			next(from, key, scancode, action, mods)
+		}
+	})
+}
+
+func nameOf(key glfw.Key, mods glfw.ModifierKey) fyne.KeyName {
+	switch {
+	case key == glfw.KeyF10 && mods == glfw.ModShift:
+		return KeyMenu
+	case mods != 0:
+		return ""
+	}
+	return names[key]
+}
+
+var names = map[glfw.Key]fyne.KeyName{
+	glfw.KeyEscape: fyne.KeyEscape, glfw.KeyEnter: fyne.KeyReturn, glfw.KeyKPEnter: fyne.KeyReturn,
+	glfw.KeyF1: fyne.KeyF1, glfw.KeyF5: fyne.KeyF5, glfw.KeyMenu: KeyMenu,
+}

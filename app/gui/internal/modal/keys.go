@@ -1,0 +1,113 @@
+package modal
+
+import (
+	"cmp"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/widget"
+)
+
+// A TextField is an entry, or a widget that extends one.
+type TextField interface {
+	fyne.Focusable
+	// AcceptsTab is true of an entry with several lines.
+	AcceptsTab() bool
+	Undo()
+}
+
+// asButton returns a widget if it is a button or extends one, and otherwise nil.
+func asButton(f fyne.Focusable) fyne.Tappable {
+	button, hasIcon := f.(interface {
+		fyne.Tappable
+		SetIcon(fyne.Resource)
+	})
+	if _, isField := f.(TextField); isField || !hasIcon {
+		return nil
+	}
+	return button
+}
+
+// PressFocused presses the button that has the focus, and reports whether there is one.
+func PressFocused(c fyne.Canvas) bool {
+	button := asButton(c.Focused())
+	if button != nil {
+		button.Tapped(nil)
+	}
+	return button != nil
+}
+
+// top returns the dialog that is in front, or nil if there is none or a menu covers it.
+func top(c fyne.Canvas) *Dialog {
+	popUp, ok := c.Overlays().Top().(*widget.PopUp)
+	if !ok {
+		return nil
+	}
+	stack, ok := popUp.Content.(*fyne.Container)
+	if !ok || len(stack.Objects) == 0 {
+		return nil
+	}
+	f, ok := stack.Objects[0].(*frame)
+	if !ok {
+		return nil
+	}
+	return f.dialog
+}
+
+// HandleKey gives Escape or Enter to the dialog in front, and reports whether
+// it took the key. The window calls it before the focused widget gets a key.
+func HandleKey(c fyne.Canvas, key fyne.KeyName) bool {
+	d := top(c)
+	if d == nil {
+		return false
+	}
+	switch key {
+	case fyne.KeyEscape:
+		d.escape()
+		return true
+	case fyne.KeyReturn, fyne.KeyEnter:
+		return PressFocused(c) || d.enter(c.Focused())
+	}
+	return false
+}
+
+func (d *Dialog) escape() {
+	dismiss := d.withRole(Dismiss)
+	if dismiss == nil {
+		d.Hide()
+		return
+	}
+	dismiss.Tapped(nil)
+}
+
+func (d *Dialog) enter(focused fyne.Focusable) bool {
+	if field, ok := focused.(TextField); ok && field.AcceptsTab() {
+		return false // Enter starts a new line.
+	}
+	if button := cmp.Or(d.withRole(Default), d.withRole(Dismiss)); button != nil {
+		button.Tapped(nil)
+	}
+	return true
+}
+
+// focusFirst focuses the first text field, or else the first control that is
+// no button. A focused button would take Enter from the default one.
+func (d *Dialog) focusFirst() {
+	c := d.popUp.Canvas
+	var control fyne.Focusable
+	seen := map[fyne.Focusable]bool{}
+	for c.FocusNext(); c.Focused() != nil && !seen[c.Focused()]; c.FocusNext() {
+		focused := c.Focused()
+		seen[focused] = true
+		if _, isField := focused.(TextField); isField {
+			return
+		}
+		if control == nil && asButton(focused) == nil {
+			control = focused
+		}
+	}
+	if control == nil {
+		c.Unfocus()
+		return
+	}
+	c.Focus(control)
+}
