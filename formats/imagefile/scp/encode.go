@@ -34,7 +34,7 @@ func Encode(im *disk.Image) ([]byte, error) {
 	if int64(size) > math.MaxUint32 {
 		return nil, fmt.Errorf("%w: an SCP file cannot exceed 4 GB", disk.ErrUnsupported)
 	}
-	out := appendExtensions(make([]byte, tableEnd, size), splices, l.oddHalves)
+	out := appendExtensions(make([]byte, tableEnd, size), splices, l.oddHalves, stepping(im, l))
 	for _, t := range tracks {
 		le.PutUint32(out[headerSize+4*t.slot:], uint32(len(out)))
 		out = t.appendTo(out)

@@ -115,3 +115,25 @@ func TestWhatDoesNotFitIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestSteppingIsRecordedWithTheDrive(t *testing.T) {
+	for _, c := range []struct {
+		im         *disk.Image
+		wantSteps  int
+		wantPlaces string
+	}{
+		{image(0, 0, 2, 4), 0, "0/0 2/0 4/0"},
+		{image(1, 0, 1, 2), 1, "0/0 1/0 2/0"},
+		{image(2, 0, 2, 4), 1, "0/0 1/0 2/0"},
+		{image(2, 0, 1, 2), 2, "0/0 1/0 2/0"},
+	} {
+		c.im.Set(DriveTPI, "96")
+		got := tracktest.Decode(t, Decode, encode(t, c.im))
+		if got.Get(DriveTPI) != "96" || got.Slotted || got.StepsPerTrack != c.wantSteps || tracktest.Places(got) != c.wantPlaces {
+			t.Errorf("%s: %d steps a track at %s", tracktest.Places(c.im), got.StepsPerTrack, tracktest.Places(got))
+		}
+	}
+	if got := tracktest.Decode(t, Decode, encode(t, image(1, 0, 2))); got.StepsPerTrack != 0 || !got.Slotted {
+		t.Error("a guess was recorded as the stepping of a drive")
+	}
+}

@@ -1,5 +1,11 @@
 package scp
 
+import (
+	"strconv"
+
+	"halftrack/formats/disk"
+)
+
 // An EXTS block may follow the table. It holds chunks of a name, a length and
 // data, and readers skip those they do not know.
 const (
@@ -8,6 +14,11 @@ const (
 	// halfChunk is our own and is empty. It says that odd slots are half-tracks,
 	// which addresses cannot show where those hold no sectors.
 	halfChunk = "HALF"
+	// stepChunk is our own. Its first word is the tracks per inch of the drive.
+	// Its second is how many of the file's steps make one track of the disk, or
+	// 0 if that is unknown; each of them is then one step of the drive. It also
+	// says that odd slots are side 1, unless there is a halfChunk.
+	stepChunk = "STEP"
 )
 
 func (r *reader) readExtensions() (splices [maxSlots]uint32, halfTracks bool) {
@@ -20,6 +31,8 @@ func (r *reader) readExtensions() (splices [maxSlots]uint32, halfTracks bool) {
 		switch name, body, block = cutChunk(block); name {
 		case halfChunk:
 			halfTracks = true
+		case stepChunk:
+			r.readStepping(body)
 		case spliceChunk:
 			r.im.Set("Write splices", "recorded")
 			for slot := range min(maxSlots, len(body)/4-1) {
@@ -28,6 +41,26 @@ func (r *reader) readExtensions() (splices [maxSlots]uint32, halfTracks bool) {
 		}
 	}
 	return splices, halfTracks
+}
+
+func (r *reader) readStepping(body []byte) {
+	if len(body) < 8 {
+		return
+	}
+	r.im.Slotted = false
+	r.im.Set(DriveTPI, strconv.FormatUint(uint64(le.Uint32(body)), 10))
+	if steps := le.Uint32(body[4:]); steps <= 2 {
+		r.im.StepsPerTrack = int(steps)
+	}
+}
+
+// stepping returns the body of a stepChunk, or nil if the image's drive is unknown.
+func stepping(im *disk.Image, l *layout) []byte {
+	tpi, err := strconv.ParseUint(im.Get(DriveTPI), 10, 16)
+	if err != nil {
+		return nil
+	}
+	return le.AppendUint32(le.AppendUint32(nil, uint32(tpi)), uint32(l.stepsPerTrack))
 }
 
 func cutChunk(data []byte) (name string, body, rest []byte) {
@@ -42,7 +75,7 @@ func appendChunk(out []byte, name string, body []byte) []byte {
 	return append(le.AppendUint32(append(out, name...), uint32(len(body))), body...)
 }
 
-func appendExtensions(out []byte, splices [maxSlots]uint32, halfTracks bool) []byte {
+func appendExtensions(out []byte, splices [maxSlots]uint32, halfTracks bool, stepping []byte) []byte {
 	var block []byte
 	if splices != [maxSlots]uint32{} {
 		body := make([]byte, 4)
@@ -53,6 +86,9 @@ func appendExtensions(out []byte, splices [maxSlots]uint32, halfTracks bool) []b
 	}
 	if halfTracks {
 		block = appendChunk(block, halfChunk, nil)
+	}
+	if stepping != nil {
+		block = appendChunk(block, stepChunk, stepping)
 	}
 	if block == nil {
 		return out

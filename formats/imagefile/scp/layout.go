@@ -14,6 +14,8 @@ type layout struct {
 	oddHalves bool
 	// fine says that neighbouring slots are a 96 tpi step apart.
 	fine bool
+	// stepsPerTrack is [disk.Image.StepsPerTrack] for the steps that the file keeps.
+	stepsPerTrack int
 }
 
 // arrange gives each read a slot. Whole tracks take slot 2*track+head, where
@@ -30,6 +32,7 @@ func arrange(im *disk.Image) (*layout, error) {
 	if halves {
 		steps /= 2
 	}
+	l.stepsPerTrack = im.StepsPerTrack / steps
 	for _, track := range im.Tracks {
 		if track.Flux == nil {
 			return nil, fmt.Errorf("%w: an SCP file holds only flux", disk.ErrUnsupported)

@@ -49,6 +49,12 @@ const (
 	FirmwareVersion    = "Firmware version"
 )
 
+// DriveTPI is the field of [disk.Image.Meta] for the pitch of the drive that made
+// a capture: "48", "96" or "135". An image that has it also keeps its
+// [disk.Image.StepsPerTrack] through Encode and Decode. If that is 0, each step
+// is one of the drive.
+const DriveTPI = "Drive tracks per inch"
+
 const (
 	timestampField = "Timestamp"
 	typeField      = "Disk type"
