@@ -3,11 +3,15 @@
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 TESTFLAGS ?=
 
-.PHONY: build run test install uninstall package package-linux package-windows clean
+.PHONY: build cli run test install uninstall package package-linux package-windows clean
 
 build:
 	@packaging/need build
 	go build -o halftrack .
+
+cli:
+	@packaging/need cli
+	go build -o halftrack-cli ./app/halftrack-cli
 
 run:
 	@packaging/need build window
@@ -37,4 +41,4 @@ package-windows:
 	packaging/windows
 
 clean:
-	rm -rf halftrack dist .tools
+	rm -rf halftrack halftrack-cli dist .tools

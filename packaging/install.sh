@@ -22,15 +22,19 @@ esac
 to=${DESTDIR:-}$prefix
 
 files="bin/halftrack
+bin/halftrack-cli
 lib/udev/rules.d/70-halftrack.rules
 share/applications/halftrack.desktop
 share/bash-completion/completions/halftrack
+share/bash-completion/completions/halftrack-cli
 share/doc/halftrack
 share/fish/vendor_completions.d/halftrack.fish
+share/fish/vendor_completions.d/halftrack-cli.fish
 share/icons/hicolor/256x256/apps/halftrack.png
 share/icons/hicolor/scalable/apps/halftrack.svg
 share/mime/packages/halftrack.xml
-share/zsh/vendor-completions/_halftrack"
+share/zsh/vendor-completions/_halftrack
+share/zsh/vendor-completions/_halftrack-cli"
 
 if [ "$(cd "$to" 2>/dev/null && pwd -P)" = "$(cd "$here" && pwd -P)" ]; then
 	echo "PREFIX must be another folder than this one." >&2
@@ -62,7 +66,7 @@ if [ $action = remove ]; then
 	echo "Removed Halftrack from $prefix."
 	exit 0
 fi
-echo "Installed $prefix/bin/halftrack."
+echo "Installed $prefix/bin/halftrack and $prefix/bin/halftrack-cli."
 case $prefix in
 /usr | /usr/local) { udevadm control --reload && udevadm trigger --subsystem-match=tty; } >/dev/null 2>&1 || true ;;
 *)

@@ -33,7 +33,8 @@ var commands []func() *cobra.Command
 // the default one if that is "". It returns when the window closes.
 type Window func(ctx context.Context, file, library string) error
 
-// Run runs the command line and returns the exit status.
+// Run runs the command line and returns the exit status. The window is nil in a
+// program that has none.
 func Run(ctx context.Context, args []string, stdout, stderr io.Writer, window Window) int {
 	root := newRoot(window)
 	root.SetArgs(append([]string{}, args...))

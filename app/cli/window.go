@@ -10,6 +10,9 @@ import (
 	"halftrack/app/version"
 )
 
+const exitStatusHelp = `Exit status: 0 done, and every expected sector is trusted; 3 done, but some are
+not; 1 failed; 2 wrong usage.`
+
 // newRoot returns the top command, which opens the window.
 func newRoot(window Window) *cobra.Command {
 	// A double click in Windows Explorer must open the window, not cobra's notice.
@@ -21,8 +24,7 @@ func newRoot(window Window) *cobra.Command {
 		Long: `Halftrack images, recovers and catalogs floppy disks. With no command it opens
 the window, on FILE if one is given.
 
-Exit status: 0 done, and every expected sector is trusted; 3 done, but some are
-not; 1 failed; 2 wrong usage.`,
+` + exitStatusHelp,
 		Example: `  halftrack                              open the window
   halftrack read games.scp               image the disk in the drive
   halftrack convert games.scp games.d64  decode a capture`,
@@ -36,10 +38,31 @@ not; 1 failed; 2 wrong usage.`,
 		},
 	}
 	root.Flags().StringVar(&library, "library", "", "keep the catalog in `DIR`")
+	if window == nil {
+		withoutWindow(root)
+	}
 	for _, command := range commands {
 		root.AddCommand(command())
 	}
 	return root
+}
+
+// withoutWindow makes the top command that of halftrack-cli.
+func withoutWindow(root *cobra.Command) {
+	root.Use = "halftrack-cli"
+	root.Long = `Halftrack images, recovers and catalogs floppy disks. This program has every
+command, and no window. Where an example says halftrack, type halftrack-cli.
+
+` + exitStatusHelp
+	root.Example = `  halftrack-cli read games.scp               image the disk in the drive
+  halftrack-cli convert games.scp games.d64  decode a capture`
+	root.Flags().Lookup("library").Hidden = true
+	root.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return cmd.Help()
+		}
+		return usagef("this program has no window to open a file in; use the info command, or run halftrack")
+	}
 }
 
 // fileOrNothing tells a file to open from a mistyped command.
