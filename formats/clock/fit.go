@@ -59,7 +59,7 @@ func (g *Grid) Fit(times []float64, cellNS float64, minRun int, loop Loop, known
 	if n == 0 {
 		return
 	}
-	f := follower{Loop: loop, nominal: cellNS, minRun: float64(minRun), cell: cellNS, grid: times[0] - cellNS}
+	f := pll{Loop: loop, nominal: cellNS, minRun: float64(minRun), cell: cellNS, grid: times[0] - cellNS}
 	g.forward(&f)
 	g.backward(&f)
 	g.learnShift(minRun, known)
@@ -68,7 +68,7 @@ func (g *Grid) Fit(times []float64, cellNS float64, minRun int, loop Loop, known
 	g.slice(minRun)
 }
 
-func (g *Grid) forward(f *follower) {
+func (g *Grid) forward(f *pll) {
 	var cell int32
 	for i := range g.Times {
 		t := f.unshifted(g.Times, i)
@@ -79,7 +79,7 @@ func (g *Grid) forward(f *follower) {
 	}
 }
 
-func (g *Grid) backward(f *follower) {
+func (g *Grid) backward(f *pll) {
 	last := len(g.Times) - 1
 	f.grid = g.Centre[last]
 	for i := last - 1; i >= 0; i-- {

@@ -2,7 +2,7 @@ package clock
 
 import "math"
 
-// A Loop is the tuning of a second-order clock loop.
+// A Loop is the tuning of a second-order phase-locked loop (PLL).
 type Loop struct {
 	// Gain is the share of each timing error that moves the phase.
 	Gain float64
@@ -14,8 +14,8 @@ type Loop struct {
 // RateGain is the share of each timing error that moves the cell length.
 func (l Loop) RateGain() float64 { return l.Gain * l.Gain / 10 }
 
-// A follower runs a Loop over transition times.
-type follower struct {
+// A pll runs a Loop over transition times.
+type pll struct {
 	Loop
 	nominal, minRun float64
 	// cell is the current cell length, and grid the centre of the last cell that
@@ -25,7 +25,7 @@ type follower struct {
 
 // unshifted returns the time of transition i with the peak shift taken out.
 // The push of a neighbour falls with the square of its distance.
-func (f *follower) unshifted(times []float64, i int) float64 {
+func (f *pll) unshifted(times []float64, i int) float64 {
 	if f.Push == 0 || i == 0 || i+1 == len(times) {
 		return times[i]
 	}
@@ -37,7 +37,7 @@ func (f *follower) unshifted(times []float64, i int) float64 {
 
 // step takes in a transition, and returns the cells since the last and its
 // error in cells. A run of 0 is a false pulse, which leaves the loop as it was.
-func (f *follower) step(t float64) (run int, err float64) {
+func (f *pll) step(t float64) (run int, err float64) {
 	x := (t - f.grid) / f.cell
 	whole := math.Floor(x + 0.5)
 	if whole < 1 {
@@ -50,7 +50,7 @@ func (f *follower) step(t float64) (run int, err float64) {
 
 // follow moves on by some cells, backwards if negative, to a transition that
 // lies err cells late.
-func (f *follower) follow(cells, err float64) {
+func (f *pll) follow(cells, err float64) {
 	f.grid += (cells + f.Gain*err) * f.cell
 	change := f.RateGain() * err * f.nominal
 	if cells < 0 {
@@ -70,7 +70,7 @@ func misfit(times []float64, cellNS float64, minRun int, loop Loop) float64 {
 	var count int
 	for start := 0; start < len(times); start += max(len(times)/stretches+1, each) {
 		stretch := times[start:min(start+each, len(times))]
-		f := follower{Loop: loop, nominal: cellNS, minRun: float64(minRun), cell: cellNS, grid: stretch[0]}
+		f := pll{Loop: loop, nominal: cellNS, minRun: float64(minRun), cell: cellNS, grid: stretch[0]}
 		for i := 1; i < len(stretch); i++ {
 			_, err := f.step(f.unshifted(stretch, i))
 			squares += err * err

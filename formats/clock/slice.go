@@ -1,4 +1,4 @@
-// Package clock finds the bit cells in flux. [Slice] is the fast loop that
+// Package clock finds the bit cells in flux. [Slice] is the fast PLL that
 // suffices for a healthy track; [Fit] is the slow, two-way one for the rest.
 package clock
 
@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// blockLen is the transitions between two adjustments of the fast loop's rate.
+	// blockLen is the transitions between two adjustments of the fast PLL's rate.
 	blockLen = 16
 	// maxRun caps the cells counted for one interval, which bounds the memory
 	// that a track with no flux can take.
@@ -21,7 +21,7 @@ const (
 	longestRun = 5
 	// rateRange is how far a loop's rate may stray from the one given.
 	rateRange = 0.12
-	// one is a cell in the fast loop's fixed-point arithmetic.
+	// one is a cell in the fast PLL's fixed-point arithmetic.
 	one = 1 << 16
 )
 
@@ -46,7 +46,7 @@ func (s *Sliced) Slice(flux []byte, tickNS, cellNS float64) {
 	s.blocks, s.tickNS = slices.Grow(s.blocks[:0], len(flux)/(2*blockLen)+2), tickNS
 	nominal := int64(min(tickNS/cellNS, 1) * one * 256)
 	lowest, highest := nominal-int64(rateRange*float64(nominal)), nominal+int64(rateRange*float64(nominal))
-	l := fastLoop{rate: nominal}
+	l := fastPLL{rate: nominal}
 	for len(flux) >= 2 && l.cell < math.MaxInt32/2 {
 		if need := int(l.cell>>6) + blockLen*maxRun/64 + 2; need > len(words) {
 			words = append(words, make([]uint64, need-len(words)+512)...)
@@ -67,9 +67,9 @@ func (s *Sliced) Slice(flux []byte, tickNS, cellNS float64) {
 	s.blocks = append(s.blocks, block{ticks: l.ticks, cell: int32(l.cell)})
 }
 
-// A fastLoop works in fixed point: phase and errors in units of one, and the
+// A fastPLL works in fixed point: phase and errors in units of one, and the
 // rate in 256ths of those per tick.
-type fastLoop struct {
+type fastPLL struct {
 	cell, ticks, phase, rate int64
 	// The sum, the sum of squares and the largest square of the last block's errors.
 	sum, squares, worst int64
@@ -78,7 +78,7 @@ type fastLoop struct {
 // regular takes a block whose runs are all of one to four cells, and otherwise
 // does nothing and returns false. Nearly all time is spent here, so it has no
 // branches and gathers the cells in a register.
-func (l *fastLoop) regular(flux *[2 * blockLen]byte, words []uint64) bool {
+func (l *fastPLL) regular(flux *[2 * blockLen]byte, words []uint64) bool {
 	var cells uint64
 	var ticks, zeros, seen, squares, worst int64
 	phase, rate := l.phase, l.rate
@@ -110,7 +110,7 @@ func (l *fastLoop) regular(flux *[2 * blockLen]byte, words []uint64) bool {
 }
 
 // irregular takes any block.
-func (l *fastLoop) irregular(flux []byte, words []uint64) {
+func (l *fastPLL) irregular(flux []byte, words []uint64) {
 	l.sum, l.squares, l.worst = 0, 0, 0
 	for ; len(flux) >= 2; flux = flux[2:] {
 		t := int64(binary.BigEndian.Uint16(flux)-1) + 1

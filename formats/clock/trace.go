@@ -17,7 +17,7 @@ type Edge struct {
 func Trace(f *disk.Flux, cellNS float64) []Edge {
 	times := Times(f, nil)
 	edges := make([]Edge, len(times))
-	loop := follower{Loop: Loop{Gain: 0.14}, nominal: cellNS, cell: cellNS}
+	loop := pll{Loop: Loop{Gain: 0.14}, nominal: cellNS, cell: cellNS}
 	for i, t := range times {
 		edges[i].NS = t
 		if cellNS > 0 {

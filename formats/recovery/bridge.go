@@ -6,6 +6,7 @@ import (
 
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding"
+	"halftrack/formats/internal/tuning"
 )
 
 const (
@@ -13,8 +14,6 @@ const (
 	period = 32
 	// A repeat must hold for this many cells on each side of the damage.
 	footing = 192
-	// troubled is the timing error, in cells, from which a signal counts as damaged.
-	troubled = 0.12
 )
 
 // Bridge returns the cells of a field with each damaged stretch that interrupts
@@ -33,7 +32,7 @@ func (e *Evidence) Bridge(from, length int) (cells *encoding.Cells, share float6
 		if end-at < footing || out.Len+end-at > length {
 			// Outside a pattern, the signal must speak for itself.
 			step := min(max(end-at-period, period), length+1-out.Len)
-			if jitter, disputes := e.Signal(at, at+step); end-at < footing && (jitter > troubled || disputes > 0) {
+			if jitter, disputes := e.Signal(at, at+step); end-at < footing && (jitter > tuning.CleanJitter || disputes > 0) {
 				return nil, 0
 			}
 			if end-at >= footing {
@@ -79,12 +78,12 @@ func (e *Evidence) cellOver(from, to int) float64 {
 // resumption finds where the pattern that ends at a cell goes on after damage,
 // and how many cells truly lie between. It returns 0 if it does not.
 func (e *Evidence) resumption(end, limit int, cellNS float64) (resume, count int) {
-	if jitter, _ := e.Signal(end, end+3*period); jitter < troubled {
+	if jitter, _ := e.Signal(end, end+3*period); jitter < tuning.CleanJitter {
 		return 0, 0
 	}
 	pattern := uint32(e.Peek(end-period) >> (64 - period))
 	for at := end + 2*period; at+footing < limit; at += period {
-		if jitter, _ := e.Signal(at, at+footing); jitter > troubled {
+		if jitter, _ := e.Signal(at, at+footing); jitter > tuning.CleanJitter {
 			continue
 		}
 		if e.repeatEnd(at) < at+footing {

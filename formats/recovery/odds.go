@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"halftrack/formats/encoding"
+	"halftrack/formats/internal/tuning"
 )
 
 // maxRisk is the greatest chance of a wrong result at which one is trusted.
@@ -72,14 +73,14 @@ func (t *Trellis) result() *Result {
 	for i := range near[:min(len(near), 8)] {
 		result.Rivals = append(result.Rivals, applied(symbols, &near[i]))
 	}
-	if crowd(near) <= allowance {
+	if likelihoodSum(near) <= allowance {
 		result.weigh(t.field, t.detours(beam, symbols, onPath), allowance)
 	}
 	// One very unlikely step means that the damage is not of a kind that the
 	// costs describe, and then a short checksum is the only witness.
 	jitter, _ := t.evidence.Timing(t.start, t.start+t.field.Symbols*t.field.Code.Width)
 	rough := jitter > roughJitter || bits.OnesCount32(t.evidence.Used) < amplePasses
-	if t.field.CheckBits < 16 && (t.ended.strain > beam || rough && result.Risk > roughRisk) {
+	if t.field.CheckBits < tuning.StrongCheckBits && (t.ended.worstStep > beam || rough && result.Risk > roughRisk) {
 		result.Trusted = false
 	}
 	return result
@@ -174,9 +175,9 @@ func (r *Result) weigh(field *encoding.Field, detours []detour, allowance float6
 	r.Trusted = r.Risk < maxRisk
 }
 
-// crowd is a lower bound on the summed likelihood of all readings, from
+// likelihoodSum is a lower bound on the summed likelihood of all readings, from
 // detours that are independent of each other.
-func crowd(detours []detour) float64 {
+func likelihoodSum(detours []detour) float64 {
 	total := 1.0
 	var taken []*detour
 	for i := range detours[:min(len(detours), 64)] {

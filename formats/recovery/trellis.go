@@ -55,13 +55,13 @@ type path struct {
 	// grid is the centre of the cell of the last transition, and cell the cell length.
 	grid, cell float64
 	// cost leaves out the timing of the last transition, whose peak shift depends
-	// on the run to come. outlook adds the least that it can be.
-	cost, outlook float32
+	// on the run to come. bound adds the least that it can be.
+	cost, bound float32
 	// offset and sigma are that transition's, in cells.
 	offset, sigma float32
-	// strain is the greatest cost of one step.
-	strain float32
-	node   int32
+	// worstStep is the greatest cost of one step.
+	worstStep float32
+	node      int32
 	// recent is the last two symbols, and streak how many have repeated the one two before.
 	recent, streak uint16
 	key
@@ -165,28 +165,28 @@ func (t *Trellis) advance(i int32) {
 		if pair && p.event == i-2 && ev.skip >= skip && t.evidence.events[i-1].skip >= t.evidence.singleCost {
 			skip = min(pairCost-t.evidence.singleCost, 0)
 		}
-		if p.outlook+lost < t.best+beam {
+		if p.bound+lost < t.best+beam {
 			t.keep(&p, i, min(ev.keep, limit), lost)
 		}
-		if p.outlook+skip < t.best+beam && ev.ns-p.grid < float64((maxLost+1)*t.field.Code.MaxRun)*p.cell {
-			p.cost, p.outlook, p.strain = p.cost+skip, p.outlook+skip, max(p.strain, skip)
-			t.next, t.best = append(t.next, p), min(t.best, p.outlook)
+		if p.bound+skip < t.best+beam && ev.ns-p.grid < float64((maxLost+1)*t.field.Code.MaxRun)*p.cell {
+			p.cost, p.bound, p.worstStep = p.cost+skip, p.bound+skip, max(p.worstStep, skip)
+			t.next, t.best = append(t.next, p), min(t.best, p.bound)
 		}
 	}
 	// Until now a merge has named its winner by its place in next.
 	for k := range t.merges[firstMerge:] {
 		m := &t.merges[firstMerge+k]
 		winner := &t.next[m.winner]
-		m.winner, m.margin = winner.node, m.margin-winner.outlook
+		m.winner, m.margin = winner.node, m.margin-winner.bound
 	}
 	t.paths = t.paths[:0]
 	for k := range t.next {
-		if t.next[k].outlook < t.best+beam {
+		if t.next[k].bound < t.best+beam {
 			t.paths = append(t.paths, t.next[k])
 		}
 	}
 	if len(t.paths) > maxPaths {
-		slices.SortFunc(t.paths, func(a, b path) int { return cmp.Compare(a.outlook, b.outlook) })
+		slices.SortFunc(t.paths, func(a, b path) int { return cmp.Compare(a.bound, b.bound) })
 		t.paths = t.paths[:maxPaths]
 	}
 }
@@ -214,7 +214,7 @@ func (t *Trellis) split(p *path, i int32, cost, lost float32, cells, left int, r
 		t.extend(p, i, cost, cells, append(runs, left))
 	}
 	// Transitions vanish in pairs, so one loss makes the next likelier.
-	if cost += lost; len(runs) < maxLost && p.outlook+cost < t.best+beam {
+	if cost += lost; len(runs) < maxLost && p.bound+cost < t.best+beam {
 		for run := code.MinRun; run <= min(code.MaxRun, left-code.MinRun); run++ {
 			t.split(p, i, cost, min(lost, 3), cells, left-run, append(runs, run))
 		}
@@ -230,7 +230,7 @@ func (t *Trellis) extend(p *path, i int32, cost float32, cells int, runs []int) 
 	pull := float64(min(max(err, -0.5), 0.5))
 	q := path{
 		grid: p.grid + (float64(cells)+e.Loop.Gain*pull)*p.cell, cell: p.cell + e.Loop.RateGain()*pull*e.CellNS,
-		sigma: ev.sigma, node: p.node, recent: p.recent, streak: p.streak, strain: p.strain,
+		sigma: ev.sigma, node: p.node, recent: p.recent, streak: p.streak, worstStep: p.worstStep,
 		key: key{count: p.count, event: i, state: p.state, run: uint8(min(runs[len(runs)-1], clock.Runs-1))},
 	}
 	q.offset = float32((ev.ns - q.grid) / q.cell)
@@ -241,7 +241,7 @@ func (t *Trellis) extend(p *path, i int32, cost float32, cells int, runs []int) 
 	}
 	// A long gap could hide more transitions than are tried.
 	if cells > (maxLost+1)*t.field.Code.MinRun+1 {
-		q.strain = math.MaxFloat32
+		q.worstStep = math.MaxFloat32
 	}
 	var surprise float32
 	for k, run := range runs {
@@ -268,13 +268,13 @@ func (t *Trellis) extend(p *path, i int32, cost float32, cells int, runs []int) 
 		q.node, q.state = int32(len(t.nodes)-1), mv.next
 		if q.count == total {
 			// The transition after a field may belong to a write splice.
-			q.cost, q.strain = p.cost+cost+min(pending, beam), max(q.strain, cost)
+			q.cost, q.worstStep = p.cost+cost+min(pending, beam), max(q.worstStep, cost)
 			t.end(q)
 			return
 		}
 	}
-	q.cost, q.strain = p.cost+cost+surprise, max(q.strain, cost)
-	q.outlook = q.cost + pending
+	q.cost, q.worstStep = p.cost+cost+surprise, max(q.worstStep, cost)
+	q.bound = q.cost + pending
 	t.offer(&q)
 }
 
@@ -304,13 +304,13 @@ func (t *Trellis) end(q path) {
 
 // offer adds a path to next, or merges it with the one that has its key.
 func (t *Trellis) offer(q *path) {
-	t.best = min(t.best, q.outlook)
+	t.best = min(t.best, q.bound)
 	for k := range t.next {
 		if rival := &t.next[k]; rival.key == q.key {
-			if q.outlook < rival.outlook {
+			if q.bound < rival.bound {
 				*q, *rival = *rival, *q
 			}
-			t.merges = append(t.merges, merge{winner: int32(k), loser: q.node, margin: q.outlook})
+			t.merges = append(t.merges, merge{winner: int32(k), loser: q.node, margin: q.bound})
 			return
 		}
 	}
