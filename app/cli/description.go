@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding/codecs"
 	"halftrack/formats/survey"
 )
 
@@ -104,7 +105,8 @@ func describeFormat(d *disk.Disk) formatView {
 }
 
 func usualVolume(d *disk.Disk) *int {
-	if !slices.Contains([]disk.Encoding{disk.CommodoreGCR, disk.Apple62, disk.Apple53}, d.Format.Encoding) {
+	traits := codecs.Traits(d.Format.Encoding)
+	if !traits.DiskID && !traits.VolumeNumber {
 		return nil
 	}
 	var usual *int

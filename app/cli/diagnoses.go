@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding/codecs"
 )
 
 // A diagnosis is the untrusted sectors that share a cause.
@@ -67,7 +68,7 @@ func trackLines(format *disk.Format, sectors []faultySector) []string {
 		for ; len(sectors) > 0 && disk.TrackPos(sectors[0].Cyl, sectors[0].Head) == at; sectors = sectors[1:] {
 			s := sectors[0]
 			verdict := string(s.Status)
-			if s.Fault != disk.NoFault && format.Encoding == disk.CommodoreGCR {
+			if s.Fault != disk.NoFault && codecs.Traits(format.Encoding).ErrorNumbers {
 				verdict += fmt.Sprintf(" (error %d)", s.Fault)
 			}
 			if ids[verdict] == nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding/codecs"
 	"halftrack/formats/engine"
 	"halftrack/formats/imagefile"
 	"halftrack/formats/imagefile/scp"
@@ -121,7 +122,7 @@ func (v *formatView) volumeRow() (name, value string) {
 	switch {
 	case v.Volume == nil:
 		return "", ""
-	case v.Geometry.Encoding != disk.CommodoreGCR:
+	case !codecs.Traits(v.Geometry.Encoding).DiskID:
 		return "Volume number", fmt.Sprint(*v.Volume)
 	}
 	return "Disk ID", fmt.Sprintf("%04X (%+q)", *v.Volume, []byte{byte(*v.Volume >> 8), byte(*v.Volume)})

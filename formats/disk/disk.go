@@ -33,6 +33,10 @@ type Track struct {
 	Pos
 	// Encoding is "" where no sector header was found.
 	Encoding Encoding
+	// Parameters say how the track departs from the usual form of Encoding.
+	Parameters Parameters
+	// Relation says whether the position has a recording of its own.
+	Relation Relation
 	// CellNS is the measured cell length in the time of the first read, or 0
 	// where the track has no regular recording.
 	CellNS float64

@@ -41,6 +41,9 @@ type Format struct {
 	Inverted bool
 	// SwappedSides says that logical head 0 is the upper side.
 	SwappedSides bool
+	// Exceptions holds, by cylinder and logical head, the tracks that have
+	// another shape than their zone's, as the first of a CP/M disk often does.
+	Exceptions map[Pos]Shape
 }
 
 // A Zone is a band of tracks with one layout.
@@ -95,13 +98,14 @@ func (f *Format) Resized(cyls, heads int) *Format {
 func (f *Format) Blank(status Status) []Sector {
 	var sectors []Sector
 	for cyl := range f.Cyls {
-		count := f.Zone(cyl).Sectors
 		for head := range f.Heads {
-			data := make([]byte, count*f.Size)
-			for i := range count {
+			shape := f.Shape(cyl, head)
+			data := make([]byte, shape.Sectors*shape.Size)
+			for i := range shape.Sectors {
+				end := (i + 1) * shape.Size
 				sectors = append(sectors, Sector{
-					Cyl: cyl, Head: head, ID: f.FirstID + i, Encoding: f.Encoding,
-					Data: data[i*f.Size : (i+1)*f.Size : (i+1)*f.Size], Status: status,
+					Cyl: cyl, Head: head, ID: shape.FirstID + i, Encoding: shape.Encoding,
+					Data: data[end-shape.Size : end : end], Status: status,
 				})
 			}
 		}

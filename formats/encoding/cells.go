@@ -99,6 +99,24 @@ func (c *Cells) Find(pattern uint64, n int) iter.Seq[int] {
 	}
 }
 
+// Runs yields, for each transition, the cells since the one before.
+func (c *Cells) Runs() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		last := -1
+		for i, word := range c.Words {
+			for word != 0 {
+				lead := bits.LeadingZeros64(word)
+				word &^= 1 << (63 - lead)
+				at := i<<6 + lead
+				if at >= c.Len || !yield(at-last) {
+					return
+				}
+				last = at
+			}
+		}
+	}
+}
+
 // Preamble returns where a repeating pattern of n cells begins, given a cell
 // at which a repeat ends.
 func (c *Cells) Preamble(end int, pattern uint64, n int) int {

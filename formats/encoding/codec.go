@@ -11,6 +11,10 @@ import (
 // A Codec reads and writes one encoding.
 type Codec struct {
 	Encoding disk.Encoding
+	// Parameters are those of this variant of the encoding; see [Hooks.Variant].
+	Parameters disk.Parameters
+	Traits
+	Hooks
 	// Marks finds the starts of fields, in order.
 	Marks func(*Cells) []Mark
 	// Header is the field after a header mark, and Parse gives its meaning.
@@ -36,6 +40,23 @@ type Codec struct {
 	GapCells int
 	// Gapless says that each sector starts where the last one ends.
 	Gapless bool
+}
+
+// Scheme returns the encoding and parameters that the codec reads.
+func (c *Codec) Scheme() disk.Scheme {
+	return disk.Scheme{Encoding: c.Encoding, Parameters: c.Parameters}
+}
+
+// HeaderCells is the length of a header field.
+func (c *Codec) HeaderCells() int { return c.Header.Symbols * c.Header.Code.Width }
+
+// NamedCyl returns the cylinder, counted from 0, that a header names if it is
+// read by the given head.
+func (c *Codec) NamedCyl(h *Header, head int) int {
+	if head == 1 && c.SecondSideFrom > 0 && h.Cyl0 >= c.SecondSideFrom {
+		return h.Cyl0 - c.SecondSideFrom
+	}
+	return h.Cyl0
 }
 
 // A Field is a run of symbols under one checksum.

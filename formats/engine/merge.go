@@ -1,72 +1,45 @@
 package engine
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding/codecs"
+	"halftrack/formats/engine/internal/assemble"
+	"halftrack/formats/engine/internal/track"
 )
-
-// storedFinds returns the sectors of a sector image as they are on the disk.
-func storedFinds(im *disk.Image, source int) []*find {
-	finds := make([]*find, 0, len(im.Sectors))
-	for _, sector := range im.Sectors {
-		if sector.Cyl < 0 || sector.Cyl >= maxCyls {
-			continue
-		}
-		f := &find{Sector: sector}
-		f.Sources, f.Method = []int{source}, "stored in the file"
-		if im.Format != nil {
-			if f.Encoding == "" {
-				f.Encoding = im.Format.Encoding
-			}
-			if im.Format.Inverted {
-				invert(&f.Sector)
-			}
-		}
-		if f.Status.Faulty() && f.Cause == "" {
-			f.Cause = disk.MarkedBad
-		}
-		finds = append(finds, f)
-	}
-	return finds
-}
-
-func inverted(data []byte) []byte {
-	out := make([]byte, len(data))
-	for i, b := range data {
-		out[i] = ^b
-	}
-	return out
-}
 
 // checkSameDisk refuses images whose trusted sectors show them to be of
 // different disks. Each is compared with all those before it.
-func (d *Decoder) checkSameDisk(ctx context.Context, images []*disk.Image, all *side) error {
-	views := make([]*disk.Disk, len(images))
-	for source := range images {
-		alone := &side{reads: map[disk.Pos][]disk.Read{}}
-		alone.stored = slices.DeleteFunc(slices.Clone(all.stored), func(f *find) bool { return f.Sources[0] != source })
-		for at, reads := range all.reads {
-			if own := slices.DeleteFunc(slices.Clone(reads), func(r disk.Read) bool { return r.Source != source }); len(own) > 0 {
-				alone.reads[at] = own
+func (d *Decoder) checkSameDisk(ctx context.Context, images []*disk.Image, all *sideInput) error {
+	for later := range images {
+		for earlier := range later {
+			why, err := d.difference(ctx, all.only(earlier), all.only(later))
+			if err != nil {
+				return err
 			}
-		}
-		found, err := d.read(ctx, alone, nil, images[source:source+1])
-		if err != nil {
-			return err
-		}
-		views[source], found[0].Others = found[0], found[1:]
-		for earlier, other := range views[:source] {
-			if why := difference(other, views[source]); why != "" {
+			if why != "" {
 				return fmt.Errorf("%s and %s are %w: %s; open them one at a time",
-					imageName(images, earlier), imageName(images, source), ErrDifferentDisk, why)
+					imageName(images, earlier), imageName(images, later), ErrDifferentDisk, why)
 			}
 		}
 	}
 	return nil
+}
+
+// only returns what one source holds of a side.
+func (in *sideInput) only(source int) *sideInput {
+	alone := newSideInput()
+	alone.sectorImages = slices.DeleteFunc(slices.Clone(in.sectorImages), func(s assemble.Source) bool { return s.Index != source })
+	for at, reads := range in.reads {
+		own := slices.DeleteFunc(slices.Clone(reads), func(r disk.Read) bool { return r.Source != source })
+		if len(own) > 0 {
+			alone.reads[at] = own
+		}
+	}
+	return alone
 }
 
 func imageName(images []*disk.Image, i int) string {
@@ -76,47 +49,48 @@ func imageName(images []*disk.Image, i int) string {
 	return images[i].Name
 }
 
-// difference says why two disks cannot be one, or returns "".
-func difference(a, b *disk.Disk) string {
-	if a.Format == nil || b.Format == nil {
-		return ""
-	}
-	for _, x := range append([]*disk.Disk{a}, a.Others...) {
-		for _, y := range append([]*disk.Disk{b}, b.Others...) {
-			if family(x.Format.Encoding) == family(y.Format.Encoding) {
-				return differentContents(x, y)
-			}
+// difference says why two sources cannot be of one disk, or returns "". The
+// fast decoding, which is at hand, mostly settles it. Recovery runs only where
+// that leaves most of the sectors which both sources have uncompared.
+func (d *Decoder) difference(ctx context.Context, a, b *sideInput) (why string, err error) {
+	for _, effort := range []track.Effort{track.Fast, track.Thorough} {
+		first, err := d.decodeSide(ctx, a, nil, effort)
+		if err != nil {
+			return "", err
+		}
+		second, err := d.decodeSide(ctx, b, nil, effort)
+		if err != nil {
+			return "", err
+		}
+		var settled bool
+		why, settled = compareDisks(first, second)
+		if settled {
+			break
 		}
 	}
-	return fmt.Sprintf("one is %s and the other %s", a.Format.Title, b.Format.Title)
+	return why, nil
 }
 
-func differentContents(a, b *disk.Disk) string {
-	var telling, differing, headers, otherID int
-	for _, x := range a.Sectors {
-		y := b.Sector(x.Cyl, x.Head, x.ID)
-		if y == nil {
-			continue
-		}
-		if x.Placed && y.Placed && x.Address != nil && y.Address != nil && x.Encoding == disk.CommodoreGCR {
-			if headers++; x.Address.Volume != y.Address.Volume {
-				otherID++
+// compareDisks compares the formats that two sources hold. Settled says that
+// they are of one disk, on evidence enough.
+func compareDisks(first, second []*disk.Disk) (why string, settled bool) {
+	if first[0].Format == nil || second[0].Format == nil {
+		return "", false
+	}
+	for _, a := range first {
+		for _, b := range second {
+			if codecs.Family(a.Format.Encoding) != codecs.Family(b.Format.Encoding) {
+				continue
 			}
+			c := disk.Compare(a, b)
+			switch {
+			case c.Identity() != disk.OtherDisk:
+				return "", c.Same > 0 && 2*(c.Same+c.Filler) > c.SameAddress
+			case c.Different > 0:
+				return fmt.Sprintf("%d of the sectors that both read well differ", c.Different), false
+			}
+			return "the disk IDs or volume numbers in their sector headers differ", false
 		}
-		switch {
-		case !x.Status.Trusted() || !y.Status.Trusted():
-		case !bytes.Equal(x.Data, y.Data):
-			differing++
-		case len(x.Data) > 2 && !bytes.Equal(x.Data[1:len(x.Data)-1], x.Data[2:]):
-			telling++ // blank sectors are alike on any two disks
-		}
 	}
-	// A sector or two may have been written between two captures; they become doubtful.
-	if differing > 2 || differing > telling/8 {
-		return fmt.Sprintf("%d of the sectors that both read well differ", differing)
-	}
-	if 2*otherID > headers {
-		return "their disk IDs differ"
-	}
-	return ""
+	return fmt.Sprintf("one is %s and the other %s", first[0].Format.Title, second[0].Format.Title), false
 }

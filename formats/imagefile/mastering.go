@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding/codecs"
 	"halftrack/formats/imagefile/internal/applesauce"
 	"halftrack/formats/imagefile/scp"
 	"halftrack/formats/master"
@@ -42,8 +43,8 @@ func solvedOf(d *disk.Disk) *disk.Image {
 // fluxOf returns the tracks for an SCP file, which has room for one read of each.
 func fluxOf(d *disk.Disk) *disk.Image {
 	revolutions := 2 // so that a sector across the index is whole
-	if encoded(disk.CommodoreGCR)(d) {
-		revolutions = 3 // which converters to G64 want
+	if formatOf(d) != nil {
+		revolutions = max(revolutions, codecs.Traits(formatOf(d).Encoding).FluxRevolutions)
 	}
 	im := master.Flux(d, revolutions)
 	keep := scpKeeps(d)
@@ -65,40 +66,17 @@ func scpKeeps(d *disk.Disk) func(t *disk.Track) bool {
 	return func(t *disk.Track) bool { return t.Whole() || halves && t.Quarter%2 == 0 }
 }
 
-// holdsOwnSectors reports whether a position between tracks has a trusted sector
-// that the tracks beside it lack.
-func holdsOwnSectors(d *disk.Disk, t *disk.Track) bool {
-	return slices.ContainsFunc(t.Sectors, func(s *disk.Sector) bool {
-		same := func(o *disk.Sector) bool { return o.Status.Trusted() && o.ID == s.ID && slices.Equal(o.Data, s.Data) }
-		for cyl := t.Cyl(); cyl <= t.Cyl()+1; cyl++ {
-			if beside := d.Track(disk.TrackPos(cyl, t.Head)); beside != nil && slices.ContainsFunc(beside.Sectors, same) {
-				return false
-			}
-		}
-		return s.Status.Trusted()
-	})
-}
+// holdsOwnSectors reports whether a position between tracks has sectors of its own.
+func holdsOwnSectors(_ *disk.Disk, t *disk.Track) bool { return t.Recorded() && t.Encoding != "" }
 
-// bestFlux returns the read of a track in which most sectors came out right, and
-// of those the longest. It is nil if the track has no flux.
+// bestFlux returns the best read of a track that is flux, or nil.
 func bestFlux(t *disk.Track) *disk.Flux {
-	var best *disk.Flux
-	most := -1
-	for i, r := range t.Reads {
-		if r.Flux == nil {
-			continue
-		}
-		right := 0
-		for _, s := range t.Sectors {
-			if slices.ContainsFunc(s.Reads, func(pass disk.SectorRead) bool { return pass.Read == i && pass.Valid && pass.Agrees }) {
-				right++
-			}
-		}
-		if right > most || right == most && len(r.Flux.Cells) > len(best.Cells) {
-			best, most = r.Flux, right
+	for _, i := range t.RankReads() {
+		if t.Reads[i].Flux != nil {
+			return t.Reads[i].Flux
 		}
 	}
-	return best
+	return nil
 }
 
 func anyRead(d *disk.Disk, test func(r *disk.Read) bool) bool {

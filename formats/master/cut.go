@@ -37,17 +37,6 @@ func newReel(t *disk.Track, r *disk.Read) *reel {
 	return &reel{r, &grid.Cells, grid.CellAt}
 }
 
-// cleanSignal reports whether a track has the timing of a recording, not of a
-// blend of two.
-func cleanSignal(t *disk.Track) bool {
-	r := &t.Reads[0]
-	if r.CellNS == 0 || r.Flux == nil {
-		return r.Bits != nil
-	}
-	_, jitter := clock.Tune(clock.Times(r.Flux, nil), r.CellNS, 1)
-	return jitter < 0.1
-}
-
 // cut returns the revolution of a track that agrees best with the verdicts on
 // its sectors, with the others written afresh.
 func cut(d *disk.Disk, t *disk.Track) *disk.Bits {
@@ -55,7 +44,7 @@ func cut(d *disk.Disk, t *disk.Track) *disk.Bits {
 	var lacking []*disk.Sector
 	for i := range t.Reads {
 		for _, b := range revolutions(d, t, i) {
-			if missed := misstated(d, t, b); best == nil || len(missed) < len(lacking) {
+			if missed := misstated(t, b); best == nil || len(missed) < len(lacking) {
 				best, lacking = b, missed
 			}
 			if len(lacking) == 0 {
@@ -69,7 +58,7 @@ func cut(d *disk.Disk, t *disk.Track) *disk.Bits {
 	for _, s := range lacking {
 		best = patched(d, t, best, s)
 	}
-	if len(misstated(d, t, best)) > 0 {
+	if len(misstated(t, best)) > 0 {
 		return nil
 	}
 	return best

@@ -15,10 +15,13 @@ func zoneOf(d *disk.Disk, t *disk.Track) disk.Zone {
 		return disk.Zone{RPM: 300}
 	}
 	zone := d.Format.Zone(t.Cyl())
-	switch {
-	case t.Encoding == disk.FM && d.Format.Encoding == disk.MFM:
+	if codecs.Family(t.Encoding) != codecs.Family(d.Format.Encoding) {
+		return zone
+	}
+	if codecs.Traits(t.Encoding).HalfRate {
 		zone.CellNS *= 2
-	case t.Encoding == disk.MFM && d.Format.Encoding == disk.FM:
+	}
+	if codecs.Traits(d.Format.Encoding).HalfRate {
 		zone.CellNS /= 2
 	}
 	return zone
@@ -45,7 +48,8 @@ func encode(d *disk.Disk, t *disk.Track) *disk.Bits {
 	}
 	tight := false
 	spare := (room - write(0, 0, tight).Len) / codec.GapCells
-	if tight = spare < 6*len(sectors) && !codec.Gapless; tight {
+	if spare < 6*len(sectors) && !codec.Gapless {
+		tight = true
 		spare = (room - write(0, 0, tight).Len) / codec.GapCells
 	}
 	// The gap at the index, where the splice goes, gets three shares.
@@ -53,8 +57,8 @@ func encode(d *disk.Disk, t *disk.Track) *disk.Bits {
 	lead := gap
 	if codec.Gapless {
 		lead, gap = max(spare/4, 1), 0
-	} else if codec.Encoding == disk.CommodoreGCR {
-		lead = 0 // emulators and tools expect a track to start with a sync
+	} else if codec.StartsWithSync {
+		lead = 0
 	}
 	b := write(lead, gap, tight)
 	fill(b, codec, max((room-b.Len)/codec.GapCells, 1))
@@ -73,36 +77,15 @@ func writeSector(b *disk.Bits, d *disk.Disk, codec *encoding.Codec, s *disk.Sect
 	format := cmp.Or(d.Format, &disk.Format{})
 	at := codec.Address(format, s.Cyl, s.Head)
 	switch {
-	case codec.Encoding == disk.AmigaMFM:
-		at.Volume = left
-	case codec.Encoding == disk.CommodoreGCR:
-		if at.Volume = diskID(d, at.Volume); s.Fault == disk.WrongDiskID {
-			at.Volume ^= 0x0101
-		}
-	case codec.Encoding == disk.Apple62, codec.Encoding == disk.Apple53:
-		if s.Address != nil {
-			at.Volume = s.Address.Volume
-		}
+	case codec.AddressToWrite != nil:
+		at = codec.AddressToWrite(d, s, at, left)
 	case s.Address != nil:
 		at = *s.Address
 	}
 	if format.Inverted && codec.Encoding == format.Encoding {
 		stored := *s
-		stored.Data = make([]byte, len(s.Data))
-		for i, value := range s.Data {
-			stored.Data[i] = ^value
-		}
+		stored.Data = disk.Invert(s.Data)
 		s = &stored
 	}
 	codec.Write(b, s, at, tight)
-}
-
-// diskID is the ID in a Commodore disk's sector headers.
-func diskID(d *disk.Disk, usual int) int {
-	for _, s := range d.Sectors {
-		if s.Address != nil && s.Fault != disk.WrongDiskID && s.Fault != disk.HeaderChecksum && s.Encoding == disk.CommodoreGCR {
-			return s.Address.Volume
-		}
-	}
-	return usual
 }

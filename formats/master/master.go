@@ -3,7 +3,6 @@
 package master
 
 import (
-	"bytes"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -15,7 +14,7 @@ import (
 // with cell 0 at angle 0. Bit images keep their tracks, flux is cut and has its
 // recovered sectors put in, and sectors are encoded with their faults.
 func Bits(d *disk.Disk) *disk.Image {
-	tracks := slices.DeleteFunc(slices.Clone(d.Tracks), func(t *disk.Track) bool { return !distinct(d, t) })
+	tracks := slices.DeleteFunc(slices.Clone(d.Tracks), func(t *disk.Track) bool { return !kept(t) })
 	raws := make([]disk.RawTrack, len(tracks))
 	var group errgroup.Group
 	group.SetLimit(4)
@@ -42,7 +41,7 @@ func Flux(d *disk.Disk, revolutions int) *disk.Image {
 				im.Tracks = append(im.Tracks, disk.RawTrack{Step: t.Quarter, Head: t.Head, Flux: r.Flux})
 			}
 		}
-		if len(im.Tracks) > before || !distinct(d, t) {
+		if len(im.Tracks) > before || !kept(t) {
 			continue
 		}
 		if b := trackBits(d, t); b != nil {
@@ -60,51 +59,8 @@ func newImage(d *disk.Disk) *disk.Image {
 	return im
 }
 
-// distinct reports whether a position holds anything but what the head picks
-// up from the tracks beside it.
-func distinct(d *disk.Disk, t *disk.Track) bool {
-	if t.Whole() {
-		return true
-	}
-	if len(t.Reads) == 0 {
-		return false
-	}
-	if own := t.Reads[0].Bits; own != nil {
-		// Several quarter-tracks may share one track; the one nearest a whole track keeps it.
-		for _, step := range []int{-1, 1} {
-			n := d.Track(disk.Pos{Quarter: t.Quarter + step, Head: t.Head})
-			if t.Quarter&1 == 1 && n != nil && len(n.Reads) > 0 && n.Reads[0].Bits != nil && bytes.Equal(n.Reads[0].Bits.Data, own.Data) {
-				return false
-			}
-		}
-		return true
-	}
-	return ownFlux(d, t)
-}
-
-// ownFlux reports whether flux from between two tracks is a recording of its own.
-func ownFlux(d *disk.Disk, t *disk.Track) bool {
-	neighbours := []*disk.Track{d.Track(disk.TrackPos(t.Cyl(), t.Head)), d.Track(disk.TrackPos(t.Cyl()+1, t.Head))}
-	if t.Quarter&1 == 1 {
-		neighbours = append(neighbours, d.Track(disk.Pos{Quarter: t.Quarter&^3 + 2, Head: t.Head}))
-	}
-	neighbours = slices.DeleteFunc(neighbours, func(n *disk.Track) bool { return n == nil || n.CellNS == 0 || len(n.Reads) == 0 })
-	if t.Encoding == "" {
-		return cleanSignal(t) && !slices.ContainsFunc(neighbours, func(n *disk.Track) bool { return n.Encoding == "" && cleanSignal(n) })
-	}
-	own := 0
-	for _, s := range t.Sectors {
-		echo := func(n *disk.Track) bool {
-			return slices.ContainsFunc(n.Sectors, func(o *disk.Sector) bool {
-				return o.ID == s.ID && o.Cyl == s.Cyl && o.Status.Trusted() && bytes.Equal(o.Data, s.Data)
-			})
-		}
-		if s.Status.Trusted() && !slices.ContainsFunc(neighbours, echo) {
-			own++
-		}
-	}
-	return own > 0 && 2*own >= len(t.Sectors)
-}
+// kept reports whether a position gets a track.
+func kept(t *disk.Track) bool { return t.Whole() || t.Recorded() }
 
 // trackBits returns one revolution of a track, or nil if it is unformatted.
 func trackBits(d *disk.Disk, t *disk.Track) *disk.Bits {

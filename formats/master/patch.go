@@ -1,7 +1,6 @@
 package master
 
 import (
-	"bytes"
 	"slices"
 
 	"halftrack/formats/disk"
@@ -12,7 +11,7 @@ import (
 // misstated lists the sectors that a revolution would give a reader wrongly:
 // trusted ones that it does not hold intact, and worn ones whose checksums
 // happen to pass in it, since bits keep none of the timing that raised the doubt.
-func misstated(d *disk.Disk, t *disk.Track, b *disk.Bits) []*disk.Sector {
+func misstated(t *disk.Track, b *disk.Bits) []*disk.Sector {
 	codec := codecs.For(t.Encoding)
 	if codec == nil {
 		return nil
@@ -39,7 +38,7 @@ func misstated(d *disk.Disk, t *disk.Track, b *disk.Bits) []*disk.Sector {
 		if symbols := read(field, marks[i+1].Field); symbols != nil {
 			data, _ := field.Payload(symbols)
 			lacking = slices.DeleteFunc(lacking, func(s *disk.Sector) bool {
-				return s.ID == parsed.ID && s.Status.Trusted() && sameBytes(d, s.Data, data)
+				return s.ID == parsed.ID && s.Status.Trusted() && disk.SameData(s.Data, data)
 			})
 			for _, s := range t.Sectors {
 				if s.ID == parsed.ID && worn(t, s) && !slices.Contains(lacking, s) {
@@ -54,11 +53,6 @@ func misstated(d *disk.Disk, t *disk.Track, b *disk.Bits) []*disk.Sector {
 // worn reports whether a sector is untrusted because of its signal.
 func worn(t *disk.Track, s *disk.Sector) bool {
 	return t.Reads[0].Flux != nil && s.Encoding == t.Encoding && s.Status.Faulty() && s.Fault == disk.DataChecksum && s.Cause != disk.Protection
-}
-
-func sameBytes(d *disk.Disk, seen, stored []byte) bool {
-	inverse := d.Format != nil && d.Format.Inverted && slices.EqualFunc(seen, stored, func(a, b byte) bool { return a == ^b })
-	return inverse || bytes.Equal(seen, stored)
 }
 
 // patched returns a revolution with a sector written afresh in its place.

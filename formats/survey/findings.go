@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding"
+	"halftrack/formats/encoding/codecs"
 )
 
 // Kind is a sort of finding. The values are those of JSON output.
@@ -43,7 +45,6 @@ type Finding struct {
 func Findings(d *disk.Disk) []Finding {
 	v := &surveyor{Disk: d, scans: scanTracks(d)}
 	v.worn = v.isWorn()
-	v.markOwn()
 	var findings []Finding
 	for _, rule := range []func() Finding{
 		v.twoFormats, v.halfTracks, v.extraTracks, v.fatTracks, v.longSync, v.missingSync,
@@ -164,18 +165,15 @@ func (v *surveyor) bitImage() string {
 	if v.Format == nil {
 		return ".scp"
 	}
-	switch v.Format.Encoding {
-	case disk.CommodoreGCR:
-		if v.Format.Heads > 1 {
-			return ".g71"
-		}
-		return ".g64"
-	case disk.Apple62, disk.Apple53:
-		return ".woz"
-	case disk.MacGCR:
-		return ".moof"
+	return v.traits().TrackImage(v.Format.Heads)
+}
+
+// traits are those of the disk's encoding, or none if it has no format.
+func (v *surveyor) traits() encoding.Traits {
+	if v.Format == nil {
+		return encoding.Traits{}
 	}
-	return ".hfe"
+	return codecs.Traits(v.Format.Encoding)
 }
 
 // fluxImage is the export that keeps timing and randomness: flux, unless the

@@ -1,14 +1,11 @@
 package survey
 
 import (
-	"bytes"
 	"fmt"
 	"slices"
 	"strings"
-	"sync"
 
 	"halftrack/formats/disk"
-	"halftrack/formats/master"
 )
 
 // The rules in this file concern where on the disk its data lies.
@@ -53,53 +50,8 @@ func (v *surveyor) halfTracks() Finding {
 	return Finding{
 		Kind: HalfTracks, Keep: v.bitImage(),
 		Text:   "There is data between the usual tracks, on {tracks}.",
-		Tracks: v.where(func(s *scan) bool { return s.own && !s.Whole() }),
+		Tracks: v.where(func(s *scan) bool { return s.own && s.varied && !s.Whole() }),
 	}
-}
-
-// markOwn tells the positions that hold a recording from those between tracks,
-// where the head only picks up the tracks on either side.
-func (v *surveyor) markOwn() {
-	mastered := sync.OnceValue(func() []disk.RawTrack { return master.Bits(v.Disk).Tracks })
-	for _, s := range v.scans {
-		switch {
-		case s.Whole():
-			s.own = true
-		case !s.varied:
-		case s.Encoding != "":
-			s.own = v.hasOwnSectors(s)
-		case !v.worn:
-			s.own = slices.ContainsFunc(mastered(), func(t disk.RawTrack) bool { return t.Step == s.Quarter && t.Head == s.Head })
-		}
-	}
-}
-
-// hasOwnSectors reports whether most sectors read between two tracks were read on neither.
-func (v *surveyor) hasOwnSectors(s *scan) bool {
-	outer, read, own := s.Quarter&^3, s.read(), 0
-	var beside []*disk.Sector
-	for _, quarter := range []int{outer, outer + 2, outer + 4} {
-		near := v.at(disk.Pos{Quarter: quarter, Head: s.Head})
-		if near == nil || near == s {
-			continue
-		}
-		// A track with fewer of them, and which they do not name, has the echo itself.
-		theirs := near.read()
-		for _, sector := range theirs {
-			if len(theirs) >= len(read) || sector.Cyl == near.Cyl() && near.Whole() {
-				beside = append(beside, sector)
-			}
-		}
-	}
-	for _, sector := range read {
-		echoes := func(o *disk.Sector) bool {
-			return o.ID == sector.ID && o.Address.Cyl == sector.Address.Cyl && (!o.Status.Trusted() || bytes.Equal(o.Data, sector.Data))
-		}
-		if sector.Status.Trusted() && !slices.ContainsFunc(beside, echoes) {
-			own++
-		}
-	}
-	return own > len(read)/2
 }
 
 // read lists the sectors whose headers passed the head here.
@@ -127,17 +79,13 @@ func (v *surveyor) extraTracks() Finding {
 	f := Finding{Kind: ExtraTracks, Keep: v.bitImage(), Text: fmt.Sprintf("There is data beyond the usual %d tracks, on {tracks}.", usual)}
 	// Many formatters run on for some tracks, which then hold only their fill byte.
 	used := func(s *disk.Sector) bool {
-		return s.Cyl >= usual && s.Status.Trusted() && s.Encoding == v.Format.Encoding && !filled(s.Data)
+		return s.Cyl >= usual && s.Status.Trusted() && s.Encoding == v.Format.Encoding && !disk.Filler(s.Data)
 	}
 	f.Tracks = v.where(func(s *scan) bool {
 		return s.Whole() && s.Cyl() >= usual && (slices.ContainsFunc(s.Sectors, used) || s.Head < v.Format.Heads && s.varied && s.Encoding == "")
 	})
 	return f
 }
-
-// filled reports whether a sector holds one byte over and over. The 1541's
-// formatter starts each with another.
-func filled(data []byte) bool { return len(data) < 3 || slices.Equal(data[1:len(data)-1], data[2:]) }
 
 // fatTracks finds a whole track that carries the headers of its neighbour.
 func (v *surveyor) fatTracks() Finding {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/internal/stats"
 )
 
 // The rules in this file concern how a track is recorded.
@@ -18,10 +19,10 @@ func (v *surveyor) inUse(s *scan) bool {
 func (v *surveyor) longSync() Finding {
 	longest := 0
 	tracks := v.where(func(s *scan) bool {
-		if !s.own || s.longSync == 0 || v.worn {
+		if !s.own || s.LongSync == 0 || v.worn {
 			return false
 		}
-		longest = max(longest, s.longSync)
+		longest = max(longest, s.LongSync)
 		return true
 	})
 	return Finding{
@@ -34,7 +35,7 @@ func (v *surveyor) missingSync() Finding {
 	return Finding{
 		Kind: MissingSync, Keep: v.bitImage(),
 		Text:   "Syncs are missing from a clean recording on {tracks}.",
-		Tracks: v.where(func(s *scan) bool { return v.inUse(s) && s.syncless && !v.worn }),
+		Tracks: v.where(func(s *scan) bool { return v.inUse(s) && s.Syncless && !v.worn }),
 	}
 }
 
@@ -60,8 +61,8 @@ func (v *surveyor) unusualDensity() Finding {
 		return math.Abs(off) > tolerance
 	})
 	keep := v.fluxImage()
-	if v.Format != nil && v.Format.Encoding == disk.CommodoreGCR {
-		keep = v.bitImage() // G64 has a speed for each track.
+	if v.traits().SpeedZones {
+		keep = v.bitImage()
 	}
 	return Finding{
 		Kind: UnusualDensity, Keep: keep, Tracks: tracks,
@@ -81,22 +82,15 @@ func (v *surveyor) usualDensity(tolerance float64) float64 {
 			all, zones[from] = append(all, ratio), append(zones[from], ratio)
 		}
 	}
-	const directoryCyl = 17
-	if directory := median(zones[directoryCyl]); directory > 0 && v.Format.Encoding == disk.CommodoreGCR {
+	directory := stats.Median(zones[v.traits().DirectoryCyl])
+	if directory > 0 && v.traits().SpeedZones {
 		for _, ratios := range zones {
-			if math.Abs(median(ratios)/directory-1) > tolerance {
+			if math.Abs(stats.Median(ratios)/directory-1) > tolerance {
 				return directory
 			}
 		}
 	}
-	return median(all)
-}
-
-func median(values []float64) float64 {
-	if len(values) == 0 {
-		return 0
-	}
-	return slices.Sorted(slices.Values(values))[len(values)/2]
+	return stats.Median(all)
 }
 
 // density returns a track's cells per revolution over those of its zone, or 0.
@@ -106,7 +100,7 @@ func (v *surveyor) density(s *scan) float64 {
 	}
 	zone := v.Format.Zone(s.Cyl())
 	switch {
-	case s.bits != nil && s.bits.Nibbled && v.Format.Encoding == disk.CommodoreGCR:
+	case s.bits != nil && s.bits.Nibbled && v.traits().SpeedZones:
 		return zone.CellNS / s.bits.CellNS // The dump gives the speed, but not the length of a revolution.
 	case s.bits == nil && len(s.empty) > 0:
 		return 0 // Cells cannot be counted where there is no flux.
@@ -138,9 +132,9 @@ func (v *surveyor) noFlux() Finding {
 
 func (v *surveyor) changedMarks() Finding {
 	f := Finding{Kind: ChangedMarks, Keep: v.bitImage()}
-	examples := tally{}
+	var examples []string
 	f.Tracks = v.where(func(s *scan) bool {
-		altered := s.altered
+		altered := s.Altered
 		if altered == "" && v.Format != nil && v.Format.System != "TRS-80" { // Its DOS marks the directory so.
 			if i := slices.IndexFunc(s.Sectors, func(sector *disk.Sector) bool { return sector.Mark != 0 && sector.Status.Trusted() }); i >= 0 {
 				altered = fmt.Sprintf("the data mark %02X", s.Sectors[i].Mark)
@@ -149,10 +143,11 @@ func (v *surveyor) changedMarks() Finding {
 		if altered == "" || !s.own {
 			return false
 		}
-		examples[altered] += leastRepeats
+		examples = append(examples, altered)
 		return true
 	})
-	f.Text = fmt.Sprintf("The marks that announce sectors have been changed on {tracks}, as with %s.", examples.repeated())
+	example, _ := stats.Mode(examples)
+	f.Text = fmt.Sprintf("The marks that announce sectors have been changed on {tracks}, as with %s.", example)
 	return f
 }
 

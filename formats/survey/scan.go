@@ -8,14 +8,14 @@ import (
 
 	"halftrack/formats/clock"
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding"
+	"halftrack/formats/encoding/codecs"
+	"halftrack/formats/internal/angle"
+	"halftrack/formats/internal/tuning"
 )
 
-const (
-	// scanBins makes a slice about 50 GCR or 100 MFM cells long.
-	scanBins = 1000
-	// cleanJitter is the most timing error with which cells are read reliably.
-	cleanJitter = 0.125
-)
+// scanBins makes a slice about 50 GCR or 100 MFM cells long.
+const scanBins = 1000
 
 // A scan is what one look at a track's recording shows.
 type scan struct {
@@ -34,7 +34,7 @@ type scan struct {
 	cells float64
 	// weak and empty are the stretches that read at random and that have no flux.
 	weak, empty []disk.Arc
-	marks
+	encoding.Oddities
 }
 
 func scanTracks(d *disk.Disk) []*scan {
@@ -52,7 +52,7 @@ func scanTracks(d *disk.Disk) []*scan {
 }
 
 func scanTrack(d *disk.Disk, t *disk.Track) *scan {
-	s := &scan{Track: t}
+	s := &scan{Track: t, own: t.Whole() || t.Recorded()}
 	passes := passesOf(t)
 	if len(passes) == 0 {
 		return s
@@ -66,17 +66,35 @@ func scanTrack(d *disk.Disk, t *disk.Track) *scan {
 	}
 	if s.clean {
 		longest := slices.MaxFunc(passes, func(a, b pass) int { return len(a.edges) - len(b.edges) })
-		if t.Encoding == "" || !ibmLike(t.Encoding) {
-			s.marks = findMarks(encodingAt(d, t), longest.edges)
-		}
+		s.Oddities = inspect(codecs.For(encodingAt(d, t)), t, longest.edges)
 		s.varied = varied(longest.edges)
 	}
 	return s
 }
 
-// ibmLike reports whether an encoding's marks are so fixed that a sector header shows them to be as usual.
-func ibmLike(e disk.Encoding) bool {
-	return e != disk.CommodoreGCR && e != disk.Apple62 && e != disk.Apple53
+// inspect looks at the syncs and marks of a clean track. The codec may be nil.
+func inspect(codec *encoding.Codec, t *disk.Track, edges []clock.Edge) encoding.Oddities {
+	switch {
+	case codec == nil:
+	case codec.Inspect != nil:
+		return codec.Inspect(cellsOf(edges))
+	case t.Encoding == "":
+		// Such a codec's marks are so fixed that any header found shows them to be as usual.
+		return encoding.Oddities{Syncless: len(codec.Marks(cellsOf(edges))) == 0}
+	}
+	return encoding.Oddities{}
+}
+
+func cellsOf(edges []clock.Edge) *encoding.Cells {
+	cells := &encoding.Cells{}
+	at := -1
+	for _, e := range edges {
+		if e.Run > 0 {
+			at += int(e.Run)
+			cells.Set(at)
+		}
+	}
+	return cells
 }
 
 // varied reports whether a recording is more than one short pattern over and over.
@@ -107,13 +125,13 @@ func (s *scan) scanFlux(l Layers) {
 	)
 	sound := 0
 	for i, jitter := range l.Jitter {
-		if jitter < cleanJitter && (l.Instability[i] < steady || isNaN(l.Instability[i])) {
+		if jitter < tuning.CleanJitter && (l.Instability[i] < steady || isNaN(l.Instability[i])) {
 			sound++
 		}
 	}
 	s.weak = stretches(leastBins, func(i int) bool { return l.Instability[i] > random })
 	s.empty = stretches(2, func(i int) bool { return l.Density[i] == 0 })
-	odd := length(s.weak) + length(s.empty)
+	odd := angle.Total(s.weak) + angle.Total(s.empty)
 	s.clean = odd < 0.5 && float64(sound)/scanBins > 0.9*(1-odd)
 }
 
@@ -146,8 +164,8 @@ func (s *scan) scanBits(b *disk.Bits, p *pass) {
 			s.weak = append(s.weak, arc)
 		}
 	}
-	odd := (length(s.weak) + length(s.empty)) * float64(b.Len)
-	if length(s.weak)*float64(b.Len) < leastInAll {
+	odd := (angle.Total(s.weak) + angle.Total(s.empty)) * float64(b.Len)
+	if angle.Total(s.weak)*float64(b.Len) < leastInAll {
 		s.weak = nil
 	}
 	s.clean = len(p.edges) > b.Len/8 && float64(illegal)-odd < 0.02*float64(b.Len)
@@ -167,14 +185,6 @@ func stretches(least int, test func(bin int) bool) []disk.Arc {
 		start = end
 	}
 	return arcs
-}
-
-func length(arcs []disk.Arc) float64 {
-	var total float64
-	for _, arc := range arcs {
-		total += arc.End - arc.Start
-	}
-	return total
 }
 
 func isNaN(value float32) bool { return value != value }

@@ -27,6 +27,8 @@ var data = &encoding.Field{
 // Codec reads and writes the recording.
 var Codec = &encoding.Codec{
 	Encoding: disk.AmigaMFM,
+	Traits:   encoding.Traits{HeaderNamesSide: true, TPI: 135, DirectoryCyl: 40, Formats: [2]string{"amiga-dd", "amiga-dd"}, Precompensated: true},
+	Hooks:    encoding.Hooks{Identify: identify, AddressToWrite: addressToWrite},
 	Marks:    marks,
 	Header: &encoding.Field{
 		Code: encoding.MFM, Symbols: headerSymbols, CheckBits: checkBits,
@@ -41,6 +43,21 @@ var Codec = &encoding.Codec{
 	Gap:      gap,
 	GapCells: 16,
 	Gapless:  true,
+}
+
+// identify tells the two densities apart. A double-density track has about
+// 100,000 cells and 11 sectors, and a high-density one twice as many.
+func identify(c *encoding.Census, _ bool) *disk.Format {
+	if c.CellsPerTurn > 150_000 || c.UsualShape().Sectors > 13 {
+		return c.Extend(disk.FormatNamed("amiga-hd"))
+	}
+	return c.Extend(disk.FormatNamed("amiga-dd"))
+}
+
+// addressToWrite passes write the count of sectors up to the gap.
+func addressToWrite(_ *disk.Disk, _ *disk.Sector, usual disk.Address, left int) disk.Address {
+	usual.Volume = left
+	return usual
 }
 
 func gap(b *disk.Bits) { encoding.MFM.Write(b, 0, 0) }

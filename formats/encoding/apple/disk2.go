@@ -10,11 +10,11 @@ import (
 // The 5.25-inch recordings.
 var (
 	SixAndTwo = disk2{
-		encoding: disk.Apple62, third: address62, syncCells: 10, headerGap: 6,
+		encoding: disk.Apple62, format: "apple2-16", third: address62, syncCells: 10, headerGap: 6,
 		code: code62, values: 342, checkBits: 6, tail: tail62, pack: pack62, unpack: unpack62,
 	}.codec(nil)
 	FiveAndThree = disk2{
-		encoding: disk.Apple53, third: address53, syncCells: 9, headerGap: 14,
+		encoding: disk.Apple53, format: "apple2-13", third: address53, syncCells: 9, headerGap: 14,
 		code: code53, values: 410, checkBits: 5, tail: tail53, pack: pack53, unpack: unpack53,
 	}.codec(neverWritten)
 )
@@ -22,6 +22,7 @@ var (
 // disk2 holds what differs between the two recordings of the Disk II.
 type disk2 struct {
 	encoding             disk.Encoding
+	format               string
 	third                uint64
 	syncCells, headerGap int
 	code                 *encoding.Code
@@ -52,6 +53,13 @@ func (d disk2) codec(blank func(*encoding.Cells, int) bool) *encoding.Codec {
 	}
 	return &encoding.Codec{
 		Encoding: d.encoding,
+		Traits: encoding.Traits{
+			OneSided: true, TPI: 48, DirectoryCyl: 17, Formats: [2]string{d.format, d.format}, TrackImages: [2]string{".woz", ".woz"},
+			VolumeNumber: true, SectorOrders: d.encoding == disk.Apple62,
+			// The boot track of a 13-sector disk may hide a 16-sector sector in a gap.
+			SharedBootTrack: d.encoding == disk.Apple53,
+		},
+		Hooks:    encoding.Hooks{Inspect: inspect, AddressToWrite: keepVolume},
 		Marks:    marker(d.third),
 		Header:   address44,
 		Parse:    parse44,
@@ -64,6 +72,14 @@ func (d disk2) codec(blank func(*encoding.Cells, int) bool) *encoding.Codec {
 		Gap:      func(b *disk.Bits) { writeSync(b, 1, d.syncCells) },
 		GapCells: d.syncCells,
 	}
+}
+
+// keepVolume gives a header its own track number and the volume that it was read with.
+func keepVolume(_ *disk.Disk, s *disk.Sector, usual disk.Address, _ int) disk.Address {
+	if s.Address != nil {
+		usual.Volume = s.Address.Volume
+	}
+	return usual
 }
 
 func parse44(symbols []byte) encoding.Header {

@@ -3,6 +3,7 @@ package apple
 import (
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding"
+	"halftrack/formats/internal/stats"
 )
 
 const (
@@ -30,8 +31,12 @@ var macData = &encoding.Field{
 // Macintosh is the recording of 400K and 800K 3.5-inch disks.
 var Macintosh = &encoding.Codec{
 	Encoding: disk.MacGCR,
-	Marks:    marker(address62),
-	Header:   &encoding.Field{Code: code62, Symbols: 5, CheckBits: 6, Syndrome: parity, Tail: []byte{tail62}},
+	Traits: encoding.Traits{
+		HeaderNamesSide: true, TPI: 135, Formats: [2]string{"mac-400", "mac-800"}, TrackImages: [2]string{".moof", ".moof"},
+	},
+	Hooks:  encoding.Hooks{Identify: identifyMac},
+	Marks:  marker(address62),
+	Header: &encoding.Field{Code: code62, Symbols: 5, CheckBits: 6, Syndrome: parity, Tail: []byte{tail62}},
 	Parse: func(s []byte) encoding.Header {
 		at := disk.Address{Cyl: int(s[2]&1)<<6 | int(s[0]), Head: int(s[2] >> 5), Volume: int(s[3])}
 		return encoding.Header{Address: at, ID: int(s[1]), Size: 512, Cyl0: at.Cyl, Side: at.Head}
@@ -45,6 +50,27 @@ var Macintosh = &encoding.Codec{
 	Write:    writeMac,
 	Gap:      func(b *disk.Bits) { writeSync(b, 1, 10) },
 	GapCells: 10,
+}
+
+// identifyMac takes the number of sides from the headers' format byte, since
+// the back of a one-sided disk may hold an older format.
+func identifyMac(c *encoding.Census, _ bool) *disk.Format {
+	const twoSidedBit = 5
+	var sides []int
+	for _, s := range c.All() {
+		if s.Address != nil {
+			sides = append(sides, 1+s.Address.Volume>>twoSidedBit&1)
+		}
+	}
+	oneSided := disk.FormatNamed("mac-400")
+	heads, votes := stats.Mode(sides)
+	if votes == 0 {
+		_, heads = c.Extent(oneSided.UsualShape)
+	}
+	if heads == 2 {
+		return c.Extend(disk.FormatNamed("mac-800"))
+	}
+	return c.Extend(oneSided)
 }
 
 // scramble masks or unmasks bytes in place with three running sums that carry

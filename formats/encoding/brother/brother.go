@@ -61,6 +61,7 @@ var data = &encoding.Field{
 // Codec reads and writes the recording.
 var Codec = &encoding.Codec{
 	Encoding: disk.BrotherGCR,
+	Traits:   encoding.Traits{TPI: 135, Formats: [2]string{"roland-d20", "roland-d20"}},
 	Marks:    marks,
 	Header:   header,
 	Parse:    parse,

@@ -13,8 +13,10 @@ const (
 	dataID   = 0x07
 	// sideTracks is what a 1571 adds to the track numbers of the second side.
 	sideTracks = 35
-	gapByte    = 0x55
-	syncCells  = 40
+	// directoryCyl is track 18.
+	directoryCyl = 17
+	gapByte      = 0x55
+	syncCells    = 40
 )
 
 var words = [16]byte{
@@ -38,12 +40,19 @@ var data = &encoding.Field{
 // Codec reads and writes the recording.
 var Codec = &encoding.Codec{
 	Encoding: disk.CommodoreGCR,
-	Marks:    marks,
-	Header:   header,
-	Parse:    parse,
-	Data:     func(int, byte) *encoding.Field { return data },
-	Size:     256,
-	MaxGap:   1200,
+	Traits: encoding.Traits{
+		OneSided: true, SecondSideFrom: sideTracks, TPI: 48, DirectoryCyl: directoryCyl,
+		Formats: [2]string{"cbm-1541", "cbm-1571"}, TrackImages: [2]string{".g64", ".g71"},
+		FluxRevolutions: 3, // which converters to G64 want
+		SpeedZones:      true, StartsWithSync: true, ErrorNumbers: true, DiskID: true,
+	},
+	Hooks:  encoding.Hooks{Inspect: inspect, AddressToWrite: addressToWrite},
+	Marks:  marks,
+	Header: header,
+	Parse:  parse,
+	Data:   func(int, byte) *encoding.Field { return data },
+	Size:   256,
+	MaxGap: 1200,
 	Address: func(_ *disk.Format, cyl, head int) disk.Address {
 		return disk.Address{Cyl: cyl + 1 + sideTracks*head, Head: head, Volume: '0'<<8 | '0'}
 	},
@@ -87,6 +96,20 @@ func parse(symbols []byte) encoding.Header {
 		ID:      int(b[1]), Size: 256, Cyl0: int(b[2]) - 1,
 		Irregular: symbols[10] > 1,
 	}
+}
+
+// addressToWrite gives every header the disk's ID, but for those with error 29.
+func addressToWrite(d *disk.Disk, s *disk.Sector, usual disk.Address, _ int) disk.Address {
+	for _, other := range d.Sectors {
+		if other.Address != nil && other.Fault != disk.WrongDiskID && other.Fault != disk.HeaderChecksum && other.Encoding == disk.CommodoreGCR {
+			usual.Volume = other.Address.Volume
+			break
+		}
+	}
+	if s.Fault == disk.WrongDiskID {
+		usual.Volume ^= 0x0101
+	}
+	return usual
 }
 
 // write spells each DOS error as the drive would meet it, keeping the data.

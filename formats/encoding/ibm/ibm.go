@@ -50,6 +50,10 @@ func (d density) codec(marks func(*encoding.Cells) []encoding.Mark) *encoding.Co
 	}
 	return &encoding.Codec{
 		Encoding: d.encoding,
+		Traits: encoding.Traits{
+			SharesDiskWith: disk.MFM, FreeLayout: true, HalfRate: d.encoding == disk.FM, Precompensated: d.encoding == disk.MFM,
+		},
+		Hooks:    encoding.Hooks{Identify: identify},
 		Marks:    marks,
 		Header:   d.field(headerTag, 4),
 		Parse:    parse,

@@ -1,0 +1,57 @@
+package assemble
+
+import (
+	"slices"
+
+	"halftrack/formats/disk"
+	"halftrack/formats/encoding/codecs"
+	"halftrack/formats/engine/internal/track"
+	"halftrack/formats/internal/tuning"
+)
+
+// storedSectors returns the sectors of a sector image as they are on the disk.
+func storedSectors(source Source) []*track.Sector {
+	sectors := make([]*track.Sector, 0, len(source.Sectors))
+	for _, stored := range source.Sectors {
+		if stored.Cyl < 0 || stored.Cyl >= tuning.MaxCyls {
+			continue
+		}
+		s := &track.Sector{Sector: stored}
+		s.Sources = []int{source.Index}
+		s.Method = "stored in the file"
+		if source.Format != nil && s.Encoding == "" {
+			s.Encoding = source.Format.Encoding
+		}
+		if source.Format != nil && source.Format.Inverted {
+			invert(&s.Sector)
+		}
+		if s.Status.Faulty() && s.Cause == "" {
+			s.Cause = disk.MarkedBad
+		}
+		sectors = append(sectors, s)
+	}
+	return sectors
+}
+
+// storedFormat returns the format that a sector image states for a family, or nil.
+func (s *Side) storedFormat(family disk.Encoding) *disk.Format {
+	for _, source := range s.SectorImages {
+		if source.Format != nil && codecs.Family(source.Format.Encoding) == family {
+			return source.Format
+		}
+	}
+	return nil
+}
+
+// invert complements whatever was read of a sector. The zeros that stand for
+// what was not read stay.
+func invert(s *disk.Sector) {
+	if s.Status == disk.Missing || s.Status == disk.Unwritten || s.Fault == disk.NoData {
+		return
+	}
+	s.Data = disk.Invert(s.Data)
+	s.Candidates = slices.Clone(s.Candidates)
+	for i := range s.Candidates {
+		s.Candidates[i].Data = disk.Invert(s.Candidates[i].Data)
+	}
+}

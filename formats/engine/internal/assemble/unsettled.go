@@ -1,0 +1,38 @@
+package assemble
+
+import (
+	"slices"
+
+	"halftrack/formats/disk"
+	"halftrack/formats/engine/internal/track"
+)
+
+// Unsettled lists the positions that recovery might get more from, given the
+// disks that the side makes without it.
+func (s *Side) Unsettled(disks []*disk.Disk) []disk.Pos {
+	faulty := map[disk.Pos]bool{}
+	for _, d := range disks {
+		for _, sector := range d.Sectors {
+			if sector.Status.Faulty() {
+				faulty[d.Format.Position(sector.Cyl, sector.Head)] = true
+			}
+		}
+	}
+	format := disks[0].Format
+	var positions []disk.Pos
+	for at, t := range s.Tracks {
+		// The other side of a one-sided disk has at most the ghost of a recording.
+		ghost := format != nil && at.Head >= format.Heads && !slices.ContainsFunc(t.Sectors, (*track.Sector).Named)
+		if ghost || !t.HasFlux() {
+			continue
+		}
+		// Between tracks there is mostly crosstalk, worth the work only to help a neighbour.
+		needed := faulty[disk.TrackPos(at.Cyl(), at.Head)] || !at.Whole() && faulty[disk.TrackPos(at.Cyl()+1, at.Head)]
+		// On a worn disk, tracks beyond the format may be formatted too.
+		needed = needed || at.Whole() && (len(faulty) > 0 || format == nil)
+		if needed && t.MayHideSectors() || t.NeedsRecovery && (needed || at.Whole()) {
+			positions = append(positions, at)
+		}
+	}
+	return positions
+}

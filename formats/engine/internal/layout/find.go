@@ -1,0 +1,199 @@
+package layout
+
+import (
+	"slices"
+
+	"halftrack/formats/disk"
+	"halftrack/formats/encoding"
+	"halftrack/formats/encoding/codecs"
+	"halftrack/formats/engine/internal/track"
+	"halftrack/formats/internal/stats"
+)
+
+// maxShift is the most quarters by which a capture may be offset: the back of a
+// flippy disk lies four tracks off, and eight steps are as far as a modified
+// drive goes. Guarded by TestBackOfAFlippyDisk in engine.
+const maxShift = 4 * 8
+
+// A headerVote is what the headers at one place say of where it is.
+type headerVote struct {
+	Place
+	track *track.Track
+	// cyl and side are those that most headers name, and count is how many do.
+	cyl, side, count int
+}
+
+func headerVotes(places []Place, tracks []*track.Track) []headerVote {
+	var votes []headerVote
+	for i, t := range tracks {
+		var named []Place
+		for _, s := range t.Sectors {
+			if s.Candidate != nil {
+				named = append(named, Place{s.Candidate.Cyl0, s.Candidate.Side})
+			}
+		}
+		most, count := stats.Mode(named)
+		if count > 0 {
+			votes = append(votes, headerVote{Place: places[i], track: t, cyl: most.Step, side: most.Head, count: count})
+		}
+	}
+	return votes
+}
+
+func (v headerVote) reversed() bool { return v.track.Reads[0].Reversed }
+
+func (v headerVote) oneSided() bool { return codecs.Traits(v.track.Encoding).OneSided }
+
+// cylAt is the cylinder that a vote names if it lies under the given head.
+func (v headerVote) cylAt(head int) int {
+	if v.reversed() {
+		return v.cyl
+	}
+	return codecs.For(v.track.Encoding).NamedCyl(&encoding.Header{Cyl0: v.cyl}, head)
+}
+
+// TooFaint reports whether so few tracks have headers, though they may hide
+// some, that recovery is needed to say where they lie.
+func TooFaint(places []Place, tracks []*track.Track) bool {
+	return 8*len(headerVotes(places, tracks)) < len(tracks) && slices.ContainsFunc(tracks, (*track.Track).MayHideSectors)
+}
+
+// Find chooses the layout that best explains the track numbers in the headers
+// at some places of an image. The file's own header cannot tell the layouts
+// apart. The fallback wins a tie.
+func Find(im *disk.Image, places []Place, tracks []*track.Track, fallback Layout) Layout {
+	votes := headerVotes(places, tracks)
+	if im.StepsPerTrack == 0 && len(votes) == 0 {
+		return fallback
+	}
+	var best Layout
+	most := -1
+	for _, l := range options(im, fallback) {
+		l.fit(votes, im.StepsPerTrack == 0)
+		// A layout that needs no offset wins a tie.
+		score := 2 * l.score(votes)
+		if l.shift == [2]int{} {
+			score++
+		}
+		if score > most {
+			best, most = l, score
+		}
+	}
+	if im.Slotted && best.quarters == 4 && !best.flat && oddSlotsAreHalfTracks(votes) {
+		return Layout{quarters: 4, flat: true, shift: best.shift}
+	}
+	return best
+}
+
+// options lists the steppings that an image may have, the preferred one first.
+func options(im *disk.Image, preferred Layout) []Layout {
+	if im.StepsPerTrack > 0 {
+		return []Layout{{quarters: max(4/im.StepsPerTrack, 1)}}
+	}
+	list := []Layout{{quarters: 4}, {quarters: 2}, {quarters: 1}}
+	if im.Slotted {
+		list = append(list, Layout{quarters: 8, flat: true})
+	}
+	i := slices.IndexFunc(list, func(l Layout) bool { return l.quarters == preferred.quarters && l.flat == preferred.flat })
+	if i > 0 {
+		list[0], list[i] = list[i], list[0]
+	}
+	return list
+}
+
+// fit sets the sides and offsets that suit a stepping best. The back of a flippy
+// disk always has an offset; the front has one only if it may have started late.
+func (l *Layout) fit(votes []headerVote, mayStartLate bool) {
+	if !l.flat {
+		l.flippy, l.backOnly = flippy(votes)
+	}
+	if l.flippy {
+		l.shift[1] = l.bestShift(votes, 1)
+	}
+	if mayStartLate {
+		l.shift[0] = l.bestShift(votes, 0)
+	}
+	if !l.flippy {
+		l.shift[1] = l.shift[0]
+	}
+}
+
+// score counts the sectors that a layout puts on the track that they name.
+func (l Layout) score(votes []headerVote) int {
+	total := 0
+	for _, v := range votes {
+		at, _ := l.Pos(v.Place)
+		head := v.Head
+		if l.flat {
+			head = 0
+		}
+		if at.Quarter == 4*v.cylAt(head) {
+			total += v.count
+		}
+	}
+	return total
+}
+
+// bestShift returns the offset that most tracks under one head call for, or 0.
+func (l Layout) bestShift(votes []headerVote, head int) int {
+	l.shift = [2]int{}
+	var shifts []int
+	inPlace := 0
+	for _, v := range votes {
+		if v.Head != head && !l.flat {
+			continue
+		}
+		at, _ := l.Pos(v.Place)
+		shifts = append(shifts, 4*v.cyl-at.Quarter)
+		if at.Quarter == 4*v.cyl {
+			inPlace++
+		}
+	}
+	shift, count := stats.Mode(shifts)
+	if count <= 2*inPlace || count < 2 && !l.flippy || max(shift, -shift) > maxShift {
+		return 0
+	}
+	return shift
+}
+
+// flippy reports whether head 1 sees a one-sided disk of its own, and whether
+// head 0 sees nothing.
+func flippy(votes []headerVote) (is, backOnly bool) {
+	var front, secondSide, ownDisk int
+	for _, v := range votes {
+		switch {
+		case v.Head == 0:
+			front++
+		case v.reversed() || v.oneSided() && v.cylAt(1) == v.cyl:
+			ownDisk++
+		default:
+			secondSide++
+		}
+	}
+	// A two-sided disk read backwards is backwards on both sides.
+	allBackwards := slices.ContainsFunc(votes, func(v headerVote) bool { return v.Head == 0 && v.reversed() && !v.oneSided() })
+	is = ownDisk > secondSide && !allBackwards
+	return is, is && front == 0
+}
+
+// oddSlotsAreHalfTracks reports whether the odd slots of a table lie between
+// the even ones: they repeat their neighbours, and are not a second side.
+func oddSlotsAreHalfTracks(votes []headerVote) bool {
+	even := map[int]*track.Track{}
+	for _, v := range votes {
+		if v.Head == 0 {
+			even[v.Step] = v.track
+		}
+	}
+	balance := 0
+	for _, v := range votes {
+		switch {
+		case v.Head == 0:
+		case repeats(v.track, even[v.Step]) || repeats(v.track, even[v.Step+1]):
+			balance++
+		default:
+			balance--
+		}
+	}
+	return balance > 0
+}

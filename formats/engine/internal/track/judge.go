@@ -1,0 +1,180 @@
+package track
+
+import (
+	"bytes"
+	"cmp"
+	"math"
+	"slices"
+
+	"halftrack/formats/disk"
+	"halftrack/formats/encoding"
+	"halftrack/formats/internal/angle"
+	"halftrack/formats/internal/tuning"
+)
+
+// clean reports whether a pass's timing leaves no room for a misreading.
+func (f *fieldRead) clean() bool { return f.jitter < tuning.CleanJitter && f.worst < cleanWorst }
+
+// A verdict is the outcome for one field of one sector.
+type verdict struct {
+	// read is the field as some pass, or the combined passes, gave it; it is nil
+	// if the field was never found. symbols may improve on its own.
+	read           *fieldRead
+	symbols        []byte
+	valid, trusted bool
+	risk           float64
+	rivals         [][]byte
+	method         string
+}
+
+// poll gives the verdict of the passes as they stand. It trusts a field only
+// if the valid passes all agree, are not outnumbered, and one is clean. Exact
+// says that they come from a bit image, which reads alike every time.
+func (rec *recording) poll(passes []*fieldRead, exact bool) verdict {
+	if len(passes) == 0 {
+		return verdict{}
+	}
+	best, votes, valid := passes[0], 0, 0
+	for _, f := range passes {
+		if !f.valid {
+			continue
+		}
+		valid++
+		agreeing := 0
+		for _, other := range passes {
+			if other.valid && bytes.Equal(f.symbols, other.symbols) {
+				agreeing++
+			}
+		}
+		if agreeing > votes || agreeing == votes && rec.flawless(f) && !rec.flawless(best) {
+			best, votes = f, agreeing
+		}
+	}
+	if valid == 0 {
+		best = slices.MinFunc(passes, func(a, b *fieldRead) int {
+			return cmp.Or(cmp.Compare(a.faults, b.faults), cmp.Compare(a.jitter, b.jitter))
+		})
+	}
+	v := verdict{read: best, symbols: best.symbols, valid: best.valid, method: "read directly"}
+	// One pass can lose a transition with no trace in its timing, so on a track
+	// that shows any damage it needs a closer look.
+	enough := exact || votes >= 2 && 2*votes >= len(passes) || len(passes) == 1 && rec.allValid
+	v.trusted = v.valid && votes == valid && enough && rec.flawless(best)
+	return v
+}
+
+// flawless reports whether a valid pass has nothing to raise a doubt.
+func (rec *recording) flawless(f *fieldRead) bool {
+	if f.Kind == encoding.OddMark {
+		return false
+	}
+	if f.field == rec.codec.Header {
+		// So short a field shares its timing with the write splice after it.
+		return f.jitter < tuning.CleanJitter
+	}
+	return f.clean() && (f.hasEpilogue || !rec.hasEpilogues)
+}
+
+// usable drops the passes that join a read's end to its start, where they
+// failed and a whole pass exists.
+func usable(reads []*sectorRead) []*sectorRead {
+	if !slices.ContainsFunc(reads, func(r *sectorRead) bool { return !r.joined && r.data != nil }) {
+		return reads
+	}
+	return slices.DeleteFunc(slices.Clone(reads), func(r *sectorRead) bool { return r.joined && (r.data == nil || !r.data.valid) })
+}
+
+// judge gives the verdict on a slot, or nil if it holds no sector after all.
+func (rec *recording) judge(k *slot) *Sector {
+	k.reads = usable(k.reads)
+	var headers, fields []*fieldRead
+	exact, blank := len(k.reads) > 0, false
+	for _, r := range k.reads {
+		if r.header != nil {
+			headers = append(headers, r.header)
+		}
+		if r.data != nil {
+			fields = append(fields, r.data)
+		}
+		exact = exact && rec.track.Reads[r.read].Bits != nil
+		blank = blank || r.blank
+	}
+	header, data := rec.poll(headers, exact), rec.poll(fields, exact)
+	blank = blank && data.read == nil
+	signal := polledSignal(header, data, len(k.reads))
+	settled := exact || header.trusted && (data.trusted || blank)
+	switch {
+	case settled:
+	case rec.effort == Thorough:
+		signal = rec.recoverSlot(k, &header, &data)
+	default:
+		rec.track.NeedsRecovery = true
+	}
+	if !header.valid && (data.read == nil || data.read.faults > data.read.field.Symbols/8 && !data.valid) {
+		return nil
+	}
+	s := rec.describe(k, header, data)
+	setStatus(s, header, data, signal)
+	if blank && data.read == nil && header.valid {
+		s.Status, s.Fault, s.Cause = disk.Unwritten, disk.NoFault, ""
+	}
+	if s.Joined && s.Status.Trusted() {
+		s.Method = "end of the read joined to its start"
+		if !exact && data.read.field.CheckBits < tuning.StrongCheckBits && !rec.joinFits(k, data.read) {
+			s.Status, s.Fault, s.Cause = disk.Doubtful, disk.DataChecksum, disk.NotCaptured
+		}
+	}
+	return s
+}
+
+// setStatus sets a sector's status, fault and diagnosis from the verdicts on its fields.
+func setStatus(s *Sector, header, data verdict, signal sectorSignal) {
+	switch {
+	case data.trusted:
+		s.Status = disk.Recovered
+		agreeing := 0
+		for _, r := range s.Reads {
+			if r.Valid && r.Agrees {
+				agreeing++
+			}
+		}
+		if 2*agreeing >= len(s.Reads) && agreeing > 0 {
+			s.Status = disk.Good
+		}
+	case data.read == nil || data.read.Kind == encoding.OddMark:
+		s.Status, s.Fault = disk.Bad, disk.NoData
+	case data.valid:
+		s.Status, s.Fault = disk.Doubtful, disk.DataChecksum
+	default:
+		s.Status, s.Fault = disk.Bad, disk.DataChecksum
+	}
+	if !data.trusted {
+		s.Cause = signal.data.cause(data)
+	}
+	if header.trusted {
+		return
+	}
+	// Where the header is merely worn, the sector's place may yet vouch for it.
+	s.Header = nil
+	if header.read != nil && (!header.valid || header.read.Kind == encoding.OddMark) && signal.header.deliberate() {
+		s.Status, s.Fault, s.Cause = disk.Bad, disk.HeaderChecksum, signal.header.cause(header)
+		if header.read.Kind == encoding.OddMark {
+			s.Fault = disk.NoHeader
+		}
+	}
+}
+
+// joinFits reports whether joining a read's end to its start lost and doubled
+// nothing: the field ends as another on the track does, and either the join is
+// at the index or the next sector comes when it should.
+func (rec *recording) joinFits(k *slot, data *fieldRead) bool {
+	endsAlike := func(r *sectorRead) bool { return !r.joined && r.data != nil && r.data.after == data.after }
+	if !slices.ContainsFunc(rec.slots, func(other *slot) bool { return slices.ContainsFunc(other.reads, endsAlike) }) {
+		return false
+	}
+	if slices.ContainsFunc(k.reads, func(r *sectorRead) bool { return rec.track.Reads[r.read].Indexed }) {
+		return true
+	}
+	next := rec.slots[(slices.Index(rec.slots, k)+1)%len(rec.slots)]
+	return math.Abs(angle.Normal(next.angle-k.angle)/rec.spacing()-1) < 0.01
+}

@@ -1,0 +1,100 @@
+package track
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"halftrack/formats/disk"
+	"halftrack/formats/encoding"
+)
+
+// A Pool decodes tracks on all cores, and remembers the results from one round
+// to the next, so that a live capture pays only for its newest track. It serves
+// one goroutine at a time.
+type Pool struct {
+	codecs            []*encoding.Codec
+	previous, current map[string]*cached
+	workers           []*worker
+}
+
+type cached struct {
+	track *Track
+	// The cache key holds the pointers in these reads, so keep them alive.
+	reads []disk.Read
+}
+
+// Begin starts a round in which the given codecs are tried. Results that the
+// last round did not ask for are forgotten.
+func (p *Pool) Begin(codecs []*encoding.Codec) {
+	p.codecs = codecs
+	p.previous = p.current
+	p.current = map[string]*cached{}
+}
+
+// End frees the working memory of a round.
+func (p *Pool) End() { p.workers = nil }
+
+// Decode decodes each group of reads as one track.
+func (p *Pool) Decode(ctx context.Context, groups [][]disk.Read, effort Effort) ([]*Track, error) {
+	tracks := make([]*Track, len(groups))
+	keys := make([]string, len(groups))
+	var todo []int
+	for i, reads := range groups {
+		keys[i] = p.key(reads, effort)
+		hit := cmp.Or(p.current[keys[i]], p.previous[keys[i]])
+		if hit == nil {
+			todo = append(todo, i)
+		} else {
+			tracks[i] = hit.track
+		}
+	}
+	err := p.each(ctx, len(todo), func(w *worker, n int) {
+		tracks[todo[n]] = w.decodeSafely(groups[todo[n]], p.codecs, effort)
+	})
+	if err != nil {
+		return nil, err
+	}
+	for i, t := range tracks {
+		p.current[keys[i]] = &cached{t, groups[i]}
+	}
+	return tracks, nil
+}
+
+// each runs jobs 0 to count-1 on all cores, until the context ends.
+func (p *Pool) each(ctx context.Context, count int, job func(w *worker, n int)) error {
+	for len(p.workers) < min(runtime.GOMAXPROCS(0), count) {
+		p.workers = append(p.workers, &worker{})
+	}
+	var taken atomic.Int64
+	var group sync.WaitGroup
+	for _, w := range p.workers {
+		group.Go(func() {
+			for ctx.Err() == nil {
+				n := int(taken.Add(1)) - 1
+				if n >= count {
+					return
+				}
+				job(w, n)
+			}
+		})
+	}
+	group.Wait()
+	return ctx.Err()
+}
+
+func (p *Pool) key(reads []disk.Read, effort Effort) string {
+	var key strings.Builder
+	fmt.Fprint(&key, effort)
+	for _, codec := range p.codecs {
+		key.WriteString(string(codec.Encoding))
+	}
+	for _, r := range reads {
+		fmt.Fprintf(&key, " %d %d %d %p %p", r.Source, r.Step, r.Head, r.Flux, r.Bits)
+	}
+	return key.String()
+}

@@ -1,0 +1,59 @@
+package track
+
+// The tuned constants of this package, each with its unit and origin. The tests
+// named are in package engine.
+
+// Detection.
+const (
+	// trialWords is the flux words, about a fifth of a revolution, in which a
+	// healthy track shows three or more headers. Guarded by TestEveryFormatIsReadFromFlux.
+	trialWords = 8000
+	// enoughHeaders is the valid headers that end the search for a recording.
+	// Noise gives at most one. Guarded by TestRecovery.
+	enoughHeaders = 4
+	// fullTrack is the share of a revolution that, once covered by sectors, leaves
+	// no room for a second recording. Standard formats cover 0.8 to 0.97.
+	// Guarded by TestRealDisks in survey.
+	fullTrack = 0.7
+	// roomForSector is the distance between two sectors' starts, in sector widths,
+	// from which a third may lie between. Gaps make it at most 1.3 on standard
+	// formats, and a lost sector at least 2. Guarded by TestRecovery.
+	roomForSector = 1.7
+)
+
+// Alignment.
+const (
+	// sameName is how far apart, in turns, two reads of a sector may seem if their
+	// headers are alike: drives differ by 3% in speed. samePlace is how far if
+	// only their places say that they are one: a fifth of the shortest sector.
+	// Guarded by TestShortCapturesCombine.
+	sameName, samePlace = 0.035, 0.007
+	// periodTolerance is the share by which two revolutions of a steady drive may
+	// differ. Guarded by TestTimerIndexGivesWayToTheData.
+	periodTolerance = 0.004
+	// leadCells is the cells before a header that recovery takes in with it, for
+	// the clock to settle on and the passes to be lined up by. Guarded by TestRecovery.
+	leadCells = 320
+)
+
+// Trust.
+const (
+	// cleanWorst is the largest timing error, in cells, of a clean pass: 2.7 times
+	// tuning.CleanJitter. A transition would have had to stray half as far again to
+	// be misread. Guarded by TestHonesty.
+	cleanWorst = 0.32
+	// deliberateWorst is the largest timing error, in cells, of a field so clean
+	// that an error in it was written there: half way to being misread. Guarded by TestDiagnosis.
+	deliberateWorst = 0.25
+	// maxHeaderRisk is the chance of a misread header up to which the rest of the
+	// track may bear it out: ten times that allowed for data, as the header must
+	// also fit its neighbours. Guarded by TestHonesty.
+	maxHeaderRisk = 1e-4
+	// wideDifference is the symbols by which two valid passes must differ to be
+	// two recordings. A misreading that passes a checksum changes two to six.
+	// Guarded by TestMerging.
+	wideDifference = 12
+	// A worn data mark is accepted with up to maxWrongMarkCells of its 32 cells
+	// wrong, if every other place is wornMarkMargin cells worse. Guarded by TestHonesty.
+	maxWrongMarkCells, wornMarkMargin = 3, 2
+)
