@@ -20,6 +20,9 @@ type Disk struct {
 	Tracks []*Track
 	// Others is the same disk seen as each further format found on it.
 	Others []*Disk
+	// Leftovers holds what remains of earlier formats, each as a disk of its
+	// own. None of their sectors is in Sectors.
+	Leftovers []*Disk
 	// Sources are the images decoded.
 	Sources []*Image
 	// Layout says in words how the first source's tracks were found to lie.

@@ -23,6 +23,9 @@ type Options struct {
 	Format string
 	// Back asks for the back of a flippy disk that was captured with both heads.
 	Back bool
+	// Target is the encoding of the file asked for, a hint for flux in which no
+	// sector is found.
+	Target disk.Encoding
 }
 
 // Decode decodes one or more images of one disk. To find no sectors is not an

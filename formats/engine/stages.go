@@ -38,7 +38,7 @@ func (d *Decoder) arrange(ctx context.Context, images []*disk.Image) (front, bac
 		if err != nil {
 			return nil, nil, first, err
 		}
-		l := layout.Find(im, places, tracks, first)
+		l := layout.Find(im, places, tracks, layout.StepsFromSignal(im, places, tracks, d.Target), first)
 		if source == 0 {
 			first = l
 		}
@@ -91,6 +91,10 @@ func groupByPlace(im *disk.Image, source int) (places []layout.Place, groups [][
 func (d *Decoder) decodeSide(ctx context.Context, in *sideInput, want *disk.Format, effort track.Effort) ([]*disk.Disk, error) {
 	side := &assemble.Side{Tracks: map[disk.Pos]*track.Track{}, SectorImages: in.sectorImages, Reach: in.reach}
 	err := d.decodeTracks(ctx, in, side, slices.SortedFunc(maps.Keys(in.reads), disk.ComparePos), track.Fast)
+	if err != nil {
+		return nil, err
+	}
+	err = d.relearn(ctx, in, side)
 	if err != nil {
 		return nil, err
 	}

@@ -48,6 +48,7 @@ func (s *Side) build(f *disk.Format, c census) *disk.Disk {
 			b.disk.Tracks = append(b.disk.Tracks, t)
 		}
 	}
+	b.markProtection()
 	return b.disk
 }
 
@@ -111,8 +112,8 @@ func (b *builder) describeTrack(at disk.Pos) *disk.Track {
 
 // fillFrom adds what was decoded at a position to the disk's track there.
 func (b *builder) fillFrom(t *track.Track, out *disk.Track) {
-	out.Encoding, out.Parameters = t.Encoding, t.Parameters
-	out.Relation = b.side.Relations[out.Pos]
+	out.Encoding = t.Encoding
+	b.describeRecording(t, out)
 	out.Reads, out.Spans = t.Reads, t.Spans
 	if t.Failure != "" {
 		b.disk.Warnings = append(b.disk.Warnings, fmt.Sprintf(

@@ -60,15 +60,16 @@ func TooFaint(places []Place, tracks []*track.Track) bool {
 
 // Find chooses the layout that best explains the track numbers in the headers
 // at some places of an image. The file's own header cannot tell the layouts
-// apart. The fallback wins a tie.
-func Find(im *disk.Image, places []Place, tracks []*track.Track, fallback Layout) Layout {
+// apart. Steps is the number of steps to a track that the flux itself shows, or
+// 0; it rules out the other steppings. The fallback wins a tie.
+func Find(im *disk.Image, places []Place, tracks []*track.Track, steps int, fallback Layout) Layout {
 	votes := headerVotes(places, tracks)
-	if im.StepsPerTrack == 0 && len(votes) == 0 {
+	if im.StepsPerTrack == 0 && steps == 0 && len(votes) == 0 {
 		return fallback
 	}
 	var best Layout
 	most := -1
-	for _, l := range options(im, fallback) {
+	for _, l := range options(im, steps, fallback) {
 		l.fit(votes, im.StepsPerTrack == 0)
 		// A layout that needs no offset wins a tie.
 		score := 2 * l.score(votes)
@@ -86,13 +87,16 @@ func Find(im *disk.Image, places []Place, tracks []*track.Track, fallback Layout
 }
 
 // options lists the steppings that an image may have, the preferred one first.
-func options(im *disk.Image, preferred Layout) []Layout {
+func options(im *disk.Image, steps int, preferred Layout) []Layout {
 	if im.StepsPerTrack > 0 {
 		return []Layout{{quarters: max(4/im.StepsPerTrack, 1)}}
 	}
 	list := []Layout{{quarters: 4}, {quarters: 2}, {quarters: 1}}
 	if im.Slotted {
 		list = append(list, Layout{quarters: 8, flat: true})
+	}
+	if steps > 0 {
+		list = slices.DeleteFunc(list, func(l Layout) bool { return l.stepsPerTrack() != steps })
 	}
 	i := slices.IndexFunc(list, func(l Layout) bool { return l.quarters == preferred.quarters && l.flat == preferred.flat })
 	if i > 0 {

@@ -27,6 +27,10 @@ type Layout struct {
 // Plain returns the layout of one track for each step.
 func Plain() Layout { return Layout{quarters: 4} }
 
+// stepsPerTrack is the number of steps to a track. A table with one side in
+// consecutive slots has one slot for each.
+func (l Layout) stepsPerTrack() int { return max(4/l.quarters, 1) }
+
 // Pos returns where a place lies, and whether that is on the back of a flippy disk.
 func (l Layout) Pos(p Place) (at disk.Pos, back bool) {
 	if l.flat {
