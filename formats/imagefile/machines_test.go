@@ -173,3 +173,12 @@ func TestMachinesAgainstGreaseweazle(t *testing.T) {
 		})
 	}
 }
+
+func TestNIBHasTheSectorsOfItsG64(t *testing.T) {
+	nib, g64 := fromCorpus(t, "originals/champ-lode-runner.nib"), fromCorpus(t, "originals/champ-lode-runner.g64")
+	for _, s := range g64.Sectors {
+		if got := nib.Sector(s.Cyl, s.Head, s.ID); got.Status.Trusted() != s.Status.Trusted() {
+			t.Errorf("sector %d of cylinder %d is %s, and %s in the G64", s.ID, s.Cyl, got.Status, s.Status)
+		}
+	}
+}

@@ -42,6 +42,7 @@ func trackKinds() []kind {
 			holds: apple525, encode: mastered(master.Bits, applenib.Encode), losses: nibbleLosses,
 		},
 		{title: "nibtools NIB", level: BitLevel, exts: []string{".nib"}, sniff: signed(cbmnib.Is), decode: unnamed(cbmnib.Decode)},
+		{title: "nibtools NBZ", level: BitLevel, exts: []string{".nbz"}, sniff: signed(cbmnib.IsPacked), decode: unnamed(cbmnib.DecodePacked)},
 		{
 			title: "HFE bit image", level: BitLevel, exts: []string{".hfe"}, sniff: signed(hfe.Is), decode: unnamed(hfe.Decode),
 			holds: hasCells, encode: mastered(master.Bits, hfe.Encode), losses: reach(4, 2),

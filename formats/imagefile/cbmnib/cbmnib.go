@@ -1,4 +1,4 @@
-// Package cbmnib reads nibtools NIB files, which hold a little over one
+// Package cbmnib reads nibtools NIB and NBZ files, which hold a little over one
 // revolution of each track as a Commodore 1541 read it.
 package cbmnib
 
@@ -23,7 +23,8 @@ const (
 // Is reports whether data starts as a nibtools NIB file does.
 func Is(data []byte) bool { return bytes.HasPrefix(data, []byte(signature)) }
 
-// Decode reads a NIB file. The image shares memory with data.
+// Decode reads a NIB file. A track that is seen to repeat is cut to exactly one
+// revolution. The image shares memory with data.
 func Decode(data []byte) (*disk.Image, error) {
 	if !Is(data) || len(data) < headerSize {
 		return nil, fmt.Errorf("%w: the nibtools header is truncated", disk.ErrMalformed)
@@ -42,7 +43,7 @@ func Decode(data []byte) (*disk.Image, error) {
 		} else if size > 0 {
 			// The higher bits beside the zone are the nibbler's notes on the track's syncs.
 			bits := &disk.Bits{Data: cells, Len: 8 * size, CellNS: 4000 - 250*float64(table[1]&3), Nibbled: true}
-			im.Tracks = append(im.Tracks, disk.RawTrack{Step: int(table[0]) - firstHalfTrack, Bits: bits})
+			im.Tracks = append(im.Tracks, disk.RawTrack{Step: int(table[0]) - firstHalfTrack, Bits: oneRevolution(bits)})
 		}
 	}
 	if cut > 0 {
