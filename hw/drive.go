@@ -17,9 +17,11 @@ type Drive interface {
 	Info() Info
 	// Start selects the drive, runs its motor and finds track 0.
 	Start(ctx context.Context) error
-	// Seek moves to a physical cylinder and selects a head.
+	// Seek moves to a physical cylinder and selects a head. It returns
+	// [ErrLostPlace] if the track 0 sensor disagrees; Start then finds track 0 again.
 	Seek(ctx context.Context, cyl, head int) error
-	// SetDensity drives the density line.
+	// SetDensity drives the density line. Call it before Start, since the line
+	// changes the speed of some drives; after a later call, use [AwaitSpeed].
 	SetDensity(ctx context.Context, high bool) error
 	// Read reads the track under the head. It gives fewer revolutions than
 	// asked for where the board cannot hold them all.
@@ -52,7 +54,12 @@ func (i Info) String() string {
 }
 
 // Status is the state of a drive's signal lines.
-type Status struct{ Track0, Protected bool }
+type Status struct {
+	Track0, Protected bool
+	// FlippyModified says that Seek accepts cylinders down to [FlippyCyl], where
+	// head 1 meets the first tracks of a flippy disk's back.
+	FlippyModified bool
+}
 
 // MaxRevolutions is the most that one read may ask for.
 const MaxRevolutions = 5
@@ -63,51 +70,16 @@ type ReadRequest struct {
 	// Blind starts at once and ignores the index. A revolution is then 200 ms,
 	// which covers one at either of the usual speeds.
 	Blind bool
+	// Glance asks for one revolution in the least time, whatever Revolutions
+	// says. It starts at the index only where the board cannot do otherwise.
+	Glance bool
+	// HardSectors is the number of sector holes in the disk. A board that cannot
+	// tell them from the index hole reads blind.
+	HardSectors int
 }
 
 // BlindTurn is the length of a revolution of a blind read.
 const BlindTurn = 200 * time.Millisecond
-
-// Config is how a client drives its board. The zero value suits most drives.
-type Config struct {
-	// Unit is 0 for drive A and 1 for drive B.
-	Unit int
-	// LastCyl is the highest cylinder that Seek accepts; 0 means 79. No board
-	// limits the head's travel by itself.
-	LastCyl int
-	// StepDelay is the time for each step of the head; 0 means 10 ms.
-	StepDelay time.Duration
-}
-
-// CheckSeek returns an error unless the head may go to a position.
-func (c Config) CheckSeek(cyl, head int) error {
-	const usual, most = 79, 83
-	last := min(c.LastCyl, most)
-	if last <= 0 {
-		last = usual
-	}
-	if cyl < 0 || cyl > last || head < 0 || head > 1 {
-		return fmt.Errorf("%w (cylinder %d, head %d; the last cylinder is %d)", ErrSeekLimit, cyl, head, last)
-	}
-	return nil
-}
-
-// StepMicroseconds is the step delay as both boards take it.
-func (c Config) StepMicroseconds() uint16 {
-	if c.StepDelay <= 0 {
-		return 10000
-	}
-	return uint16(min(c.StepDelay.Microseconds(), 60000))
-}
-
-// RPM returns the speed shown by a cued read, or 0 for a blind one.
-func RPM(f *disk.Flux) float64 {
-	turns := len(f.Index) - 1
-	if !f.Indexed || turns < 1 || f.Index[turns] <= f.Index[0] {
-		return 0
-	}
-	return 60e9 * float64(turns) / (float64(f.Index[turns]-f.Index[0]) * f.TickNS)
-}
 
 // Ticks turns transition times into intervals, without letting rounding add up.
 func Ticks(times []float64, tickNS float64) []uint32 {

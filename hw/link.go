@@ -46,6 +46,12 @@ func (l *Link) fail(err error) error {
 	return err
 }
 
+// Garbled returns [ErrGarbled], and puts what was wrong in the trace.
+func (l *Link) Garbled(detail string) error {
+	l.Trace.add("!", detail)
+	return ErrGarbled
+}
+
 // unplugged keeps the system's own words for the trace, as they tell a user nothing.
 func (l *Link) unplugged(cause error) error {
 	l.Trace.add("!", cause.Error())

@@ -14,12 +14,13 @@ import (
 
 	"halftrack/hw"
 	"halftrack/hw/greaseweazle"
+	"halftrack/hw/internal/d2xx"
 	"halftrack/hw/supercard"
 )
 
 // The problems of getting to a board.
 const (
-	ErrNoBoard hw.Problem = "no SuperCard Pro or Greaseweazle is plugged in: plug one in, or name its port; on Windows a SuperCard Pro needs the FTDI driver's VCP option"
+	ErrNoBoard hw.Problem = "no SuperCard Pro or Greaseweazle is plugged in: plug one in, or name its port; on Windows a SuperCard Pro needs the FTDI driver"
 
 	errNotABoard hw.Problem = "nothing on this port answers as a SuperCard Pro or a Greaseweazle: check the port, or unplug the board and plug it in again"
 	errNoPort    hw.Problem = "there is no such port: plug the board in, or choose another device"
@@ -43,7 +44,31 @@ func List() ([]Device, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot list the serial ports: %w", err)
 	}
-	return recognise(ports), nil
+	return withDirect(recognise(ports), d2xx.Load), nil
+}
+
+// At returns the device on a port, which need not be one that [List] knows.
+func At(port string) Device {
+	// A board that cannot be listed is still a board on a port.
+	listed, _ := List()
+	for _, d := range append(listed, Demos()...) {
+		if d.Port == port {
+			return d
+		}
+	}
+	if IsDemo(port) {
+		return Device{Port: port, Title: "Demo drive", ID: demoPort}
+	}
+	return Device{Port: port, Title: "Board on " + port, ID: port}
+}
+
+// Key names a board for as long as it can be known to be the same. One without
+// a serial number of its own is known only while it stays on its port.
+func (d Device) Key() string {
+	if d.ID == supercard.Name || d.ID == greaseweazle.Name {
+		return d.ID + " on " + d.Port
+	}
+	return d.ID
 }
 
 // A usbPort is a serial port with its USB identity, such as "0403:6015".
@@ -64,7 +89,7 @@ func recognise(ports []usbPort) (found []Device) {
 		case strings.HasPrefix(p.name, "/dev/tty."):
 			continue // On macOS each port has a /dev/cu. twin, which does not wait for carrier.
 		// Many unrelated gadgets have this FTDI chip.
-		case id == ftdiID && (strings.HasPrefix(serial, "SCP") || strings.Contains(product, "supercard pro")):
+		case id == ftdiID && isSuperCard(serial, product):
 			board, serial = supercard.Name, "" // Every board has the same serial number.
 		case id == greaseweazleID, id == sharedTestID && strings.HasPrefix(serial, "GW"), strings.Contains(product, "gw-compat"):
 			board = greaseweazle.Name
@@ -74,6 +99,10 @@ func recognise(ports []usbPort) (found []Device) {
 		found = append(found, Device{Port: p.name, Title: board + " on " + p.name, ID: strings.TrimSpace(board + " " + serial)})
 	}
 	return found
+}
+
+func isSuperCard(serial, product string) bool {
+	return strings.HasPrefix(strings.ToUpper(serial), "SCP") || strings.Contains(strings.ToLower(product), "supercard pro")
 }
 
 // Watch calls changed whenever a board is plugged in or out, and at once if any
@@ -161,6 +190,9 @@ func (p serialPort) SetBaud(rate int) error { return p.SetMode(&serial.Mode{Baud
 func openPort(ctx context.Context, name string, demoPace float64) (hw.Port, error) {
 	if IsDemo(name) {
 		return plugDemo(ctx, name, demoPace)
+	}
+	if strings.HasPrefix(name, directPrefix) {
+		return openDirect(d2xx.Load, name)
 	}
 	port, err := serial.Open(name, &serial.Mode{BaudRate: 9600})
 	if err == nil {

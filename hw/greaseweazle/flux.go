@@ -3,6 +3,7 @@ package greaseweazle
 import (
 	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 
@@ -17,9 +18,16 @@ const streamLimit = 16 << 20
 // Read reads the track under the head.
 func (b *Board) Read(ctx context.Context, request hw.ReadRequest) (flux *disk.Flux, err error) {
 	revolutions := min(max(request.Revolutions, 1), hw.MaxRevolutions)
+	if request.Glance {
+		revolutions, request.Blind = 1, request.Blind || b.timed
+	}
 	turn := int64(math.Round(float64(hw.BlindTurn) / b.tickNS))
 	// A read is never cued, so n whole revolutions need n+1 index pulses.
 	ticks, pulses := int64(0), revolutions+1
+	if request.HardSectors > 0 {
+		// The index hole is known only by the holes on either side of it.
+		pulses = pulses*(request.HardSectors+1) + 2
+	}
 	if request.Blind {
 		if !b.timed {
 			return nil, fmt.Errorf("%w (reading without the index needs firmware 1.1)", hw.ErrFirmware)
@@ -33,7 +41,7 @@ func (b *Board) Read(ctx context.Context, request hw.ReadRequest) (flux *disk.Fl
 	var stream gwstream.Stream
 	err = persist(func() error {
 		if stream, err = b.stream(ctx, args); err == nil && len(stream.Index) < pulses {
-			return fmt.Errorf("%w (%d index pulses of %d)", hw.ErrGarbled, len(stream.Index), pulses)
+			return b.link.Garbled(fmt.Sprintf("%d index pulses of %d", len(stream.Index), pulses))
 		}
 		return err
 	})
@@ -41,6 +49,13 @@ func (b *Board) Read(ctx context.Context, request hw.ReadRequest) (flux *disk.Fl
 		return nil, err
 	}
 	bounds := stream.Index[:pulses]
+	if request.HardSectors > 0 && !request.Blind {
+		bounds = indexHoles(bounds)
+		if len(bounds) < 2 {
+			return nil, hw.ErrNoIndex
+		}
+		bounds = bounds[:min(len(bounds), revolutions+1)]
+	}
 	for i := 0; request.Blind && i <= revolutions; i++ {
 		bounds = append(bounds, turn*int64(i))
 	}
@@ -56,6 +71,10 @@ func (b *Board) stream(ctx context.Context, args []byte) (gwstream.Stream, error
 	data, err := b.link.ReceiveUntil(ctx, gwstream.End, streamLimit)
 	if err != nil {
 		b.outOfStep = true
+		// When the disk stops, the board's watchdog ends the stream without a word.
+		if errors.Is(err, hw.ErrStalled) && b.exchange(ctx, make([]byte, 32), cmdInfo, 0) == nil {
+			err = hw.ErrDiskStopped
+		}
 		return gwstream.Stream{}, err
 	}
 	// An overflow or a missing index ends the stream like any other.
@@ -64,9 +83,22 @@ func (b *Board) stream(ctx context.Context, args []byte) (gwstream.Stream, error
 	}
 	stream, ok := gwstream.Decode(data)
 	if !ok {
-		return stream, fmt.Errorf("%w (a malformed flux stream)", hw.ErrGarbled)
+		return stream, b.link.Garbled("a malformed flux stream")
 	}
 	return stream, nil
+}
+
+// indexHoles picks the pulses of a hard-sectored disk's index hole, which lies
+// halfway between two sector holes.
+func indexHoles(pulses []int64) (index []int64) {
+	mean := (pulses[len(pulses)-1] - pulses[0]) / int64(len(pulses)-1)
+	short := func(i int) bool { return 4*(pulses[i+1]-pulses[i]) < 3*mean }
+	for i := 1; i+1 < len(pulses); i++ {
+		if short(i-1) && short(i) {
+			index = append(index, pulses[i])
+		}
+	}
+	return index
 }
 
 // cut keeps the transitions between the first and the last boundary.

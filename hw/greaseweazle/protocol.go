@@ -3,7 +3,6 @@ package greaseweazle
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"halftrack/hw"
 )
@@ -14,6 +13,7 @@ const (
 	cmdSeek       = 0x02
 	cmdHead       = 0x03
 	cmdSetParams  = 0x04
+	cmdGetParams  = 0x05
 	cmdMotor      = 0x06
 	cmdRead       = 0x07
 	cmdWrite      = 0x08
@@ -22,7 +22,6 @@ const (
 	cmdDeselect   = 0x0D
 	cmdBusType    = 0x0E
 	cmdSetPin     = 0x0F
-	cmdReset      = 0x10
 	cmdGetPin     = 0x14
 	cmdNoClick    = 0x16
 )
@@ -35,7 +34,7 @@ const (
 )
 
 const (
-	errBadUnit    hw.Problem = "this board has no such drive: choose drive A"
+	errBadUnit    hw.Problem = "this board has no such drive: choose another drive, or update the firmware"
 	errBadPin     hw.Problem = "this model of board does not wire that signal"
 	errBootloader hw.Problem = "the board is in firmware update mode: remove the update jumper and plug it in again, or finish the update"
 	errTooOld     hw.Problem = "the board's firmware is older than 0.31: update it with 'gw update'"
@@ -85,11 +84,11 @@ func (b *Board) exchange(ctx context.Context, reply []byte, command byte, args .
 		return err
 	}
 	if ack[0] != command {
-		return fmt.Errorf("%w (command %02X echoed as %02X)", hw.ErrGarbled, command, ack[0])
+		return b.link.Garbled("the reply is to another command")
 	}
 	if ack[1] != 0 {
 		b.outOfStep = problem(ack[1]) == hw.ErrGarbled
-		return fmt.Errorf("%w (command %02X, ack %d)", problem(ack[1]), command, ack[1])
+		return problem(ack[1])
 	}
 	err := b.link.Receive(ctx, reply)
 	b.outOfStep = err != nil

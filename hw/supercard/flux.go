@@ -1,31 +1,97 @@
 package supercard
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"math"
 
 	"halftrack/formats/disk"
 	"halftrack/hw"
 )
 
-// Read reads the track under the head. Where the board's memory overflows it
-// tries the other cell width, and then fewer revolutions.
-func (b *Board) Read(ctx context.Context, request hw.ReadRequest) (flux *disk.Flux, err error) {
-	for n := min(max(request.Revolutions, 1), hw.MaxRevolutions); n > 0; n-- {
-		for _, narrow := range []bool{b.narrow, !b.narrow} {
-			err = b.awake(ctx, func() error {
-				flux, err = b.read(ctx, n, request.Blind, narrow)
-				return err
-			})
-			if !errors.Is(err, errOverflow) {
-				b.narrow = narrow
-				return flux, err
-			}
+// Read reads the track under the head.
+func (b *Board) Read(ctx context.Context, request hw.ReadRequest) (*disk.Flux, error) {
+	// The board holds five index pulses, which on a hard-sectored disk is not a revolution.
+	blind := request.Blind || request.HardSectors > 0
+	revolutions := min(max(request.Revolutions, 1), hw.MaxRevolutions)
+	if request.Glance {
+		revolutions = 1
+	}
+	// The maker's specification has a timer end each blind revolution, but some
+	// users report that the index does. Both must give a whole revolution or an error.
+	if request.Glance && !blind && !b.countsPulses {
+		flux, err := b.readMost(ctx, 1, true)
+		if err != nil || !b.countsPulses {
+			return flux, err
 		}
 	}
+	flux, err := b.readMost(ctx, revolutions, blind)
+	if err == nil && blind && b.countsPulses && revolutions < hw.MaxRevolutions && !covers(flux, revolutions) {
+		// The first revolution was partial, so one more makes up for it.
+		flux, err = b.readMost(ctx, revolutions+1, true)
+	}
+	if blind && (errors.Is(err, hw.ErrNoIndex) || err == nil && !covers(flux, 1)) {
+		return nil, hw.ErrNeedsIndex
+	}
+	return flux, err
+}
+
+// covers reports whether a blind read lasts for so many revolutions at 360 rpm.
+func covers(flux *disk.Flux, revolutions int) bool {
+	const turnNS = 0.98 * 60e9 / 360
+	return float64(flux.Index[len(flux.Index)-1])*tickNS >= float64(revolutions)*turnNS
+}
+
+// readMost reads as many of the revolutions as the board's memory holds. It takes
+// 8-bit cells only where they are safe: how they spell an interval of exactly 256
+// ticks is not known, so a track with long intervals gets fewer revolutions instead.
+func (b *Board) readMost(ctx context.Context, revolutions int, blind bool) (flux *disk.Flux, err error) {
+	try := func(n int, narrow bool) bool {
+		err = b.awake(ctx, func() error {
+			got, err := b.read(ctx, n, blind, narrow)
+			flux = cmp.Or(got, flux)
+			return err
+		})
+		return !errors.Is(err, errOverflow)
+	}
+	dense := b.narrow
+	b.narrow = false
+	for n := revolutions; n > 0; n-- {
+		if (!dense || n < revolutions) && try(n, false) {
+			return flux, err
+		}
+		if flux != nil || !try(n, true) {
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		if shortIntervals(flux) {
+			b.narrow = len(flux.Cells) > ramSize
+			return flux, nil
+		}
+		if dense && try(n, false) {
+			return flux, err
+		}
+	}
+	if flux != nil {
+		return flux, nil
+	}
 	return nil, err
+}
+
+// shortIntervals reports whether all but a few of a read's intervals fit in a byte.
+func shortIntervals(flux *disk.Flux) bool {
+	long := 0
+	for i := 0; i < len(flux.Cells); i += 2 {
+		if flux.Cells[i] != 0 {
+			long++
+		}
+	}
+	return long <= len(flux.Cells)/2000
 }
 
 func (b *Board) read(ctx context.Context, revolutions int, blind, narrow bool) (*disk.Flux, error) {
@@ -51,7 +117,7 @@ func (b *Board) read(ctx context.Context, revolutions int, blind, narrow bool) (
 	}
 	if size > ramSize {
 		b.outOfStep = true
-		return nil, fmt.Errorf("%w (a read of %d bytes)", hw.ErrGarbled, size)
+		return nil, b.link.Garbled(fmt.Sprintf("a read of %d bytes", size))
 	}
 	// The board refuses odd lengths.
 	ram := make([]byte, size+size&1)
@@ -63,7 +129,10 @@ func (b *Board) read(ctx context.Context, revolutions int, blind, narrow bool) (
 	if flux.Cells = ram; narrow {
 		flux.Cells = widen(ram[:size])
 	}
-	if !blind {
+	if blind {
+		const timerSlack = 0.002
+		b.countsPulses = b.countsPulses || math.Abs(float64(flux.Index[1])*tickNS/float64(hw.BlindTurn)-1) > timerSlack
+	} else {
 		b.fast = hw.RPM(flux) > 327
 	}
 	return flux, nil

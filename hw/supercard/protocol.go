@@ -44,6 +44,7 @@ const (
 
 const (
 	errOverflow hw.Problem = "one revolution of this track does not fit the board's memory: check the density setting, and keep the drive away from screens and power supplies"
+	errShugart  hw.Problem = "a SuperCard Pro has only the PC bus: set the drive's jumper to DS1, and choose drive B on a straight cable"
 	errBadRAM   hw.Problem = "the board's memory is faulty: do not trust its captures"
 )
 
@@ -123,12 +124,12 @@ func (b *Board) attempt(ctx context.Context, x exchange) error {
 		}
 	}
 	if status[0] != x.command {
-		return fmt.Errorf("%w (command %02X echoed as %02X)", hw.ErrGarbled, x.command, status[0])
+		return b.link.Garbled("the reply is to another command")
 	}
 	if status[1] != success {
 		// Whether a refused transfer still moves its data is not known.
 		b.outOfStep = problem(status[1]) == hw.ErrGarbled || x.upload != nil
-		return fmt.Errorf("%w (command %02X, response %02X)", problem(status[1]), x.command, status[1])
+		return problem(status[1])
 	}
 	err := b.link.Receive(ctx, x.reply)
 	b.outOfStep = err != nil

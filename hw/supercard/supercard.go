@@ -2,6 +2,7 @@
 package supercard
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -13,8 +14,11 @@ import (
 // Name is the board's name.
 const Name = "SuperCard Pro"
 
-// settle is the wait after a seek, for which the board has no parameter.
-const settle = 15 * time.Millisecond
+// The waits where the configuration names none. The board has no parameter for settling.
+const (
+	usualSettle = 15 * time.Millisecond
+	usualSpinUp = time.Second
+)
 
 // A Board is a SuperCard Pro with one drive chosen.
 type Board struct {
@@ -23,22 +27,33 @@ type Board struct {
 	info   hw.Info
 
 	outOfStep, running bool
-	// narrow says that the last read needed 8-bit cells, and fast that the
-	// drive turns at 360 rpm.
+	// narrow says that the last read was of a track dense enough to need 8-bit
+	// cells, and fast that the drive turns at 360 rpm.
 	narrow, fast bool
-	cyl, head    int
+	// countsPulses says that the board was seen to end a blind revolution at the index.
+	countsPulses bool
+	// sensed says that the status word was seen to follow the track 0 sensor.
+	sensed bool
+	// density is the level asked of the density line, if any has been.
+	density   []byte
+	cyl, head int
 }
 
 // Open greets the board on a link. The caller closes the port if it fails.
 func Open(ctx context.Context, link *hw.Link, config hw.Config) (*Board, error) {
+	// DS1 on a straight cable has the same pins as drive B.
+	if config.Bus == hw.ShugartBus && config.Unit != 1 {
+		return nil, errShugart
+	}
 	b := &Board{link: link, config: config}
 	if err := b.resync(ctx); err != nil {
 		return nil, err
 	}
 	// After select (µs), per step (µs), after motor on (ms), after track 0 (ms),
 	// and the idle time (ms) that stops the motor should this program die.
+	spinUp := min(max(cmp.Or(config.SpinUp, usualSpinUp).Milliseconds(), 100), 5000)
 	var params []byte
-	for _, value := range []uint16{1000, config.StepMicroseconds(), 1000, 50, 10000} {
+	for _, value := range []uint16{1000, config.StepMicroseconds(), uint16(spinUp), 50, 10000} {
 		params = binary.BigEndian.AppendUint16(params, value)
 	}
 	if err := b.command(ctx, cmdSetParams, params...); err != nil {
@@ -66,7 +81,32 @@ func (b *Board) Start(ctx context.Context) error {
 	}
 	unit := byte(b.config.Unit & 1)
 	b.running, b.cyl = true, 0
-	return b.commands(ctx, cmdMotorOff+1-unit, cmdDeselect+1-unit, cmdSelect+unit, cmdMotorOn+unit, cmdTrack0)
+	if err := b.commands(ctx, cmdMotorOff+1-unit, cmdDeselect+1-unit, cmdSelect+unit); err != nil {
+		return err
+	}
+	if b.density != nil {
+		if err := b.command(ctx, cmdDensity, b.density...); err != nil {
+			return err
+		}
+	}
+	if err := b.commands(ctx, cmdMotorOn+unit, cmdTrack0); err != nil {
+		return err
+	}
+	// A step in and out again clears the disk-change latch. It also shows whether
+	// the status word has the track 0 sensor, which only one other client relies on.
+	if err := b.command(ctx, cmdStepTo, 1); err != nil {
+		return err
+	}
+	inside, err := b.Status(ctx)
+	if err != nil {
+		return err
+	}
+	if err := b.command(ctx, cmdTrack0); err != nil {
+		return err
+	}
+	home, err := b.Status(ctx)
+	b.sensed = home.Track0 && !inside.Track0
+	return err
 }
 
 // awake runs an action, and once more if the idle timer had stopped the drive.
@@ -93,31 +133,48 @@ func (b *Board) Seek(ctx context.Context, cyl, head int) error {
 	if err := b.config.CheckSeek(cyl, head); err != nil {
 		return err
 	}
-	return b.awake(ctx, func() error { return b.move(ctx, cyl, head) })
+	moved := cyl != b.cyl
+	err := b.awake(ctx, func() error { return b.move(ctx, cyl, head) })
+	// Each short reply costs up to 16 ms, so the sensor is asked only near track 0.
+	const near = 8
+	if err != nil || !moved || !b.sensed || cyl > near {
+		return err
+	}
+	status, err := b.Status(ctx)
+	if err == nil && status.Track0 != (cyl == 0) {
+		return hw.ErrLostPlace
+	}
+	return err
 }
 
 func (b *Board) move(ctx context.Context, cyl, head int) error {
 	if cyl != b.cyl {
 		step := exchange{command: cmdStepTo, payload: []byte{byte(cyl)}}
-		if cyl == 0 {
+		if cyl == 0 && !b.sensed {
 			step = exchange{command: cmdTrack0}
 		}
 		if err := b.run(ctx, step); err != nil {
 			return err
 		}
-		time.Sleep(settle)
+		time.Sleep(cmp.Or(b.config.Settle, usualSettle))
 	}
 	b.cyl, b.head = cyl, head
 	return b.command(ctx, cmdSide, byte(head))
 }
 
-// SetDensity drives the density line.
+// SetDensity drives the density line. With the motor off, the line changes when
+// the drive is started.
 func (b *Board) SetDensity(ctx context.Context, high bool) error {
-	var level byte
+	b.density = []byte{0}
 	if high {
-		level = 1
+		b.density[0] = 1
 	}
-	return b.awake(ctx, func() error { return b.command(ctx, cmdDensity, level) })
+	if !b.running {
+		return nil
+	}
+	// The speed may change with the line, and is not known until the next cued read.
+	b.fast = false
+	return b.awake(ctx, func() error { return b.command(ctx, cmdDensity, b.density...) })
 }
 
 // Status samples the drive's signal lines.

@@ -6,55 +6,11 @@ import (
 	"math/rand/v2"
 	"sync"
 	"time"
+
+	"halftrack/hw"
 )
 
-// Options describe a drive. The zero value is an instant 96 tpi, 300 rpm one.
-type Options struct {
-	// TPI is 48 for a 40-track drive, or 96 for an 80-track one.
-	TPI int
-	RPM float64
-	// Pace is the speed of the simulation: 1 is real time, and 0 never waits.
-	Pace float64
-	// Wear runs from 0 to 1. It adds noise, a scratch and a patch of mould.
-	Wear float64
-	// OneHead makes the drive ignore side select.
-	OneHead bool
-	Seed    uint64
-}
-
-// A Fault is something that can be made to go wrong.
-type Fault string
-
-// The faults. BadReply and Idle strike once; the others last until cleared.
-const (
-	NoDrive   Fault = "no-drive"  // nothing answers on the cable
-	NoDisk    Fault = "no-disk"   // the drive is empty
-	NoIndex   Fault = "no-index"  // the disk is flipped, so no index hole passes
-	Protected Fault = "protected" // the disk is write protected
-	Stall     Fault = "stall"     // the board goes silent
-	Unplug    Fault = "unplug"    // the board's port goes away
-	BadReply  Fault = "bad-reply" // stray bytes come before a reply
-	Idle      Fault = "idle"      // the board's timer stops the motor
-	Overflow  Fault = "overflow"  // every other read is more than the board can hold
-	Weak      Fault = "weak"      // dirt spoils the first read of every eighth track
-	NoWrite   Fault = "no-write"  // the head records nothing
-)
-
-// Faults lists the faults.
-func Faults() []Fault {
-	return []Fault{NoDrive, NoDisk, NoIndex, Protected, Stall, Unplug, BadReply, Idle, Overflow, Weak, NoWrite}
-}
-
-// Stats is what a drive has been made to do.
-type Stats struct {
-	// Writes counts every write or erase command, even a refused one.
-	Reads, Writes int
-	// Crashes counts the seeks that ran the head into its stop.
-	Crashes int
-	Motor   bool
-}
-
-// A Drive is a floppy drive, attached as drive A. It is safe for concurrent use.
+// A Drive is a floppy drive, attached as drive A unless it is on a Shugart bus. It is safe for concurrent use.
 type Drive struct {
 	options Options
 
@@ -62,12 +18,20 @@ type Drive struct {
 	medium *Medium
 	random *rand.Rand
 	// faults holds the count of reads from which each fault is active.
-	faults    map[Fault]int
-	visits    map[[2]int]int
+	faults map[Fault]int
+	visits map[[2]int]int
+	// longest holds the most revolutions in one read of each cylinder and head.
+	longest   map[[2]int]float64
 	stats     Stats
 	cyl, head int
 	selected  bool
-	dense     bool
+	// changed is the disk-change latch.
+	changed bool
+	// stepped is when the head last moved.
+	stepped time.Duration
+	// The speed last began to change at rampStart, when it was rampFrom.
+	rampStart time.Duration
+	rampFrom  float64
 }
 
 // NewDrive returns a drive with a disk in it.
@@ -78,9 +42,13 @@ func NewDrive(medium *Medium, options Options) *Drive {
 	if options.RPM <= 0 {
 		options.RPM = 300
 	}
+	if options.LastCyl <= 0 {
+		options.LastCyl = 84*options.TPI/96 - 1
+	}
 	return &Drive{
 		options: options, medium: medium, random: rand.New(rand.NewPCG(options.Seed, 1)),
-		faults: map[Fault]int{}, visits: map[[2]int]int{},
+		faults: map[Fault]int{}, visits: map[[2]int]int{}, longest: map[[2]int]float64{},
+		changed: options.Latch, stepped: -time.Hour, rampFrom: options.RPM,
 	}
 }
 
@@ -91,7 +59,9 @@ func (d *Drive) locked(action func()) {
 }
 
 // Insert changes the disk.
-func (d *Drive) Insert(medium *Medium) { d.locked(func() { d.medium = medium }) }
+func (d *Drive) Insert(medium *Medium) {
+	d.locked(func() { d.medium, d.changed = medium, d.options.Latch })
+}
 
 // Inject makes a fault strike after so many more reads.
 func (d *Drive) Inject(fault Fault, afterReads int) {
@@ -105,6 +75,13 @@ func (d *Drive) Clear(fault Fault) { d.locked(func() { delete(d.faults, fault) }
 func (d *Drive) Stats() (stats Stats) {
 	d.locked(func() { stats = d.stats })
 	return stats
+}
+
+// Revolutions returns the length of the longest read so far at the place where
+// the head truly was, or 0 if there has been none.
+func (d *Drive) Revolutions(cyl, head int) (turns float64) {
+	d.locked(func() { turns = d.longest[[2]int{cyl, head}] })
+	return turns
 }
 
 func (d *Drive) has(fault Fault) (active bool) {
@@ -128,10 +105,33 @@ func (d *Drive) strikes(fault Fault) bool {
 
 func (d *Drive) overflows() bool { return d.has(Overflow) && d.Stats().Reads%2 == 1 }
 
-func (d *Drive) setSelected(on bool) { d.locked(func() { d.selected = on }) }
-func (d *Drive) setMotor(on bool)    { d.locked(func() { d.stats.Motor = on }) }
+// The pins of the connector that select a drive or run its motor.
+type pins map[int]bool
+
+// setPins makes the given pins active, and the others inactive.
+func (d *Drive) setPins(active pins) {
+	selectPin, motorPin := 14, 10
+	if d.options.Shugart {
+		selectPin, motorPin = []int{10, 12, 14, 6}[d.options.Unit&3], 16
+	}
+	d.locked(func() {
+		if active[motorPin] && !d.stats.Motor {
+			d.rampStart, d.rampFrom = d.stats.Time, d.options.RPM/2
+		}
+		d.selected, d.stats.Motor = active[selectPin], active[motorPin]
+	})
+}
+
 func (d *Drive) setDensity(high bool) {
-	d.locked(func() { d.dense = high })
+	d.locked(func() {
+		if high != d.stats.Dense && d.stats.Motor {
+			d.stats.Switches++
+			if d.options.TwoSpeeds {
+				d.rampStart, d.rampFrom = d.stats.Time, d.rpmAt(d.stats.Time)
+			}
+		}
+		d.stats.Dense = high
+	})
 }
 
 func (d *Drive) setHead(head byte) {
@@ -143,32 +143,47 @@ func (d *Drive) setHead(head byte) {
 func (d *Drive) countWrite() { d.locked(func() { d.stats.Writes++ }) }
 
 // lines are the drive's outputs, which it drives only while selected.
-type lines struct{ present, track0, protected, loaded, turning, index bool }
+type lines struct{ present, track0, protected, loaded, changed, turning, index bool }
 
 func (d *Drive) lines() (l lines) {
 	d.locked(func() {
 		l.present = d.selected && !d.active(NoDrive)
-		l.track0 = l.present && d.cyl == 0
+		l.track0 = l.present && d.cyl <= 0
 		l.protected = l.present && d.active(Protected)
 		l.loaded = l.present && !d.active(NoDisk)
+		l.changed = !l.loaded || d.changed
 		l.turning = l.loaded && d.stats.Motor
 		l.index = l.turning && !d.active(NoIndex)
 	})
 	return l
 }
 
-// step moves the head, as far as its stops allow.
+// step sends step pulses, inward for a positive count. The head moves as far as
+// its stops allow, and only as fast as it can.
 func (d *Drive) step(count int, each time.Duration) {
-	if d.lines().present {
-		d.locked(func() {
-			stop := 84*d.options.TPI/96 - 1
-			if d.cyl+count > stop {
-				d.stats.Crashes++
-			}
-			d.cyl = min(max(d.cyl+count, 0), stop)
-		})
+	direction, outermost := 1, 0
+	if count < 0 {
+		direction = -1
 	}
-	d.wait(time.Duration(max(count, -count)) * each)
+	if d.options.Flippy {
+		outermost = hw.FlippyCyl
+	}
+	present, crashed := d.lines().present, false
+	for range count * direction {
+		lost := !present || direction > 0 && d.strikes(LostStep)
+		d.locked(func() {
+			if lost || d.stats.Time-d.stepped < d.options.MinStep {
+				return
+			}
+			crashed = crashed || d.cyl+direction > d.options.LastCyl
+			d.cyl = min(max(d.cyl+direction, outermost), d.options.LastCyl)
+			d.stepped, d.changed = d.stats.Time, false
+		})
+		d.wait(each)
+	}
+	if crashed {
+		d.locked(func() { d.stats.Crashes++ })
+	}
 }
 
 // home steps out to track 0, and reports whether it was found.
@@ -182,10 +197,13 @@ func (d *Drive) home(each time.Duration) bool {
 	return false
 }
 
+// wait lets time pass on the drive's clock, and in life too if there is a pace.
 func (d *Drive) wait(realTime time.Duration) {
+	d.count(realTime)
 	if d.options.Pace > 0 {
 		time.Sleep(time.Duration(float64(realTime) / d.options.Pace))
 	}
 }
 
-func (d *Drive) turnNS() float64 { return 60e9 / d.options.RPM }
+// count adds to the drive's clock.
+func (d *Drive) count(realTime time.Duration) { d.locked(func() { d.stats.Time += realTime }) }

@@ -2,9 +2,9 @@ package virtual
 
 import (
 	"encoding/binary"
-	"slices"
 	"time"
 
+	"halftrack/hw"
 	"halftrack/hw/internal/gwstream"
 )
 
@@ -24,18 +24,25 @@ const (
 )
 
 const (
-	gwClock  = 72e6
-	gwTickNS = 1e9 / gwClock
-	noUnit   = -1
+	gwClock      = 72e6
+	gwTickNS     = 1e9 / gwClock
+	noUnit       = -1
+	gwShugartBus = 2
 )
 
-// A greaseweazle is a Greaseweazle V4.1 with firmware 1.6.
+// A greaseweazle is a Greaseweazle V4.1 with firmware 1.6, and the fourth
+// Shugart unit of later ones.
 type greaseweazle struct {
 	*wire
 	delays          [16]byte
 	bus, fluxStatus byte
 	unit, cyl       int
 	homed           bool
+	// outside says that the head last came from outside track 0, after which a
+	// flippy-modified drive does not signal track 0.
+	outside bool
+	// motors has an entry for each unit.
+	motors [4]bool
 }
 
 func newGreaseweazle(w *wire) *greaseweazle {
@@ -49,7 +56,7 @@ func (b *greaseweazle) reset() {
 		binary.LittleEndian.PutUint16(b.delays[2*i:], delay)
 	}
 	b.bus, b.homed = 0, false
-	b.drive.setDensity(false)
+	b.drive.setDensity(true) // The pins are active low, and a reset leaves them inactive.
 	b.stopDrive()
 }
 
@@ -62,13 +69,17 @@ func (b *greaseweazle) idleLimit() time.Duration {
 }
 
 func (b *greaseweazle) stopDrive() {
+	b.motors = [4]bool{}
 	b.choose(noUnit)
-	b.drive.setMotor(false)
 }
 
 func (b *greaseweazle) choose(unit int) {
 	b.unit = unit
-	b.drive.setSelected(unit == 0)
+	if b.bus == gwShugartBus {
+		b.drive.setPins(pins{10: unit == 0, 12: unit == 1, 14: unit == 2, 6: unit == 3, 16: b.motors != [4]bool{}})
+	} else {
+		b.drive.setPins(pins{14: unit == 0, 12: unit == 1, 10: b.motors[0], 16: b.motors[1]})
+	}
 }
 
 func (b *greaseweazle) command(code byte) {
@@ -137,12 +148,14 @@ func (b *greaseweazle) execute(code byte, args []byte) (ack byte, reply []byte) 
 		b.reset()
 	case code == 0x14 && n == 1:
 		l := b.drive.lines()
-		active, wired := map[byte]bool{8: false, 26: l.track0, 28: l.protected, 34: !l.loaded}[args[0]]
+		active, wired := map[byte]bool{2: !b.drive.Stats().Dense, 8: false, 26: l.track0 && !b.outside, 28: l.protected, 34: l.changed}[args[0]]
 		if !wired {
 			return gwBadPin, nil
 		}
 		reply = []byte{bit(!active)}
 	case code == 0x16 && n == 0: // a step outward at track 0, which moves nothing
+		b.drive.locked(func() { b.drive.stats.NoClickSteps++ })
+		b.outside = false
 	default:
 		return gwBadCommand, nil
 	}
@@ -157,7 +170,7 @@ func (b *greaseweazle) info(page byte) (ack byte, reply []byte) {
 		binary.LittleEndian.PutUint32(reply[4:], gwClock)
 	case 1: // the results of a bandwidth test, of which there has been none
 	case 7:
-		reply[0], reply[4] = bit(b.homed)|bit(b.drive.Stats().Motor)<<1, byte(b.cyl)
+		reply[0], reply[4] = bit(b.homed)|bit(b.drive.Stats().Motor)<<1|bit(b.homed && b.drive.options.Flippy)<<2, byte(b.cyl)
 	default:
 		return gwBadCommand, nil
 	}
@@ -169,15 +182,17 @@ func (b *greaseweazle) operate(args []byte) byte {
 	switch {
 	case b.bus == 0:
 		return gwNoBus
-	case args[0] > b.bus: // The PC bus, type 1, has two units and the Shugart bus three.
+	case args[0] >= 2*b.bus: // The PC bus, type 1, has two units and the Shugart bus four.
 		return gwBadUnit
 	case len(args) == 1:
 		b.choose(int(args[0]))
-	case args[0] == 0:
-		if args[1] != 0 && !b.drive.Stats().Motor {
+	default:
+		starting := args[1] != 0 && !b.motors[args[0]]
+		b.motors[args[0]] = args[1] != 0
+		b.choose(b.unit)
+		if starting {
 			b.drive.wait(b.delay(3, time.Millisecond))
 		}
-		b.drive.setMotor(args[1] != 0)
 	}
 	return gwOK
 }
@@ -187,38 +202,39 @@ func (b *greaseweazle) seek(cyl int) byte {
 	switch {
 	case b.unit == noUnit:
 		return gwNoUnit
-	case cyl < 0:
+	case cyl < 0 && !b.drive.options.Flippy, cyl < hw.FlippyCyl:
 		return gwBadCylinder
-	case !b.homed || b.unit != 0:
+	case !b.homed || !b.drive.lines().present:
 		if b.homed, b.cyl = b.drive.home(each), 0; !b.homed {
 			return gwNoTrack0
 		}
+		// A flippy-modified drive signals track 0 outside it too.
+		b.drive.locked(func() { b.drive.cyl = 0 })
+		b.drive.wait(b.delay(2, time.Millisecond))
 	}
-	b.drive.step(cyl-b.cyl, each)
-	b.drive.wait(b.delay(2, time.Millisecond))
-	b.cyl = cyl
+	if cyl != b.cyl {
+		b.drive.step(cyl-b.cyl, each)
+		b.drive.wait(b.delay(2, time.Millisecond))
+		b.cyl, b.outside = cyl, b.cyl < 0
+	}
 	return gwOK
 }
 
 // read returns the stream of a read that ends at the first of two limits.
 func (b *greaseweazle) read(ticks uint32, pulses int) []byte {
-	const indexTimeoutNS, lingerNS = 2e9, 500e3
-	length := float64(ticks) * gwTickNS
-	if turns := (float64(pulses) + 0.01) * b.drive.turnNS(); pulses > 0 && (ticks == 0 || turns < length) {
-		length = turns
-	}
+	const indexTimeoutNS = 2e9
 	if b.fluxStatus = gwOK; pulses > 0 && !b.drive.lines().index {
 		b.drive.wait(nanoseconds(indexTimeoutNS))
 		b.fluxStatus = gwNoIndex
 		return []byte{gwstream.End}
 	}
 	overflow := b.drive.overflows()
-	s := b.drive.spin(min(length, float64(time.Minute)), false)
-	if pulses > 0 && len(s.index) >= pulses {
-		end, _ := slices.BinarySearch(s.times, s.index[pulses-1]+lingerNS)
-		s.times, s.index = s.times[:end], s.index[:pulses]
+	data := encodeStream(b.drive.spin(float64(ticks)*gwTickNS, pulses, false))
+	if pulses > 0 && b.drive.strikes(DiskStops) {
+		// The watchdog abandons the read, and sends no terminator.
+		b.stopDrive()
+		return data[:len(data)/2]
 	}
-	data := encodeStream(s)
 	if overflow {
 		b.fluxStatus, data = gwOverflow, data[:len(data)/3]
 	}

@@ -20,33 +20,53 @@ type track struct {
 	rings []ring
 	// captured says that the rings have a real drive's noise in them already.
 	captured bool
+	// cell is the length of a bit cell in turns, or 0 for a captured track.
+	cell float64
 }
 
 // A Medium is a disk. It never changes: a write gives the drive a new one.
 type Medium struct {
-	tpi    int
+	tpi int
+	// small says that it is a 3.5-inch disk.
+	small  bool
 	tracks map[disk.Pos]track
 }
 
 // NewMedium makes a disk with the recording of a decoded one. Captured flux is
-// played back as it is, a revolution at a time. A Disk without tracks gives an
+// played back as it is, a revolution at a time, and so are the tracks of a bit
+// image, each with its own length and angle. A Disk without tracks gives an
 // unformatted 40-track disk.
 func NewMedium(d *disk.Disk) *Medium {
 	m := &Medium{tpi: 48, tracks: map[disk.Pos]track{}}
 	if d.Format != nil && d.Format.TPI > 48 || len(d.Tracks) > 0 && d.Tracks[len(d.Tracks)-1].Cyl() > 42 {
 		m.tpi = 96
 	}
-	for _, raw := range master.Bits(d).Tracks {
-		m.add(disk.Pos{Quarter: raw.Step, Head: raw.Head}, track{rings: idealRings(raw.Bits)})
-	}
+	// Of the high-density disks, only the 5.25-inch and 8-inch ones turn at 360 rpm.
+	m.small = m.tpi == 96 && (d.Format == nil || d.Format.TPI == 135 || d.Format.Zones[0].RPM != 360)
+	lacking := false
 	for _, t := range d.Tracks {
-		m.add(t.Pos, track{rings: capturedRings(t), captured: true})
+		whole := slices.IndexFunc(t.Reads, func(r disk.Read) bool { return r.Bits != nil && !r.Bits.Nibbled })
+		if whole >= 0 {
+			m.add(t.Pos, idealTrack(t.Reads[whole].Bits))
+			continue
+		}
+		rings := capturedRings(t)
+		m.add(t.Pos, track{rings: rings, captured: true})
+		lacking = lacking || len(rings) == 0
+	}
+	if lacking {
+		for _, raw := range master.Bits(d).Tracks {
+			at := disk.Pos{Quarter: raw.Step, Head: raw.Head}
+			if _, found := m.tracks[at]; !found {
+				m.add(at, idealTrack(raw.Bits))
+			}
+		}
 	}
 	// Head 1 sees the back of a flippy disk backwards, and four tracks off.
 	for _, other := range d.Others {
 		for _, t := range other.Tracks {
 			if len(t.Reads) > 0 && t.Head == 0 && t.Reads[0].Head == 1 && t.Reads[0].Reversed {
-				m.add(disk.Pos{Quarter: t.Quarter - 4*4, Head: 1}, track{rings: reversed(capturedRings(t)), captured: true})
+				m.add(disk.Pos{Quarter: t.Quarter - backOffset, Head: 1}, track{rings: reversed(capturedRings(t)), captured: true})
 			}
 		}
 	}
@@ -54,14 +74,53 @@ func NewMedium(d *disk.Disk) *Medium {
 }
 
 func (m *Medium) add(at disk.Pos, t track) {
-	if len(t.rings) > 0 {
+	// An ideal track without rings is an erased one, where no neighbour is heard.
+	if len(t.rings) > 0 || !t.captured {
 		m.tracks[at] = t
 	}
 }
 
-func idealRings(bits *disk.Bits) []ring {
+// backOffset is how far outside the front's tracks those of the back lie, in quarter-tracks.
+const backOffset = 4 * 4
+
+// Flippy returns a disk with the lower sides of two others, one on each face.
+func Flippy(front, back *Medium) *Medium {
+	m := &Medium{tpi: front.tpi, tracks: map[disk.Pos]track{}}
+	for at, t := range front.tracks {
+		if at.Head == 0 {
+			m.tracks[at] = t
+		}
+	}
+	for at, t := range back.tracks {
+		if at.Head == 0 {
+			t.rings = reversed(t.rings)
+			m.tracks[disk.Pos{Quarter: at.Quarter - backOffset, Head: 1}] = t
+		}
+	}
+	return m
+}
+
+// beside returns the track that the head hears on one side of a position.
+func (m *Medium) beside(at disk.Pos, direction int) track {
+	for distance := 1; distance <= 2; distance++ {
+		if t, found := m.tracks[disk.Pos{Quarter: at.Quarter + direction*distance, Head: at.Head}]; found {
+			return t
+		}
+	}
+	return track{}
+}
+
+func idealTrack(bits *disk.Bits) track {
 	flux := bits.Flux(1)
-	return cutRings(flux, []float64{0, float64(flux.Index[1]) * flux.TickNS})
+	t := track{cell: 1 / float64(bits.Len)}
+	var r ring
+	for _, ns := range clock.Times(flux, nil) {
+		r = append(r, uint32(min(ns/flux.TickNS/float64(flux.Index[1]), 1)*(fullTurn-1)))
+	}
+	if len(r) > 0 {
+		t.rings = []ring{r}
+	}
+	return t
 }
 
 func capturedRings(t *disk.Track) (rings []ring) {
@@ -73,14 +132,15 @@ func capturedRings(t *disk.Track) (rings []ring) {
 	return rings
 }
 
-func reversed(rings []ring) []ring {
+func reversed(rings []ring) (backwards []ring) {
 	for _, r := range rings {
-		slices.Reverse(r)
-		for i := range r {
-			r[i] = ^r[i]
+		back := make(ring, len(r))
+		for i, angle := range r {
+			back[len(r)-1-i] = ^angle
 		}
+		backwards = append(backwards, back)
 	}
-	return rings
+	return backwards
 }
 
 // cutRings returns the whole revolutions of a read, given their boundaries.
@@ -104,19 +164,24 @@ func cutRings(flux *disk.Flux, turns []float64) (rings []ring) {
 
 // position is where the head is on the disk. The caller holds the lock.
 func (d *Drive) position() disk.Pos {
-	return disk.Pos{Quarter: 4 * d.cyl * d.medium.tpi / d.options.TPI, Head: d.head}
+	return disk.Pos{Quarter: 4*d.cyl*d.medium.tpi/d.options.TPI + d.options.Offset, Head: d.head}
 }
+
+// longestCell is that of the sparsest usual recording, in turns.
+const longestCell = 1.0 / 50000
 
 // record writes transitions, given in nanoseconds from the index, with the
 // write gate on until end. What passes the head twice is written over.
 func (d *Drive) record(times []float64, end float64, wipe bool) {
-	defer d.wait(nanoseconds(end + d.turnNS()/2))
+	d.wait(nanoseconds(d.turnNS() / 2))
+	turn := d.turnNS()
+	defer d.wait(nanoseconds(end))
 	if !d.lines().turning || d.has(NoWrite) {
 		return
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	at, turn := d.position(), d.turnNS()
+	at := d.position()
 	var r ring
 	if old := d.medium.tracks[at].rings; len(old) > 0 && !wipe && end < turn {
 		from, _ := slices.BinarySearch(old[0], uint32(end/turn*fullTurn))
@@ -128,8 +193,8 @@ func (d *Drive) record(times []float64, end float64, wipe bool) {
 		}
 	}
 	slices.Sort(r)
-	d.medium = &Medium{tpi: d.medium.tpi, tracks: maps.Clone(d.medium.tracks)}
-	if d.medium.tracks[at] = (track{rings: []ring{r}}); len(r) == 0 {
+	d.medium = &Medium{tpi: d.medium.tpi, small: d.medium.small, tracks: maps.Clone(d.medium.tracks)}
+	if d.medium.tracks[at] = (track{rings: []ring{r}, cell: longestCell}); len(r) == 0 {
 		delete(d.medium.tracks, at)
 	}
 }

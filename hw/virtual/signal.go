@@ -3,7 +3,6 @@ package virtual
 import (
 	"math"
 	"slices"
-	"time"
 
 	"halftrack/formats/disk"
 )
@@ -12,13 +11,12 @@ import (
 const (
 	readNoise = 0.018
 	peakShift = 0.025
-	// wow is the change of speed within a revolution, and drift that between them.
-	wow   = 0.004
-	drift = 0.0002
+	// crosstalkNoise is added where the head hears a track from beside it.
+	crosstalkNoise = 0.1
 )
 
-// A signal is what the head gives, in nanoseconds from the start of a read.
-type signal struct{ times, index []float64 }
+// quietCells is the longest gap in which a drive's gain control invents no pulses.
+const quietCells = 8
 
 // A patch is a stretch of a track, in turns, where the signal is weak.
 type patch struct {
@@ -28,81 +26,51 @@ type patch struct {
 	noise, loss float64
 }
 
-func nanoseconds(ns float64) time.Duration { return time.Duration(ns) }
-
-// spin reads for a length of time, from the index or from wherever the disk is.
-// It covers the index pulse that ends the last revolution.
-func (d *Drive) spin(length float64, cued bool) signal {
-	l := d.lines()
-	defer d.wait(nanoseconds(length + d.turnNS()/2))
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	patches := d.patches()
-	d.stats.Reads++
-	d.visits[[2]int{d.cyl, d.head}]++
-	var s signal
-	if !l.turning {
-		return s
-	}
-	var start float64
-	if !cued {
-		start = -d.random.Float64() * d.turnNS()
-	}
-	for turn := 0; start <= length; turn++ {
-		if start >= 0 && l.index {
-			s.index = append(s.index, start)
-		}
-		period := d.turnNS() * (1 + drift*d.random.NormFloat64())
-		if start < length-d.turnNS()/100 || !cued {
-			s.times = d.revolution(s.times, turn, start, period, patches)
-		}
-		start += period
-	}
-	from, _ := slices.BinarySearch(s.times, 0)
-	to, _ := slices.BinarySearch(s.times, length)
-	s.times = s.times[from:to]
-	return s
-}
-
 // revolution appends one turn of whatever lies under the head.
-func (d *Drive) revolution(times []float64, turn int, start, period float64, patches []patch) []float64 {
-	at := d.position()
-	play := func(t track, arc disk.Arc, noise float64) {
-		// With the density line low, a drive's filter blurs a high-density track.
-		const highDensity = 60000
-		if len(t.rings) == 0 || len(t.rings[0]) > highDensity && !d.dense {
-			times = d.hiss(times, start+arc.Start*period, start+arc.End*period)
-			return
-		}
-		times = d.play(times, t, turn, arc, start, period, noise, patches)
+func (d *Drive) revolution(times []float64, t turn, patches []patch) []float64 {
+	at, whole := d.position(), disk.Arc{End: 1}
+	if d.active(NoisyHead) && d.head == 1 {
+		return d.play(times, track{}, t, whole, 0, nil)
 	}
 	own, recorded := d.medium.tracks[at]
-	if recorded || at.Whole() {
-		play(own, disk.Arc{End: 1}, 0)
-		return times
+	beside := [2]track{d.medium.beside(at, -1), d.medium.beside(at, 1)}
+	switch {
+	case recorded || len(beside[0].rings)+len(beside[1].rings) == 0:
+		return d.play(times, own, t, whole, 0, patches)
+	case d.options.Echo:
+		return d.play(times, beside[0], t, whole, readNoise, patches)
 	}
 	// Between two tracks the head hears now one, now the other, and both weakly.
-	const stretches, crosstalk = 9, 0.07
-	for i := range stretches {
-		nearer := disk.TrackPos(at.Cyl()+(i*i+at.Cyl())/2%2, at.Head)
-		play(d.medium.tracks[nearer], disk.Arc{Start: float64(i) / stretches, End: float64(i+1) / stretches}, crosstalk)
+	for from := 0.0; from < 1; {
+		to := min(from+0.00025+0.00175*d.random.Float64(), 1)
+		times = d.play(times, beside[d.random.IntN(2)], t, disk.Arc{Start: from, End: to}, crosstalkNoise, patches)
+		from = to
 	}
 	return times
 }
 
 // hiss appends what a drive's amplifier makes of blank media at full gain.
 func (d *Drive) hiss(times []float64, from, to float64) []float64 {
-	for now := from; ; {
-		if now += 1600 + 3800*d.random.ExpFloat64(); now >= to {
-			return times
-		}
+	for now := from + 5000*d.random.ExpFloat64(); now < to; now += 2000 + 5000*d.random.ExpFloat64() {
 		times = appendPulse(times, now)
 	}
+	return times
 }
 
-func (d *Drive) play(times []float64, t track, turn int, arc disk.Arc, start, period, noise float64, patches []patch) []float64 {
-	r := t.rings[turn%len(t.rings)]
+// play appends an arc of a track, or of bare media if the track has no rings.
+func (d *Drive) play(times []float64, t track, now turn, arc disk.Arc, noise float64, patches []patch) []float64 {
+	// With the density line low, a 5.25-inch drive's filter blurs a high-density
+	// track. A 3.5-inch drive goes by the hole in the disk instead.
+	const highDensity = 60000
+	if len(t.rings) == 0 || len(t.rings[0]) > highDensity && !d.stats.Dense && !d.medium.small {
+		return d.hiss(times, now.at(arc.Start), now.at(arc.End))
+	}
+	r, period := t.rings[now.number%len(t.rings)], now.period
 	unit, shift := min(period/float64(len(r))/1.5, 4000), 0.0
+	if t.cell > 0 {
+		// A track that is mostly without flux has few transitions, but no longer ones.
+		unit = min(unit, 2*t.cell*period)
+	}
 	if noise += 0.02 * d.options.Wear; !t.captured {
 		noise, shift = noise+readNoise, peakShift
 	}
@@ -112,7 +80,21 @@ func (d *Drive) play(times []float64, t track, turn int, arc disk.Arc, start, pe
 		return nearness * nearness
 	}
 	first, _ := slices.BinarySearch(r, uint32(arc.Start*fullTurn))
+	// fill adds the noise of the gap before a transition, as far as it lies on the arc.
+	fill := func(i int) {
+		from, to := float64(r[len(r)-1])/fullTurn-1, float64(r[0])/fullTurn+1
+		if i > 0 {
+			from = float64(r[i-1]) / fullTurn
+		}
+		if i < len(r) {
+			to = float64(r[i]) / fullTurn
+		}
+		if t.cell > 0 && to-from > (quietCells+0.5)*t.cell {
+			times = d.hiss(times, now.at(max(from+5*t.cell, arc.Start)), now.at(min(to-2*t.cell, arc.End)))
+		}
+	}
 	before := push(r[first%len(r)] - r[(first+len(r)-1)%len(r)])
+	fill(first)
 	for i := first; i < len(r); i++ {
 		angle := float64(r[i]) / fullTurn
 		if angle >= arc.End {
@@ -124,7 +106,7 @@ func (d *Drive) play(times []float64, t track, turn int, arc disk.Arc, start, pe
 				sigma, loss = sigma+p.noise, loss+p.loss
 			}
 		}
-		ns := start + period*(angle+wow*angle*(1-angle)*(1-2*angle)) + unit*(shift*(before-after)+sigma*d.random.NormFloat64())
+		ns := now.at(angle) + unit*(shift*(before-after)+sigma*d.random.NormFloat64())
 		before = after
 		switch {
 		case loss == 0 || d.random.Float64() >= loss:
@@ -132,6 +114,7 @@ func (d *Drive) play(times []float64, t track, turn int, arc disk.Arc, start, pe
 		case d.random.IntN(2) == 0:
 			times = appendPulse(appendPulse(times, ns), ns+unit*(0.3+0.5*d.random.Float64()))
 		}
+		fill(i + 1)
 	}
 	return times
 }
@@ -163,6 +146,9 @@ func (d *Drive) patches() (patches []patch) {
 	}
 	if d.active(Weak) && at.Quarter%32 == 20 && d.visits[[2]int{d.cyl, d.head}] == 0 {
 		patches = append(patches, patch{0.3, 0.34, 0.25, 0.3})
+	}
+	if d.active(SpeedZone) && radius >= 16 && radius < 24 && (d.medium.tpi == 96 || radius >= 17) {
+		patches = append(patches, patch{0, 1, 0.1, 0.05})
 	}
 	return patches
 }

@@ -20,6 +20,7 @@ const (
 	scpNoTrack0    = 0x05
 	scpNotSelected = 0x06
 	scpMotorOff    = 0x07
+	scpNotReady    = 0x08
 	scpNoIndex     = 0x09
 	scpZeroRevs    = 0x0A
 	scpTooLong     = 0x0B
@@ -30,7 +31,13 @@ const (
 	scpOK          = 0x4F
 )
 
-const scpTickNS = 25
+const (
+	scpTickNS = 25
+	// scpByteTime is that of a transfer at 1 MB/s.
+	scpByteTime = time.Microsecond
+	// scpHostSettle is what clients wait after a seek, as the board does not.
+	scpHostSettle = 15 * time.Millisecond
+)
 
 // A superCard is a SuperCard Pro with hardware 1.1 and firmware 1.2.
 type superCard struct {
@@ -58,8 +65,7 @@ func (b *superCard) stopDrive() {
 }
 
 func (b *superCard) setLines() {
-	b.drive.setSelected(b.selected[0])
-	b.drive.setMotor(b.motor[0])
+	b.drive.setPins(pins{14: b.selected[0], 10: b.motor[0], 12: b.selected[1], 16: b.motor[1]})
 }
 
 func (b *superCard) command(code byte) {
@@ -94,11 +100,12 @@ func (b *superCard) execute(code byte, payload []byte) (status byte, reply []byt
 		b.selected[code&1] = code < 0x82
 		b.setLines()
 	case 0x84, 0x85, 0x86, 0x87:
-		if code < 0x86 && !b.motor[code&1] {
-			b.drive.wait(b.param(2, time.Millisecond))
-		}
+		starting := code < 0x86 && !b.motor[code&1]
 		b.motor[code&1] = code < 0x86
 		b.setLines()
+		if starting {
+			b.drive.wait(b.param(2, time.Millisecond))
+		}
 	case 0x88, 0x89, 0x8A, 0x8B:
 		return b.seek(code, payload), nil
 	case 0x8C:
@@ -107,7 +114,7 @@ func (b *superCard) execute(code byte, payload []byte) (status byte, reply []byt
 		b.drive.setHead(payload[0])
 	case 0x8E:
 		l := b.drive.lines()
-		reply = []byte{0, bit(!l.track0)<<5 | bit(l.loaded)<<6 | bit(!l.protected)<<7}
+		reply = []byte{0, bit(!l.track0)<<5 | bit(!l.changed)<<6 | bit(!l.protected)<<7}
 	case 0x90:
 		reply = b.params[:]
 	case 0x91:
@@ -146,6 +153,7 @@ func (b *superCard) seek(code byte, payload []byte) byte {
 		if b.cyl = 0; !b.drive.home(each) {
 			return scpNoTrack0
 		}
+		b.drive.wait(b.param(3, time.Millisecond))
 	case 0x89:
 		target = int(payload[0])
 	case 0x8A:
@@ -154,6 +162,9 @@ func (b *superCard) seek(code byte, payload []byte) byte {
 		target = max(b.cyl-1, 0)
 	}
 	b.drive.step(target-b.cyl, each)
+	if target != b.cyl {
+		b.drive.count(scpHostSettle)
+	}
 	b.cyl = target
 	return scpOK
 }
@@ -167,6 +178,8 @@ func (b *superCard) ready(flags byte) byte {
 		return scpMotorOff
 	case !l.loaded:
 		return scpNoDisk
+	case l.changed:
+		return scpNotReady
 	case flags&1 != 0 && !l.index:
 		return scpNoIndex
 	}
@@ -182,14 +195,26 @@ func (b *superCard) read(revolutions int, flags byte) byte {
 	case status != scpOK:
 		return status
 	}
-	cued, narrow, turn := flags&1 != 0, flags&2 != 0, b.drive.turnNS()
-	if !cued {
-		turn = 60e9 / (300 + 60*float64(bit(flags&8 != 0)))
+	cued, narrow := flags&1 != 0, flags&2 != 0
+	byIndex := cued || b.drive.options.BlindByIndex
+	if byIndex && (!b.drive.lines().index || b.drive.strikes(DiskStops)) {
+		return scpNoIndex
 	}
 	overflow := b.drive.overflows()
-	s := b.drive.spin(turn*(float64(revolutions)+0.005), cued)
-	if !cued || len(s.index) <= revolutions {
+	var s signal
+	switch {
+	case cued:
+		s = b.drive.spin(0, revolutions+1, true)
+	case byIndex:
+		s = b.drive.spin(0, revolutions, false)
+		s.index = slices.Insert(s.index, 0, 0)
+	default:
+		turn := 60e9 / (300 + 60*float64(bit(flags&8 != 0)))
+		s = b.drive.spin(turn*float64(revolutions), 0, false)
 		s.index = []float64{0, turn, 2 * turn, 3 * turn, 4 * turn, 5 * turn}
+	}
+	if len(s.index) <= revolutions {
+		return scpNoIndex
 	}
 	var ram []byte
 	intervals, from := hw.Ticks(s.times, scpTickNS), 0
@@ -244,6 +269,7 @@ func (b *superCard) transfer(toHost bool, payload []byte) byte {
 	case (offset|length)&1 != 0:
 		return scpOddBoundary
 	case toHost:
+		b.drive.wait(time.Duration(length) * scpByteTime)
 		b.send(b.ram[offset : offset+length]...)
 		return scpOK
 	}
@@ -251,6 +277,7 @@ func (b *superCard) transfer(toHost bool, payload []byte) byte {
 	if data == nil {
 		return scpTimeout
 	}
+	b.drive.wait(time.Duration(length) * scpByteTime)
 	copy(b.ram[offset:], data)
 	return scpOK
 }
