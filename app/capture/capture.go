@@ -8,8 +8,10 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
+	"halftrack/catalog"
 	"halftrack/formats/disk"
 	"halftrack/formats/engine"
 	"halftrack/hw"
@@ -29,17 +31,24 @@ type Job struct {
 	Record int64 `json:"record,omitempty"`
 	// Again limits the capture to the faulty tracks of [Capture.Earlier].
 	Again bool `json:"again,omitempty"`
+	// FlipSideOf, if not 0, is the record of the side that was imaged before the
+	// disk was turned over.
+	FlipSideOf int64 `json:"flip_side_of,omitempty"`
 }
 
-// A Capture is the imaging of one disk. One goroutine uses it at a time.
+// A Capture is the imaging of one disk. One goroutine uses it at a time, but
+// any may call [Capture.SetDetails] and [Capture.Details].
 type Capture struct {
 	Job Job
 	// Earlier is what other captures got from this disk, and must be set
 	// before running a job that reads tracks again.
 	Earlier *disk.Disk
 
+	// mu guards the journal and the details.
+	mu sync.Mutex
 	// journal is nil for a look at a disk that keeps nothing.
 	journal  *journal
+	details  catalog.Details
 	board    hw.Info
 	plan     *plan
 	reads    []read
@@ -72,6 +81,7 @@ const (
 	readRecord     = 'R'
 	logRecord      = 'L'
 	finishedRecord = 'F'
+	detailsRecord  = 'D'
 	// forgetRecord voids the reads before it, which proved to be of another disk.
 	forgetRecord = 'X'
 )
@@ -117,11 +127,15 @@ func Open(path string) (*Capture, error) {
 func (c *Capture) apply(r record) error {
 	switch r.kind {
 	case jobRecord:
+		c.Job = Job{}
 		return json.Unmarshal(r.payload, &c.Job)
 	case boardRecord:
 		return json.Unmarshal(r.payload, &c.board)
 	case planRecord:
 		return json.Unmarshal(r.payload, &c.plan)
+	case detailsRecord:
+		c.details = catalog.Details{}
+		return json.Unmarshal(r.payload, &c.details)
 	case logRecord:
 		c.log = append(c.log, string(r.payload))
 	case finishedRecord:
@@ -142,6 +156,8 @@ func (c *Capture) apply(r record) error {
 
 // commit makes a record part of the capture, once it is safely on disk.
 func (c *Capture) commit(r record) error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	if c.journal != nil {
 		if err := c.journal.append(r); err != nil {
 			return err
@@ -150,12 +166,39 @@ func (c *Capture) commit(r record) error {
 	return c.apply(r)
 }
 
-func commitJSON[T hw.Info | plan | read](c *Capture, kind byte, value T, rest []byte) error {
+func commitJSON[T Job | hw.Info | plan | read | catalog.Details](c *Capture, kind byte, value T, rest []byte) error {
 	payload, err := json.Marshal(value)
 	if err != nil {
 		return err
 	}
 	return c.commit(record{kind, slices.Concat(payload, []byte("\n"), rest)})
+}
+
+// SetDetails keeps what has been typed about the disk in the journal, in place
+// of whatever was typed before.
+func (c *Capture) SetDetails(details catalog.Details) error {
+	return commitJSON(c, detailsRecord, details, nil)
+}
+
+// Details returns what was last given to [Capture.SetDetails].
+func (c *Capture) Details() catalog.Details {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.details
+}
+
+// UseDrive takes what the settings say of the drive itself, so that a capture
+// can be resumed with slower steps, say. Call it before the board is opened.
+func (c *Capture) UseDrive(drive Settings) error {
+	job := c.Job
+	job.Settings = job.Settings.WithDrive(drive)
+	if job == c.Job {
+		return nil
+	}
+	if err := job.Settings.Check(); err != nil {
+		return err
+	}
+	return commitJSON(c, jobRecord, job, nil)
 }
 
 // note adds a line to the log. One that cannot be stored is still kept in memory.
@@ -191,6 +234,8 @@ func (c *Capture) Close() error { return c.release(len(c.reads) == 0) }
 func (c *Capture) Discard() error { return c.release(true) }
 
 func (c *Capture) release(remove bool) error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	j := c.journal
 	if c.journal = nil; j == nil {
 		return nil

@@ -22,6 +22,9 @@ type journal struct {
 	file journalFile
 	lock *flock.Flock
 	size int64
+	// older says that the version byte is an earlier release's, and must be
+	// raised before a record that that release would not understand.
+	older bool
 }
 
 // journalFile is the part of [os.File] that a journal needs.
@@ -34,7 +37,7 @@ type journalFile interface {
 
 const (
 	signature      = "Halftrack journal\n"
-	journalVersion = 1
+	journalVersion = 2
 	recordOverhead = 1 + 4 + 4
 )
 
@@ -88,6 +91,7 @@ func (j *journal) load() ([]record, error) {
 		return nil, fmt.Errorf("%s was made by a newer Halftrack: finish the capture with that one", j.path)
 	}
 	var records []record
+	j.older = data[len(signature)] < journalVersion
 	j.size = int64(len(signature) + 1)
 	// A damaged record costs only itself, and a torn last one is written over.
 	for at := j.size; at+recordOverhead <= int64(len(data)); {
@@ -105,6 +109,12 @@ func (j *journal) load() ([]record, error) {
 }
 
 func (j *journal) append(r record) error {
+	if j.older {
+		if _, err := j.file.WriteAt([]byte{journalVersion}, int64(len(signature))); err != nil {
+			return fmt.Errorf("cannot write to the journal: %w", err)
+		}
+		j.older = false
+	}
 	data := r.appendTo(nil)
 	_, err := j.file.WriteAt(data, j.size)
 	if err == nil {

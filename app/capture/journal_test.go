@@ -63,7 +63,7 @@ func TestATornEndIsWrittenOver(t *testing.T) {
 
 func TestForeignJournalsAreRefused(t *testing.T) {
 	newer := version1(t)
-	newer[len(signature)]++
+	newer[len(signature)] = journalVersion + 1
 	for want, data := range map[string][]byte{"newer Halftrack": newer, "not a capture journal": []byte("Dear diary")} {
 		if _, err := openCopy(t, data); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -51,6 +51,9 @@ func (c *Capture) File(ctx context.Context, library *catalog.Library, details ca
 	if err != nil {
 		return catalog.Filed{}, err
 	}
+	typed := c.Details()
+	typed.Overlay(details)
+	details = typed
 	details.Identifier, details.Box = cmp.Or(details.Identifier, c.Job.Identifier), cmp.Or(details.Box, c.Job.Box)
 	log := c.Log()
 	if !c.finished {

@@ -16,12 +16,14 @@ import (
 // DriveType says how far a drive's head can travel.
 type DriveType string
 
-// The drive types. With AnyDrive the disk itself shows what the drive is.
+// The drive types. With AnyDrive the head stays within the travel of a 40-track
+// drive, unless the disk proves that the drive has more.
 const (
 	AnyDrive   DriveType = ""
 	Drive40    DriveType = "40-track"
 	Drive80    DriveType = "80-track"
 	Drive8Inch DriveType = "8-inch"
+	Drive35    DriveType = "3.5-inch"
 )
 
 // Density is the level of the drive's density line.
@@ -50,10 +52,23 @@ const (
 // Settings say how to image a disk. Those left at zero are found from the
 // disk, but for Revolutions and Retries.
 type Settings struct {
-	// Unit is 0 for drive A and 1 for drive B.
-	Unit      int       `json:"unit"`
-	Drive     DriveType `json:"drive,omitempty"`
-	SlowSteps bool      `json:"slow_steps,omitempty"`
+	// Unit is 0 for drive A and 1 for drive B, or the DS number on a Shugart bus.
+	Unit  int       `json:"unit"`
+	Bus   hw.Bus    `json:"bus,omitempty"`
+	Drive DriveType `json:"drive,omitempty"`
+	// OneHead says that the drive is single-sided.
+	OneHead bool `json:"one_head,omitempty"`
+	// LastCyl is the highest cylinder that the head is known to reach, or 0 if
+	// only the drive's type is known.
+	LastCyl int `json:"last_cylinder,omitempty"`
+	// SlowSteps stands for a StepMS of 24.
+	SlowSteps bool `json:"slow_steps,omitempty"`
+	// StepMS, SettleMS and SpinUpMS are the times of [hw.Config], in milliseconds.
+	StepMS   int `json:"step_ms,omitempty"`
+	SettleMS int `json:"settle_ms,omitempty"`
+	SpinUpMS int `json:"spin_up_ms,omitempty"`
+
+	Preset Preset `json:"preset,omitempty"`
 	// Format is the name of a format.
 	Format  string  `json:"format,omitempty"`
 	Density Density `json:"density,omitempty"`
@@ -74,10 +89,22 @@ func Defaults() Settings { return Settings{Revolutions: 3, Retries: 2} }
 // Check returns an error that names the first setting out of range.
 func (s Settings) Check() error {
 	switch {
-	case s.Unit < 0 || s.Unit > 1:
-		return errors.New("the drive must be A or B")
-	case !slices.Contains([]DriveType{AnyDrive, Drive40, Drive80, Drive8Inch}, s.Drive):
-		return fmt.Errorf("the drive type must be %s, %s or %s, not %q", Drive40, Drive80, Drive8Inch, s.Drive)
+	case s.Bus != hw.PCBus && s.Bus != hw.ShugartBus:
+		return fmt.Errorf("the bus must be that of a PC or %s, not %q", hw.ShugartBus, s.Bus)
+	case s.Unit < 0 || s.Unit >= s.Bus.Units():
+		return errors.New("the drive must be A or B, or DS0 to DS3 on a Shugart bus")
+	case !slices.Contains([]DriveType{AnyDrive, Drive40, Drive80, Drive8Inch, Drive35}, s.Drive):
+		return fmt.Errorf("the drive type must be %s, %s, %s or %s, not %q", Drive40, Drive80, Drive35, Drive8Inch, s.Drive)
+	case s.LastCyl != 0 && (s.LastCyl < 34 || s.LastCyl >= MaxTracks):
+		return fmt.Errorf("the last cylinder must be from 34 to %d", MaxTracks-1)
+	case s.StepMS < 0 || s.StepMS > 60:
+		return errors.New("the step time must be from 1 to 60 ms")
+	case s.SettleMS < 0 || s.SettleMS > 500:
+		return errors.New("the settle time must be from 1 to 500 ms")
+	case s.SpinUpMS < 0 || s.SpinUpMS > 5000:
+		return errors.New("the spin-up time must be from 1 to 5000 ms")
+	case !slices.Contains(Presets(), s.Preset):
+		return fmt.Errorf("the preset must be standard, %s or %s, not %q", Quick, Everything, s.Preset)
 	case !slices.Contains([]Density{AnyDensity, LowDensity, HighDensity}, s.Density):
 		return fmt.Errorf("the density must be %s or %s, not %q", LowDensity, HighDensity, s.Density)
 	case s.Tracks < 0 || s.Tracks > MaxTracks:
@@ -97,7 +124,12 @@ func (s Settings) Check() error {
 // Config is how to open the board. The head may pass the usual last track only
 // where more tracks than usual were asked for.
 func (s Settings) Config() hw.Config {
-	config := hw.Config{Unit: s.Unit, LastCyl: 79}
+	config := hw.Config{
+		Unit: s.Unit, Bus: s.Bus, LastCyl: 79,
+		StepDelay: time.Duration(s.StepMS) * time.Millisecond,
+		Settle:    time.Duration(s.SettleMS) * time.Millisecond,
+		SpinUp:    time.Duration(s.SpinUpMS) * time.Millisecond,
+	}
 	switch {
 	case s.Drive == Drive8Inch:
 		config.LastCyl = 76
@@ -106,14 +138,26 @@ func (s Settings) Config() hw.Config {
 	case s.Tracks > 40:
 		config.LastCyl = MaxTracks - 1
 	}
-	if s.SlowSteps {
+	if s.SlowSteps && s.StepMS == 0 {
 		config.StepDelay = 24 * time.Millisecond
 	}
 	return config
 }
 
-// DriveName names the drive, as in "Drive A".
-func (s Settings) DriveName() string { return fmt.Sprintf("Drive %c", 'A'+rune(s.Unit)) }
+// DriveName names the drive, as in "Drive A" or "Drive DS0".
+func (s Settings) DriveName() string {
+	if s.Bus == hw.ShugartBus {
+		return fmt.Sprintf("Drive DS%d", s.Unit)
+	}
+	return fmt.Sprintf("Drive %c", 'A'+rune(s.Unit))
+}
+
+// WithDrive returns the settings with what another's say of the drive itself.
+func (s Settings) WithDrive(d Settings) Settings {
+	s.Unit, s.Bus, s.Drive, s.OneHead, s.LastCyl = d.Unit, d.Bus, d.Drive, d.OneHead, d.LastCyl
+	s.SlowSteps, s.StepMS, s.SettleMS, s.SpinUpMS = d.SlowSteps, d.StepMS, d.SettleMS, d.SpinUpMS
+	return s
+}
 
 func (s Settings) String() string {
 	auto := func(n int) string {
@@ -122,8 +166,8 @@ func (s Settings) String() string {
 		}
 		return fmt.Sprint(n)
 	}
-	return fmt.Sprintf("format %s, drive type %s, density %s, tracks %s, sides %s, half-tracks %t, revolutions %d, retries %d, index %t",
-		cmp.Or(s.Format, "automatic"), cmp.Or(s.Drive, "automatic"), cmp.Or(s.Density, "automatic"),
+	return fmt.Sprintf("preset %s, format %s, drive type %s, density %s, tracks %s, sides %s, half-tracks %t, revolutions %d, retries %d, index %t",
+		cmp.Or(s.Preset, "standard"), cmp.Or(s.Format, "automatic"), cmp.Or(s.Drive, "unknown"), cmp.Or(s.Density, "automatic"),
 		auto(s.Tracks), auto(s.Sides), s.HalfTracks, s.Revolutions, s.Retries, !s.NoIndex)
 }
 

@@ -1,4 +1,4 @@
-// Package settings stores what Halftrack remembers about the user's drives.
+// Package settings stores what Halftrack remembers about the user's drives, library and emulators.
 package settings
 
 import (
@@ -10,10 +10,11 @@ import (
 	"path/filepath"
 
 	"halftrack/app/capture"
+	"halftrack/catalog"
 	"halftrack/formats/atomicfile"
 )
 
-const version = 1
+const version = 2
 
 // Settings is the contents of the settings file.
 type Settings struct {
@@ -29,6 +30,21 @@ type Settings struct {
 	Units map[string]int `json:"units,omitempty"`
 	// Drives holds each drive's way of imaging, by board and drive.
 	Drives map[string]capture.Settings `json:"drives,omitempty"`
+	// LastPort is the port of the device last chosen, also one that was typed.
+	LastPort string `json:"last_port,omitempty"`
+	// Library is the folder of the library in use, or "" for the usual one.
+	Library string `json:"library,omitempty"`
+	// Emulators holds the emulator for each system, such as "Commodore".
+	Emulators map[string]Emulator `json:"emulators,omitempty"`
+	// NextDisk is what has been typed about a disk whose capture has not begun.
+	NextDisk catalog.Details `json:"next_disk,omitzero"`
+}
+
+// An Emulator is a program to which an image can be handed.
+type Emulator struct {
+	Program string `json:"program"`
+	// Args are given to the program as they are, never through a shell.
+	Args []string `json:"args,omitempty"`
 }
 
 // Path returns where the settings are: $HALFTRACK_SETTINGS, or a file in the
@@ -88,29 +104,4 @@ func Update(change func(*Settings)) error {
 		return err
 	}
 	return atomicfile.Write(path, append(data, '\n'))
-}
-
-func driveKey(board string, unit int) string { return fmt.Sprintf("%s/%c", board, 'A'+rune(unit)) }
-
-// Drive returns what is remembered for a drive on a board, or the defaults.
-func (s *Settings) Drive(board string, unit int) capture.Settings {
-	drive, known := s.Drives[driveKey(board, unit)]
-	if !known || drive.Check() != nil {
-		drive = capture.Defaults()
-	}
-	drive.Unit = unit & 1
-	return drive
-}
-
-// SetDrive remembers a drive's settings, and that it is the one in use. The
-// format belongs to the disk and not the drive, and is not remembered.
-func (s *Settings) SetDrive(board string, drive capture.Settings) {
-	if s.Drives == nil {
-		s.Drives = map[string]capture.Settings{}
-	}
-	if s.Units == nil {
-		s.Units = map[string]int{}
-	}
-	drive.Format = ""
-	s.Drives[driveKey(board, drive.Unit)], s.Units[board] = drive, drive.Unit
 }
