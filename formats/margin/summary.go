@@ -35,7 +35,7 @@ func Summary(d *disk.Disk) string {
 // Recordings returns the tracks whose signal says something of the disk. Between
 // two tracks a head picks up both, badly, however healthy they are.
 func Recordings(d *disk.Disk) []*disk.Track {
-	return slices.DeleteFunc(slices.Clone(d.Tracks), func(t *disk.Track) bool { return !t.Whole() })
+	return slices.DeleteFunc(slices.Clone(d.Tracks), func(t *disk.Track) bool { return !t.Recorded() })
 }
 
 // Summarize is [Summary] for tracks that have been measured, and also returns

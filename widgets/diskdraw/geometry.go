@@ -18,8 +18,8 @@ const (
 	rimRadius   = 0.975
 	outerRadius = 0.94
 	innerRadius = 0.31
-	hubRadius   = 0.25
-	holeRadius  = 0.2
+	hubRadius   = 0.275
+	holeRadius  = 0.235
 )
 
 // A Ring is the band that one track takes on its side, whose radius is 1.
@@ -82,6 +82,7 @@ func newGeometry(d *disk.Disk) *Geometry {
 		}
 	}
 	g.findHomes()
+	g.dropIdleRings()
 	slices.SortStableFunc(g.Rings, func(a, b *Ring) int {
 		return cmp.Or(cmp.Compare(a.Head, b.Head), cmp.Compare(a.Quarter, b.Quarter))
 	})
@@ -97,9 +98,27 @@ func (g *Geometry) addRing(t disk.Track) *Ring {
 	t.Sectors = slices.Clone(t.Sectors)
 	r := &Ring{Track: &t}
 	g.Rings = append(g.Rings, r)
-	g.first, g.last, g.Sides = min(g.first, t.Quarter), max(g.last, t.Quarter), max(g.Sides, t.Head+1)
 	return r
 }
+
+// dropIdleRings leaves out what would only take room: the positions between
+// tracks that repeat a neighbour, and a second side with nothing on it.
+func (g *Geometry) dropIdleRings() {
+	for _, r := range g.Rings {
+		if r.home || r.Relation == "" || r.Recorded() {
+			g.Sides = max(g.Sides, r.Head+1)
+		}
+	}
+	g.Rings = slices.DeleteFunc(g.Rings, func(r *Ring) bool {
+		return r.Head >= g.Sides || r.Relation == disk.Echo && !r.Whole() && !r.home
+	})
+	for _, r := range g.Rings {
+		g.first, g.last = min(g.first, r.Quarter), max(g.last, r.Quarter)
+	}
+}
+
+// isIdle reports whether the position is known to have no recording of its own.
+func (r *Ring) isIdle() bool { return r.Relation != "" && !r.Recorded() }
 
 // findHomes gives each sector the ring nearest to its own cylinder that has it.
 func (g *Geometry) findHomes() {
@@ -151,17 +170,24 @@ func (g *Geometry) adopt(s *disk.Sector) *Ring {
 }
 
 // reach is how many quarter tracks a ring extends towards a neighbour. Where
-// they crowd each other, one that holds sectors of its own gets the most room.
+// they crowd each other, one with a recording of its own gets the most room.
 func (g *Geometry) reach(r *Ring, neighbour int) float64 {
 	if neighbour < 0 || neighbour >= len(g.Rings) || g.Rings[neighbour].Head != r.Head {
 		return 2
 	}
 	other, share := g.Rings[neighbour], 0.5
 	distance := float64(abs(other.Quarter - r.Quarter))
-	if distance < 4 && r.home != other.home {
-		if share = 0.25; r.home {
-			share = 0.75
-		}
+	switch {
+	case distance >= 4:
+	case r.isIdle() && !other.isIdle():
+		share = 0.1
+	case other.isIdle() && !r.isIdle():
+		share = 0.9
+	case r.Relation != "":
+	case r.home && !other.home:
+		share = 0.75
+	case other.home && !r.home:
+		share = 0.25
 	}
 	return min(distance*share, 2)
 }
@@ -203,6 +229,7 @@ func (g *Geometry) Name(at Spot) string {
 }
 
 // Describe names a spot and says what is there, as in "Track 18, sector 3: good".
+// [Scene.Explain] also knows what is by design.
 func (g *Geometry) Describe(at Spot) string {
 	switch {
 	case at.Ring == nil:

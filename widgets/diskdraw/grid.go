@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/margin"
 )
 
 // The margins of the sector grid, in points.
@@ -51,6 +52,22 @@ func (g *Grid) At(at, size Point) *disk.Sector {
 	return nil
 }
 
+// cellInk is a sector's colour as a whole: a good one has that of its worst margin, if that is not good.
+func (p *painter) cellInk(s *disk.Sector) ink {
+	ring := p.Find(s).Ring
+	switch {
+	case s.Status == disk.Good:
+		least := p.Margin(ring.Track).Least(s.Arc)
+		if margin.GradeOf(least) > margin.Good {
+			return p.margins.at(least)
+		}
+		return p.ringInk(ring)
+	case p.ByDesign(s) && !s.Placed:
+		return p.groundInk(ring)
+	}
+	return p.sectorInk(s)
+}
+
 // Render draws the grid with a sector marked, and those dimmed that are not
 // lit, unless lit is nil.
 func (g *Grid) Render(sheet Sheet, selected *disk.Sector, lit map[*disk.Sector]bool) *image.RGBA {
@@ -62,7 +79,7 @@ func (g *Grid) Render(sheet Sheet, selected *disk.Sector, lit map[*disk.Sector]b
 		for row, s := range sectors {
 			from, to := g.cell(key[0], key[1], row, size)
 			box := image.Rect(c.px(from.X), c.px(from.Y), c.px(to.X)-1, c.px(to.Y)-1)
-			colour := paint.sectorInk(s)
+			colour := paint.cellInk(s)
 			if lit != nil && !lit[s] {
 				colour = colour.mix(c.medium, 190)
 			}

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/margin"
 )
 
 // annotate adds the index mark and whatever text there is room for.
@@ -16,15 +17,16 @@ func (s *side) annotate(p *painter) {
 		return
 	}
 	s.markIndex()
-	s.labelHub()
+	s.labelHub(p)
 	for _, st := range s.strips {
 		switch {
 		case p.cellPoints(st) >= cellZoom:
 			s.labelCells(p, st)
 		case p.detail(st) == 0:
-			s.labelSectors(st.ring)
+			s.labelSectors(p, st.ring)
 		}
 	}
+	s.labelTracks()
 }
 
 // markIndex draws an arrowhead on the rim at angle 0.
@@ -39,28 +41,103 @@ func (s *side) markIndex() {
 	}
 }
 
-func (s *side) labelHub() {
-	g, centre := s.geometry, s.centres[s.head]
-	side := fmt.Sprintf("Side %d", s.head)
-	first, last := g.first>>2, g.last>>2
-	if f := g.Disk.Format; f != nil {
-		first, last = first+f.FirstTrack, last+f.FirstTrack
-	}
-	tracks := fmt.Sprintf("tracks %d–%d", first, last)
+// hubInk is the colour of the assessment, unless the disk is whole and its signal is failing.
+func (p *painter) hubInk() ink {
 	switch {
-	case len(g.Rings) == 0:
-	case s.measure(tracks, 11) > 1.7*holeRadius*s.radius:
-		s.write(side, centre, 12, alignCentre, s.text)
-	default:
-		s.write(side, Point{centre.X, centre.Y - 8*s.scale}, 14, alignCentre, s.text)
-		s.write(tracks, Point{centre.X, centre.Y + 10*s.scale}, 11, alignCentre, s.faint)
+	case p.Reading || len(p.Rings) == 0:
+		return p.hub
+	case p.isFailing():
+		return p.marginal
+	}
+	return p.palette.assessment(p.Assessment())
+}
+
+func (s *Scene) isFailing() bool {
+	_, grade := s.Signal()
+	return grade > margin.Good && (s.Assessment() == disk.Sound || s.Assessment() == disk.Protected)
+}
+
+// labelHub writes the assessment in the hole, and under it the side or a warning.
+func (s *side) labelHub(p *painter) {
+	word := p.Assessment().Title()
+	switch {
+	case len(p.Rings) == 0:
+		return
+	case p.Reading:
+		word = "Reading"
+	case p.Assessment() == disk.Protected:
+		word = "Protected"
+	}
+	lines := []string{word}
+	if !p.Reading && p.isFailing() {
+		lines = append(lines, "but at risk")
+	}
+	if p.Sides > 1 {
+		lines = append(lines, fmt.Sprintf("side %d", s.head))
+	}
+	room := 1.7 * holeRadius * s.radius
+	points := math.Floor(min(17, 17*room/max(s.measure(word, 17), s.measure("Protected", 17))))
+	small, at := min(points, 11), s.centres[s.head]
+	at.Y -= float64(len(lines)-1) * 0.68 * small * s.scale
+	s.write(word, at, points, alignCentre, s.text)
+	at.Y += 0.2 * points * s.scale
+	for _, line := range lines[1:] {
+		at.Y += 1.25 * small * s.scale
+		s.write(line, at, small, alignCentre, s.faint)
 	}
 }
 
+// labelTracks numbers as many tracks as there is room for, down from the index,
+// or along the radius through the picture's middle once the index is out of sight.
+func (s *side) labelTracks() {
+	const points, leastApart = 10, 17
+	g := s.geometry
+	pitch := (g.radius(0) - g.radius(4)) * s.radius / s.scale
+	if len(g.Rings) == 0 || pitch >= namedWidth {
+		return
+	}
+	every := 1
+	for _, round := range []int{2, 5, 10, 20} {
+		if float64(every)*pitch < leastApart {
+			every = round
+		}
+	}
+	angle, firstTrack := 0.0, 0
+	if !s.contains(s.polar(s.head, innerRadius, 0)) || !s.contains(s.polar(s.head, outerRadius, 0)) {
+		_, angle = s.unproject(s.head, Point{s.width / 2, s.height / 2})
+	}
+	if f := g.Disk.Format; f != nil {
+		firstTrack = f.FirstTrack
+	}
+	for cyl := (g.first + 3) >> 2; cyl <= g.last>>2; cyl++ {
+		at := s.polar(s.head, g.radius(float64(4*cyl)), angle)
+		isFirst := cyl == 0 && float64(every-firstTrack)*pitch >= points+2
+		if s.contains(at) && (isFirst || (cyl+firstTrack)%every == 0) {
+			s.tag(strconv.Itoa(cyl+firstTrack), at, points)
+		}
+	}
+}
+
+// tag writes a number on a rounded plate, through which the disk shows a little.
+func (s *side) tag(text string, at Point, points float64) {
+	radius := (points/2 + 0.5) * s.scale
+	half := max(s.measure(text, points)/2+2.5*s.scale-radius, 0)
+	for y := int(at.Y - radius - 1); y <= int(at.Y+radius+1); y++ {
+		for x := int(at.X - half - radius - 1); x <= int(at.X+half+radius+1); x++ {
+			distance := math.Hypot(max(math.Abs(float64(x)+0.5-at.X)-half, 0), float64(y)+0.5-at.Y)
+			s.blend(x, y, s.background, 0.8*min(radius+0.5-distance, 1))
+		}
+	}
+	s.write(text, at, points, alignCentre, s.text)
+}
+
+// namedWidth is that of a ring, in points, from which each sector is labelled with its track.
+const namedWidth = 52
+
 // labelSectors numbers the sectors of a ring that is wide enough, and names the
 // track as well on a wider one.
-func (s *side) labelSectors(r *Ring) {
-	const forNumber, forTrack = 15, 52
+func (s *side) labelSectors(p *painter, r *Ring) {
+	const forNumber = 15
 	width := (r.Outer - r.Inner) * s.radius / s.scale
 	if width < forNumber {
 		return
@@ -71,11 +148,11 @@ func (s *side) labelSectors(r *Ring) {
 	}
 	for _, sector := range r.Sectors {
 		at := s.Point(r, s.middleInView(sector.Arc))
-		if !s.contains(at) || Unread(sector) {
+		if !s.contains(at) || !p.isDrawn(r, sector) {
 			continue
 		}
 		text := strconv.Itoa(sector.ID)
-		if width >= forTrack {
+		if width >= namedWidth {
 			text = fmt.Sprintf("T%g S%d", track, sector.ID)
 		}
 		under := s.inkAt(int(at.X), int(at.Y))

@@ -63,7 +63,7 @@ func (s *Scene) eachInterval(p Plot, visit func(along, ns float64)) {
 		if first, own := p.Track.Reads[0], p.Track.Reads[rev.Read]; first.CellNS > 0 && own.CellNS > 0 {
 			speed = first.CellNS / own.CellNS
 		}
-		for _, pulse := range s.pulses(p.Track, rev) {
+		for _, pulse := range s.Pulses(p.Track, rev) {
 			if along := wrap(pulse.Angle-p.Arc.Start) / (p.Arc.End - p.Arc.Start); along < 1 {
 				visit(along, float64(pulse.NS)*speed)
 			}
@@ -144,6 +144,9 @@ func (s *Scene) sectorBand(a *axes, p Plot) {
 	paint := painter{Scene: s, palette: a.palette}
 	perTurn := float64(a.area.Dx()) / (p.Arc.End - p.Arc.Start)
 	for _, sector := range p.Track.Sectors {
+		if !s.isDrawn(s.Band(p.Track.Pos), sector) {
+			continue
+		}
 		for shift := -1.0; shift <= 1; shift++ {
 			x := func(angle float64) int { return a.area.Min.X + int((angle+shift-p.Arc.Start)*perTurn) }
 			from, to := max(x(sector.Arc.Start), a.area.Min.X), min(x(sector.Arc.End)-1, a.area.Max.X)

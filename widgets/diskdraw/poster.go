@@ -60,7 +60,7 @@ func (s *Scene) PNG(p Poster) ([]byte, error) {
 }
 
 func (s *Scene) poster(p Poster) *image.RGBA {
-	const margin, heading, line = 20, 68, 24
+	const margin, heading, line = 20, 84, 24
 	sheet := Sheet{Width: p.Size * len(s.Project(p.View, 2, 1).heads), Height: p.Size, Scale: max(float64(p.Size)/800, 0.6), Dark: p.Dark}
 	picture := s.Render(sheet, p.Options)
 
@@ -72,15 +72,18 @@ func (s *Scene) poster(p Poster) *image.RGBA {
 	c := newCanvas(sheet)
 	draw.Draw(c.RGBA, picture.Rect.Add(image.Pt(0, top)), picture, image.Point{}, draw.Src)
 
-	summary := s.Verdict()
+	summary := s.Assessment().Title() + " · " + s.Verdict()
 	if f := s.Disk.Format; f != nil {
-		summary = f.Title + " · " + summary
+		summary += " · " + f.Title
 	}
 	layer := cmp.Or(s.Lacks(p.Layer), p.Layer.Title())
 	c.write(layer, Point{left + room, 28 * c.scale}, 13, alignRight, c.faint)
 	title := c.shorten(strings.Join(strings.Fields(p.Title), " "), 20, room-c.measure(layer, 13)-left)
 	c.write(title, Point{left, 28 * c.scale}, 20, alignLeft, c.text)
 	c.write(c.shorten(summary, 13, room), Point{left, 52 * c.scale}, 13, alignLeft, c.faint)
+	if signal, _ := s.Signal(); signal != "" {
+		c.write(c.shorten("Signal: "+signal, 13, room), Point{left, 70 * c.scale}, 13, alignLeft, c.faint)
+	}
 	for i, row := range rows {
 		at := Point{left, float64(top+p.Size) + (float64(i)+0.7)*line*c.scale}
 		for _, key := range row {

@@ -18,6 +18,8 @@ type Options struct {
 	// Other rings show their first.
 	Chosen     *Ring
 	Revolution Revolution
+	// Reading says that the capture is going on, so that the hub gives no assessment yet.
+	Reading bool
 }
 
 // Render draws the disk.
@@ -37,6 +39,7 @@ func (s *Scene) Render(sheet Sheet, o Options) *image.RGBA {
 			}
 		}
 		inParallel(len(side.strips), func(i int) { p.paintStrip(side.strips[i]) })
+		side.hubRing, side.isHeatMap = p.hubInk(), p.heat != nil || o.Layer == Quality
 		side.draw()
 		side.annotate(p)
 	}
@@ -50,6 +53,9 @@ type side struct {
 	head   int
 	seen   wedge
 	strips []*strip
+	// hubRing is the colour of the disk's assessment.
+	hubRing   ink
+	isHeatMap bool
 }
 
 // A shell says what a pixel at one distance from the middle is made of: a
@@ -84,11 +90,14 @@ func (s *side) shells() (shells []shell, from float64) {
 	disc(2*s.radius+4, s.background)
 	disc(rimRadius*s.radius, s.hub)
 	disc(rimRadius*s.radius-s.scale, s.medium)
-	disc(hubRadius*s.radius, s.hub)
+	disc(hubRadius*s.radius, s.hubRing)
 	disc(holeRadius*s.radius, s.background)
 	// Grooves between tracks would only shimmer until there is room for them.
 	pitch := (s.geometry.radius(0) - s.geometry.radius(4)) * s.radius
-	groove := min(max((pitch-2.8*s.scale)*0.16, 0), 0.4*s.scale+pitch*0.02)
+	groove := min(max((pitch-2.8*s.scale)*0.05, 0), 0.4*s.scale+pitch*0.02)
+	if s.isHeatMap && pitch < 12*s.scale { // They would hide faint shapes.
+		groove = 0
+	}
 	for _, st := range s.strips {
 		inset := min(groove, (st.ring.Outer-st.ring.Inner)*s.radius/6)
 		each(st.ring.Inner*s.radius+inset, st.ring.Outer*s.radius-inset, func(sh *shell, cover float64) {

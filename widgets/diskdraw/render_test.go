@@ -8,6 +8,7 @@ import (
 	"image/color"
 	"image/png"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -42,6 +43,9 @@ func TestSectorsAreDrawnWhereTheyAreClicked(t *testing.T) {
 		picture := scene.Render(Sheet{Width: 1600, Height: 800, Dark: dark}, Options{})
 		for _, s := range d.Sectors {
 			at, want := scene.Find(s), colours.good
+			if math.Abs(at.Angle-0.5) > 0.47 {
+				continue // under the track numbers
+			}
 			if Unread(s) {
 				want = colours.medium
 			}
@@ -80,15 +84,17 @@ func TestLitSectorsStandOut(t *testing.T) {
 	}
 }
 
-// scratched is a track of 8 µs intervals, read twice, that wavers from 90° to 126°.
+// scratched is a track of 8 µs intervals, read twice, that waver at random from 90° to 126°.
 func scratched() *disk.Disk {
 	var intervals []uint32
+	random, late := rand.New(rand.NewPCG(1, 2)), 0
 	for i := range 50_000 {
-		ticks := 320
+		ticks := 320 - late
+		late = 0
 		if turn := i % 25_000; turn >= 6250 && turn < 8750 {
-			ticks += []int{50, -50}[i%2]
+			late = 50 * random.IntN(2)
 		}
-		intervals = append(intervals, uint32(ticks))
+		intervals = append(intervals, uint32(ticks+late))
 	}
 	flux := &disk.Flux{Cells: disk.PackCells(intervals), TickNS: 25, Index: []int64{0, 8e6, 16e6}, Indexed: true}
 	read := disk.Read{Flux: flux, CellNS: 4000, Turns: []float64{0, 200e6, 400e6}, Indexed: true}
@@ -133,8 +139,8 @@ func TestThePlotsShowTheIntervals(t *testing.T) {
 			return lightness(pixel(scatter, Point{30 + 490*angle, 215 - 10*us + dy})) < 1800
 		})
 	}
-	if !dotted(0.1, 8) || dotted(0.1, 9.25) || !dotted(0.3, 9.25) || dotted(0.3, 8) {
-		t.Error("the scatter should split into two bands at the scratch only")
+	if !dotted(0.1, 8) || dotted(0.1, 9.25) || !dotted(0.3, 9.25) || !dotted(0.3, 6.75) {
+		t.Error("the scatter should spread at the scratch only")
 	}
 	if angle := plot.Angle(30+490*0.3, 530); math.Abs(angle-0.3) > 1e-9 {
 		t.Errorf("a click on the scratch gives angle %g", angle)
@@ -163,7 +169,7 @@ func TestUnreadSectorsAreNotCountedAsMissing(t *testing.T) {
 	for _, key := range NewScene(d).Legend(Status, false) {
 		labels = append(labels, key.Label)
 	}
-	if want := []string{"Good 8", "Recovered", "Doubtful", "Bad", "Missing 8", "Not read 264"}; !slices.Equal(labels, want) {
+	if want := []string{"Good 8", "Missing 8", "Not read 264"}; !slices.Equal(labels, want) {
 		t.Errorf("got %q", labels)
 	}
 	if got := NewScene(d).Verdict(); got != "8 of 280 sectors good, 8 missing, 264 not read" {
@@ -188,7 +194,7 @@ func TestAnyViewOfAnySizeIsDrawnWhole(t *testing.T) {
 			plot.Track = scene.Rings[0].Track
 			plot.Revolutions = Revolutions(plot.Track)
 		}
-		for _, p := range []*image.RGBA{picture, scene.Scatter(sheet, plot), scene.Histogram(sheet, plot), scene.Grid().Render(sheet, nil, nil)} {
+		for _, p := range []*image.RGBA{picture, scene.Scatter(sheet, plot), scene.Histogram(sheet, plot), scene.Grid().Render(sheet, nil, nil), scene.Chart().Render(sheet, ChartMarks{})} {
 			if !p.Opaque() {
 				t.Fatal("a picture has holes")
 			}

@@ -1,7 +1,6 @@
 package diskdraw
 
 import (
-	"maps"
 	"math"
 	"runtime"
 	"slices"
@@ -11,6 +10,7 @@ import (
 
 	"halftrack/formats/clock"
 	"halftrack/formats/disk"
+	"halftrack/formats/margin"
 	"halftrack/formats/survey"
 )
 
@@ -23,17 +23,26 @@ const profileBins = 720
 type Scene struct {
 	*Geometry
 
-	mu       sync.Mutex
-	profiles map[recording]func() survey.Layers
-	traces   []trace
+	measures   map[recording]measures
+	assessment func() disk.Assessment
+	signal     func() (string, margin.Grade)
+
+	mu     sync.Mutex
+	traces []trace
+}
+
+// measures are a track's, each made once and only when it is asked for.
+type measures struct {
+	profile func() survey.Layers
+	margin  func() *margin.Track
 }
 
 // A recording identifies the reads of a track across decodings of a live capture.
 type recording struct {
-	flux   *disk.Flux
-	bits   *disk.Bits
-	reads  int
-	cellNS float64
+	flux               *disk.Flux
+	bits               *disk.Bits
+	reads, spans, weak int
+	cellNS             float64
 }
 
 type trace struct {
@@ -43,12 +52,21 @@ type trace struct {
 
 // NewScene prepares a disk for drawing, which takes little time.
 func NewScene(d *disk.Disk) *Scene {
-	s := &Scene{Geometry: newGeometry(d), profiles: map[recording]func() survey.Layers{}}
-	for _, r := range s.Rings {
-		if t := r.Track; len(t.Reads) > 0 {
-			s.profiles[recordingOf(t)] = sync.OnceValue(func() survey.Layers { return survey.Profile(t, profileBins) })
+	s := &Scene{Geometry: newGeometry(d), measures: map[recording]measures{}, assessment: sync.OnceValue(d.Assessment)}
+	for _, t := range d.Tracks {
+		if len(t.Reads) > 0 {
+			s.measures[recordingOf(t)] = measures{
+				profile: sync.OnceValue(func() survey.Layers { return survey.Profile(t, profileBins) }),
+				margin:  sync.OnceValue(func() *margin.Track { return margin.Measure(t) }),
+			}
 		}
 	}
+	s.signal = sync.OnceValues(func() (string, margin.Grade) {
+		tracks := margin.Recordings(d)
+		measured := make([]*margin.Track, len(tracks))
+		inParallel(len(tracks), func(i int) { measured[i] = s.Margin(tracks[i]) })
+		return margin.Summarize(d.Format, tracks, measured)
+	})
 	return s
 }
 
@@ -56,24 +74,40 @@ func NewScene(d *disk.Disk) *Scene {
 // the measurements of the tracks that have not changed.
 func (s *Scene) Next(d *disk.Disk) *Scene {
 	next := NewScene(d)
-	for key := range maps.Keys(next.profiles) {
-		if known := s.profiles[key]; known != nil {
-			next.profiles[key] = known
+	for key := range next.measures {
+		known, ok := s.measures[key]
+		if ok {
+			next.measures[key] = known
 		}
 	}
 	return next
 }
 
 func recordingOf(t *disk.Track) recording {
-	return recording{t.Reads[0].Flux, t.Reads[0].Bits, len(t.Reads), t.CellNS}
+	return recording{t.Reads[0].Flux, t.Reads[0].Bits, len(t.Reads), len(t.Spans), len(weakArcs(t)), t.CellNS}
 }
 
 func (s *Scene) profile(t *disk.Track) survey.Layers {
 	if len(t.Reads) == 0 {
 		return survey.Layers{}
 	}
-	return s.profiles[recordingOf(t)]()
+	return s.measures[recordingOf(t)].profile()
 }
+
+// Margin returns the signal quality of one of the scene's tracks.
+func (s *Scene) Margin(t *disk.Track) *margin.Track {
+	if len(t.Reads) == 0 {
+		return margin.Measure(t)
+	}
+	return s.measures[recordingOf(t)].margin()
+}
+
+// Signal returns the disk's [margin.Summary], and the worst grade in it. The
+// first call measures every track, which takes a moment.
+func (s *Scene) Signal() (string, margin.Grade) { return s.signal() }
+
+// Assessment is that of the disk.
+func (s *Scene) Assessment() disk.Assessment { return s.assessment() }
 
 // A Pulse is one flux transition.
 type Pulse struct {
@@ -101,8 +135,8 @@ func Revolutions(t *disk.Track) []Revolution {
 	return all
 }
 
-// pulses returns the transitions of a revolution by angle.
-func (s *Scene) pulses(t *disk.Track, rev Revolution) []Pulse {
+// Pulses returns the transitions of a revolution by angle.
+func (s *Scene) Pulses(t *disk.Track, rev Revolution) []Pulse {
 	if rev.Read >= len(t.Reads) {
 		return nil
 	}

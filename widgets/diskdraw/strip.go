@@ -2,7 +2,6 @@ package diskdraw
 
 import (
 	"math"
-	"slices"
 	"sort"
 
 	"halftrack/formats/disk"
@@ -12,15 +11,16 @@ import (
 // pixel along it and a spare at each end. Painting it once, smoothed along the
 // track, leaves only a look-up for each pixel of the picture.
 type strip struct {
-	ring    *Ring
-	seen    disk.Arc
-	perTurn float64
-	texels  []ink
+	ring *Ring
+	seen disk.Arc
+	// perTurn is the ring's length and radius that of the side, in pixels.
+	perTurn, radius float64
+	texels          []ink
 }
 
 func newStrip(r *Ring, seen wedge, radius float64) *strip {
 	perTurn := 2 * math.Pi * min(r.Outer, seen.outer) * radius
-	return &strip{r, seen.Arc, perTurn, make([]ink, int((seen.End-seen.Start)*perTurn)+3)}
+	return &strip{r, seen.Arc, perTurn, radius, make([]ink, int((seen.End-seen.Start)*perTurn)+3)}
 }
 
 // paint lays an ink on an arc, with an opacity from 0 to 1.
@@ -50,6 +50,18 @@ func (s *strip) fill(colour ink) {
 	}
 }
 
+// fillSlices colours equal slices of the revolution, blending each into the next.
+func (s *strip) fillSlices(colours []ink) {
+	count := len(colours)
+	step := float64(count) / s.perTurn
+	at := (s.seen.Start+1)*float64(count) - 0.5*step - 0.5
+	for i := range s.texels {
+		fixed := max(int((at+float64(i)*step)*256), 0)
+		slice := fixed >> 8
+		s.texels[i] = colours[slice%count].mix(colours[(slice+1)%count], uint32(fixed&0xFF))
+	}
+}
+
 // A painter paints the strips of one picture.
 type painter struct {
 	*Scene
@@ -61,6 +73,8 @@ type painter struct {
 
 func (p *painter) paintStrip(s *strip) {
 	switch {
+	case p.Layer == Quality:
+		p.paintQuality(s)
 	case p.heat != nil:
 		p.paintHeat(s)
 	case p.Layer == Structure:
@@ -76,54 +90,10 @@ func (p *painter) paintStrip(s *strip) {
 	}
 }
 
-func (p *painter) sectorInk(sector *disk.Sector) ink {
-	switch {
-	case Unread(sector):
-		return p.medium
-	case p.Scene.foreign(sector):
-		return p.palette.foreign
-	}
-	return p.status(sector.Status)
-}
-
-func (p *painter) paintStatus(s *strip) {
-	r := s.ring
-	switch {
-	case len(r.Sectors) > 0 || len(r.Reads) == 0:
-		s.fill(p.medium)
-	case r.CellNS > 0:
-		s.fill(p.recorded)
-	default:
-		s.fill(p.blank)
-	}
-	// Where another format has the track, what this one misses would only fill its gaps.
-	taken := slices.ContainsFunc(r.Sectors, p.Scene.foreign)
-	for _, placed := range []bool{false, true} {
-		for _, sector := range r.Sectors {
-			if sector.Placed != placed || taken && !placed {
-				continue
-			}
-			// A hairline parts sectors that touch.
-			inset := min(0.4*p.scale/s.perTurn, (sector.Arc.End-sector.Arc.Start)/8)
-			colour := p.sectorInk(sector)
-			if !r.home {
-				colour = colour.mix(p.medium, 140).with(colour.pattern())
-			}
-			s.paint(disk.Arc{Start: sector.Arc.Start + inset, End: sector.Arc.End - inset}, colour, 1)
-		}
-	}
-	// Sync and headers come out as the sectors grow.
-	const fromPixels, fullPixels = 4000, 9000
-	if fade := min((s.perTurn/p.scale-fromPixels)/(fullPixels-fromPixels), 1); fade > 0 {
-		for _, span := range r.Spans {
-			switch span.Kind {
-			case disk.SyncSpan:
-				s.paint(span.Arc, hex(0xFFFFFF), 0.45*fade)
-			case disk.HeaderSpan:
-				s.paint(span.Arc, hex(0x000000), 0.35*fade)
-			}
-		}
-	}
+// widened returns an arc grown, if need be, to so many points on the picture.
+func (p *painter) widened(s *strip, arc disk.Arc, points float64) disk.Arc {
+	spare := max(points*p.scale/s.perTurn-(arc.End-arc.Start), 0)
+	return disk.Arc{Start: arc.Start - spare/2, End: arc.End + spare/2}
 }
 
 func (p *painter) paintStructure(s *strip) {
@@ -134,45 +104,36 @@ func (p *painter) paintStructure(s *strip) {
 	for _, span := range s.ring.Spans {
 		s.paint(span.Arc, p.span(span.Kind), 1)
 	}
+	if !s.ring.isIdle() {
+		for _, angle := range p.Margin(s.ring.Track).Splices {
+			s.paint(p.widened(s, disk.Arc{Start: angle, End: angle}, 1.4), p.splice, 1)
+		}
+	}
 }
 
 func (p *painter) paintHeat(s *strip) {
 	layers := p.profile(s.ring.Track)
 	values := layers.Density
-	switch p.Layer {
-	case Quality:
-		values = layers.Jitter
-	case Instability:
+	if p.Layer == Instability {
 		values = layers.Instability
 	}
 	if len(values) == 0 {
 		s.fill(p.medium)
 		return
 	}
-	timed := s.ring.CellNS > 0 && s.ring.Reads[0].Flux != nil
-	var colours [profileBins]ink
+	colours := make([]ink, len(values))
 	for i, v := range values {
-		switch {
-		case !isNaN(v):
-			colours[i] = p.heat.at((v - p.heat.low) / (p.heat.high - p.heat.low))
-		case p.Layer == Quality && timed && layers.Density[i] == 0: // A dropout is as bad as a signal gets.
-			colours[i] = p.heat.at(1)
-		default:
-			colours[i] = p.medium
+		colours[i] = p.medium
+		if !isNaN(v) {
+			colours[i] = p.heat.at(v / p.heat.top)
 		}
 	}
-	step := profileBins / s.perTurn
-	at := (s.seen.Start+1)*profileBins - 0.5*step - 0.5
-	for i := range s.texels {
-		fixed := max(int((at+float64(i)*step)*256), 0)
-		bin := fixed >> 8
-		s.texels[i] = colours[bin%profileBins].mix(colours[(bin+1)%profileBins], uint32(fixed&0xFF))
-	}
+	s.fillSlices(colours)
 }
 
 // dimUnlit fades everything on a ring but its lit sectors, which it strengthens.
 func (p *painter) dimUnlit(s *strip) {
-	lit := strip{s.ring, s.seen, s.perTurn, make([]ink, len(s.texels))}
+	lit := strip{s.ring, s.seen, s.perTurn, s.radius, make([]ink, len(s.texels))}
 	for _, sector := range s.ring.Sectors {
 		if p.Lit[sector] {
 			lit.paint(sector.Arc, 0xFF, 1)
@@ -203,7 +164,7 @@ func (p *painter) eachPulse(s *strip, visit func(before float64, pulse Pulse)) {
 	if s.ring == p.Chosen {
 		revolution = p.Revolution
 	}
-	pulses := p.pulses(s.ring.Track, revolution)
+	pulses := p.Pulses(s.ring.Track, revolution)
 	for shift := 0.0; shift <= 1; shift++ {
 		i := max(sort.Search(len(pulses), func(i int) bool { return pulses[i].Angle+shift >= s.seen.Start }), 1)
 		for ; i < len(pulses) && pulses[i-1].Angle+shift < s.seen.End; i++ {

@@ -1,0 +1,141 @@
+package diskdraw
+
+import (
+	"slices"
+	"strings"
+
+	"halftrack/formats/disk"
+)
+
+// This file tells what is unusual by design from what is damage.
+
+func weakArcs(t *disk.Track) []disk.Arc { return nil }
+
+// ByDesign reports whether a sector is untrusted because the disk was made so.
+// On an intact original, that goes for every sector that was read.
+func (s *Scene) ByDesign(sector *disk.Sector) bool {
+	if !sector.Status.Faulty() || Unread(sector) {
+		return false
+	}
+	return sector.Cause == disk.Protection || s.Assessment() == disk.Protected
+}
+
+// isDrawn reports whether a sector shows on a ring. One that the format expects
+// does not, if it has not been read yet, or if something else lies there instead.
+func (s *Scene) isDrawn(r *Ring, sector *disk.Sector) bool {
+	if sector.Placed {
+		return true
+	}
+	return !Unread(sector) && !s.ByDesign(sector) && !slices.ContainsFunc(r.Sectors, s.foreign)
+}
+
+// foreign reports whether a sector is a good one of a further format on the disk.
+func (s *Scene) foreign(sector *disk.Sector) bool {
+	f := s.Disk.Format
+	return f != nil && sector.Encoding != f.Encoding && sector.Status == disk.Good &&
+		s.Disk.Sector(sector.Cyl, sector.Head, sector.ID) != sector
+}
+
+// A nature is the kind of recording that a ring has.
+type nature int
+
+const (
+	ordinary nature = iota
+	unrecorded
+	// unknown is a regular recording in which no sectors were found.
+	unknown
+	// altered has sectors with marks or a code of the disk's own.
+	altered
+	halfTrack
+	fatTrack
+)
+
+func (s *Scene) natureOf(r *Ring) nature {
+	hasSectors := slices.ContainsFunc(r.Sectors, func(sector *disk.Sector) bool { return s.isDrawn(r, sector) })
+	switch {
+	case len(r.Reads) == 0:
+		return ordinary
+	case r.Relation == disk.Fat:
+		return fatTrack
+	case r.Relation == disk.Own && !r.Whole():
+		return halfTrack
+	case hasSectors && r.Parameters != disk.Parameters{}:
+		return altered
+	case hasSectors:
+		return ordinary
+	case r.CellNS == 0 || r.isIdle():
+		return unrecorded
+	}
+	return unknown
+}
+
+// hasUnknownParts reports whether a ring's own recording takes the place of some
+// of the sectors that the format expects.
+func (s *Scene) hasUnknownParts(r *Ring) bool {
+	return r.CellNS > 0 && !r.isIdle() && !slices.ContainsFunc(r.Sectors, s.foreign) &&
+		slices.ContainsFunc(r.Sectors, func(sector *disk.Sector) bool { return !sector.Placed && s.ByDesign(sector) })
+}
+
+// Nature says in a few words what kind of recording a ring has, or returns "" for an ordinary one.
+func (s *Scene) Nature(r *Ring) string {
+	switch kind := s.natureOf(r); {
+	case r.Relation == disk.Crosstalk:
+		return "crosstalk from the tracks beside it"
+	case r.Relation == disk.Echo:
+		return "the same recording as the track beside it"
+	default:
+		return [...]string{
+			unrecorded: "no regular recording", unknown: "a recording of the disk's own", altered: "with marks of the disk's own",
+			halfTrack: "a recording between the usual tracks", fatTrack: "part of a fat track",
+		}[kind]
+	}
+}
+
+// Visible returns a spot without its sector if that is not drawn there, unless it
+// is only waiting to be read.
+func (s *Scene) Visible(at Spot) Spot {
+	if at.Sector != nil && !Unread(at.Sector) && !s.isDrawn(at.Ring, at.Sector) {
+		at.Sector = nil
+	}
+	return at
+}
+
+// Explain is like [Geometry.Describe], and also names what is unusual by design.
+func (s *Scene) Explain(at Spot) string {
+	if at.Ring == nil {
+		return ""
+	}
+	var parts []string
+	switch sector := at.Sector; {
+	case sector != nil && Unread(sector):
+		parts = append(parts, "not read")
+	case sector != nil && s.ByDesign(sector) && sector.Placed:
+		parts = append(parts, "an error by design")
+	case sector != nil && s.ByDesign(sector):
+		parts = append(parts, "left out by design")
+	case sector != nil:
+		parts = append(parts, string(sector.Status))
+	case s.hasUnknownParts(at.Ring) && s.natureOf(at.Ring) != unknown:
+		parts = append(parts, "a recording of the disk's own")
+	case s.natureOf(at.Ring) == ordinary:
+		parts = append(parts, "gap")
+	}
+	for _, arc := range weakArcs(at.Ring.Track) {
+		if arc.Contains(at.Angle) {
+			parts = append(parts, weakName(s.lacksFlux(at.Ring, arc)))
+		}
+	}
+	if kind := s.Nature(at.Ring); kind != "" {
+		parts = append(parts, kind)
+	}
+	return s.Name(at) + ": " + strings.Join(parts, ", ")
+}
+
+func (s *Scene) lacksFlux(*Ring, disk.Arc) bool { return false }
+
+func weakName(lacksFlux bool) string {
+	if lacksFlux {
+		return "no flux"
+	}
+	return "weak area"
+}
