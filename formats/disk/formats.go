@@ -7,8 +7,9 @@ const (
 )
 
 var (
-	commodoreZones = []Zone{{0, 21, 3250, 300}, {17, 19, 3500, 300}, {24, 18, 3750, 300}, {30, 17, 4000, 300}}
-	macZones       = []Zone{{0, 12, 2000, 394}, {16, 11, 2000, 429}, {32, 10, 2000, 472}, {48, 9, 2000, 525}, {64, 8, 2000, 590}}
+	commodoreZones     = []Zone{{0, 21, 3250, 300}, {17, 19, 3500, 300}, {24, 18, 3750, 300}, {30, 17, 4000, 300}}
+	commodoreDOS1Zones = []Zone{{0, 21, 3250, 300}, {17, 20, 3500, 300}, {24, 18, 3750, 300}, {30, 17, 4000, 300}}
+	macZones           = []Zone{{0, 12, 2000, 394}, {16, 11, 2000, 429}, {32, 10, 2000, 472}, {48, 9, 2000, 525}, {64, 8, 2000, 590}}
 )
 
 var formats = []*Format{
@@ -19,6 +20,10 @@ var formats = []*Format{
 	{
 		Name: "cbm-1571", Title: "Commodore 1571", System: "Commodore", Encoding: CommodoreGCR,
 		Cyls: 35, Heads: 2, Size: 256, Zones: commodoreZones, TPI: 48, FirstTrack: 1,
+	},
+	{
+		Name: "cbm-2040", Title: "Commodore 2040 (DOS 1)", System: "Commodore", Encoding: CommodoreGCR,
+		Cyls: 35, Heads: 1, Size: 256, Zones: commodoreDOS1Zones, TPI: 48, FirstTrack: 1,
 	},
 	{
 		Name: "cbm-1581", Title: "Commodore 1581", System: "Commodore", Encoding: MFM,

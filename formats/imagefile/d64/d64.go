@@ -1,10 +1,11 @@
 // Package d64 reads and writes the sector images of Commodore drives: D64 for
-// the 1541, D71 for the 1571 and D81 for the 1581. Each is the disk's 256-byte
-// blocks in order, followed by one error byte for each block or by none.
+// the 1541, D71 for the 1571, D81 for the 1581, and D67 for the 2040 with DOS 1.
+// Each is the disk's 256-byte blocks in order, followed by one error byte for each block or by none.
 package d64
 
 import (
 	"cmp"
+	"encoding/binary"
 	"fmt"
 	"slices"
 
@@ -20,9 +21,11 @@ const (
 	slack = 1024
 	// bamOffset is where block 18/0 lies in a D64 or D71.
 	bamOffset = 357 * blockSize
+	// dos1Format has one more sector than a 1541 on each of tracks 18 to 24.
+	dos1Format = "cbm-2040"
 )
 
-// Decode reads a D64, D71 or D81 file, told apart by size. A file of no known
+// Decode reads a D64, D67, D71 or D81 file, told apart by size. A file of no known
 // size is taken as a damaged one of the kind that ext, such as ".d71", names.
 func Decode(data []byte, ext string) (*disk.Image, error) {
 	f, hasTable := exactFormat(len(data))
@@ -41,7 +44,7 @@ func Decode(data []byte, ext string) (*disk.Image, error) {
 	dump.Read(im, layout(f), data)
 	im.Set("Tracks", fmt.Sprint(f.Cyls))
 	if f.Encoding == disk.CommodoreGCR {
-		if f.Cyls != conventionalTracks(f.Cyls) {
+		if !slices.Contains([]int{standardTracks, 40, mostTracks}, f.Cyls) {
 			im.Warn(fmt.Sprintf("The file has %d tracks; the usual counts are 35, 40 and 42.", f.Cyls))
 		}
 		setAddresses(im, data)
@@ -51,7 +54,7 @@ func Decode(data []byte, ext string) (*disk.Image, error) {
 	return dump.Finish(im)
 }
 
-// Sized reports whether a D64, D71 or D81 file has exactly this many bytes.
+// Sized reports whether a D64, D67, D71 or D81 file has exactly this many bytes.
 func Sized(size int) bool {
 	f, _ := exactFormat(size)
 	return f != nil
@@ -74,12 +77,12 @@ func hasHeader1581(data []byte) bool {
 	return len(data) >= track40+blockSize && string(data[track40:track40+3]) == "\x28\x03D"
 }
 
-// Encode writes a D64 file of 35, 40 or 42 tracks. Of a 1571 disk it holds the first side.
+// Encode writes a D64 file of 35, 40, 41 or 42 tracks. Of a 1571 disk it holds the first side.
 func Encode(d *disk.Disk) ([]byte, []disk.Placement, error) {
 	if !dump.Encoded(d, disk.CommodoreGCR) {
 		return nil, nil, dump.Refuse("D64", "Commodore 1541 disks", d)
 	}
-	return encode(d, oneSide(conventionalTracks(d.Format.Cyls)))
+	return encode(d, oneSide(tracksToWrite(d.Format.Cyls)))
 }
 
 // EncodeD71 writes a D71 file.
@@ -88,6 +91,14 @@ func EncodeD71(d *disk.Disk) ([]byte, []disk.Placement, error) {
 		return nil, nil, dump.Refuse("D71", "double-sided Commodore 1571 disks", d)
 	}
 	return encode(d, disk.FormatNamed("cbm-1571"))
+}
+
+// EncodeD67 writes a D67 file.
+func EncodeD67(d *disk.Disk) ([]byte, []disk.Placement, error) {
+	if d.Format == nil || d.Format.Name != dos1Format {
+		return nil, nil, dump.Refuse("D67", "Commodore 2040 disks of DOS 1", d)
+	}
+	return encode(d, disk.FormatNamed(dos1Format))
 }
 
 // EncodeD81 writes a D81 file.
@@ -100,6 +111,11 @@ func EncodeD81(d *disk.Disk) ([]byte, []disk.Placement, error) {
 
 func encode(d *disk.Disk, f *disk.Format) ([]byte, []disk.Placement, error) {
 	out, placements := dump.Write(0, d, layout(f))
+	for _, p := range placements {
+		if p.Sector.Cyl >= max(d.Format.Cyls, standardTracks) {
+			p.Sector.Status = disk.Unwritten // It only fills the file up to a usual size.
+		}
+	}
 	return append(out, errorTable(placements, f.Size/blockSize)...), placements, nil
 }
 
@@ -114,14 +130,14 @@ func layout(f *disk.Format) []dump.Place {
 
 func oneSide(tracks int) *disk.Format { return disk.FormatNamed("cbm-1541").Resized(tracks, 1) }
 
-func conventionalTracks(tracks int) int {
+func tracksToWrite(tracks int) int {
 	switch {
 	case tracks <= standardTracks:
 		return standardTracks
 	case tracks <= 40:
 		return 40
 	}
-	return mostTracks
+	return min(tracks, mostTracks)
 }
 
 func container(f *disk.Format) string {
@@ -130,12 +146,14 @@ func container(f *disk.Format) string {
 		return "D81"
 	case f.Heads == 2:
 		return "D71"
+	case f.Name == dos1Format:
+		return "D67"
 	}
 	return "D64"
 }
 
 func exactFormat(size int) (f *disk.Format, hasTable bool) {
-	formats := []*disk.Format{disk.FormatNamed("cbm-1571"), disk.FormatNamed("cbm-1581")}
+	formats := []*disk.Format{disk.FormatNamed("cbm-1571"), disk.FormatNamed("cbm-1581"), disk.FormatNamed(dos1Format)}
 	for tracks := standardTracks; tracks <= mostTracks; tracks++ {
 		formats = append(formats, oneSide(tracks))
 	}
@@ -154,6 +172,8 @@ func nearestFormat(data []byte, ext string) (f *disk.Format, hasTable bool) {
 	switch {
 	case hasHeader1581(data) || ext == ".d81" && !hasBAM(data):
 		formats = []*disk.Format{disk.FormatNamed("cbm-1581")}
+	case ext == ".d67":
+		formats = []*disk.Format{disk.FormatNamed(dos1Format)}
 	case ext == ".d71" || ext != ".d64" && hasBAM(data) && data[bamOffset+3] == twoSides:
 		formats = []*disk.Format{disk.FormatNamed("cbm-1571")}
 	}
@@ -166,15 +186,30 @@ func nearestFormat(data []byte, ext string) (f *disk.Format, hasTable bool) {
 	return f, false
 }
 
+// idIn returns the disk ID that a BAM holds.
+func idIn(bam []byte) []byte {
+	if bam[2] == 'P' && string(bam[0xB9:0xBB]) == "2P" {
+		return bam[0xB6:0xB8] // PrologicDOS moves the name and ID to make room for five more tracks.
+	}
+	return bam[0xA2:0xA4]
+}
+
+// DirectoryID returns the disk ID in a 5.25-inch disk's BAM, as a [disk.Address.Volume].
+// Readers of these files give it to every header.
+func DirectoryID(d *disk.Disk) (volume int, known bool) {
+	const bamCyl = 17
+	bam := d.Sector(bamCyl, 0, 0)
+	if !dump.Encoded(d, disk.CommodoreGCR) || bam == nil || !bam.Status.Trusted() {
+		return 0, false
+	}
+	return int(binary.BigEndian.Uint16(idIn(bam.Data))), true
+}
+
 // setAddresses gives each sector the disk ID from the BAM, as the file has no headers.
 func setAddresses(im *disk.Image, data []byte) {
 	id := []byte("00")
 	if len(data) >= bamOffset+blockSize {
-		bam := data[bamOffset:]
-		id = bam[0xA2:0xA4]
-		if bam[2] == 'P' && string(bam[0xB9:0xBB]) == "2P" {
-			id = bam[0xB6:0xB8] // PrologicDOS moves the name and ID to make room for five more tracks.
-		}
+		id = idIn(data[bamOffset:])
 		im.Set("Disk ID", fmt.Sprintf("%02X %02X", id[0], id[1]))
 	}
 	for i := range im.Sectors {
@@ -184,13 +219,13 @@ func setAddresses(im *disk.Image, data []byte) {
 }
 
 // dropBlankTracks removes the last tracks beyond 35 where the error bytes say
-// that nothing was found: they were read, but never formatted.
+// that nothing was found: they were never formatted, or never read.
 func dropBlankTracks(im *disk.Image) {
 	f := im.Format
 	if f.Heads > 1 || len(im.Sectors)*blockSize < dump.Size(f) {
 		return
 	}
-	found := func(s disk.Sector) bool { return s.Fault != disk.NoSync && s.Fault != disk.NoHeader }
+	found := func(s disk.Sector) bool { return s.Fault != disk.NoSync && s.Fault != disk.NoHeader && !neverRead(&s) }
 	for im.Format.Cyls > standardTracks {
 		last := im.Format.Cyls - 1
 		from := len(im.Sectors) - f.Zone(last).Sectors
