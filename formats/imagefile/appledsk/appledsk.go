@@ -18,6 +18,7 @@ const (
 	DOS      Order = iota // 16 sectors as DOS 3.3 numbers them
 	ProDOS                // 16 sectors as the halves of ProDOS blocks
 	Thirteen              // 13 sectors as their headers number them
+	Physical              // 16 sectors as their headers number them; it is only read
 )
 
 // DefaultVolume is the volume number of a disk that gives none.
@@ -34,9 +35,9 @@ const (
 )
 
 // String names the order for people.
-func (o Order) String() string { return [...]string{"DOS 3.3", "ProDOS", "13-sector"}[o] }
+func (o Order) String() string { return [...]string{"DOS 3.3", "ProDOS", "13-sector", "physical"}[o] }
 
-func (o Order) container() string { return [...]string{"DO", "PO", "D13"}[o] }
+func (o Order) container() string { return [...]string{"DO", "PO", "D13", "DSK"}[o] }
 
 func (o Order) format() *disk.Format {
 	if o == Thirteen {
@@ -50,7 +51,7 @@ func (o Order) trackSize() int { return o.format().Zones[0].Sectors * sectorSize
 // physical returns the header number of the sector at a place in the track.
 func (o Order) physical(place int) int {
 	switch {
-	case o == Thirteen || place == 15:
+	case o == Thirteen || o == Physical || place == 15:
 		return place
 	case o == DOS:
 		return place * 13 % 15
@@ -100,6 +101,8 @@ func Decode(data []byte, ext string) (*disk.Image, error) {
 		im.Set("Sector order", order.String()+" (from the extension; the contents do not show it)")
 	case !sure:
 		im.Warn("The contents do not show the sector order, so DOS 3.3 order is assumed. If that is wrong, rename the file to .po.")
+	case order == Physical:
+		im.Warn("The contents show that the file has its sectors in physical order. Most emulators need a copy in DOS or ProDOS order.")
 	case named && order != orderOf(ext):
 		im.Warn(fmt.Sprintf("The file is named %s, but its contents are in %s order.", ext, order))
 	}

@@ -6,7 +6,11 @@ import (
 	"halftrack/formats/imagefile/internal/dump"
 )
 
-const catalogTrack = 17
+const (
+	catalogTrack = 17
+	// convincing is the score that chance does not reach.
+	convincing = 3
+)
 
 func orderOf(ext string) Order {
 	switch ext {
@@ -19,12 +23,15 @@ func orderOf(ext string) Order {
 }
 
 // detect finds the order in which more of the file system's links hold. The
-// boot sector is no evidence: it lies first in either order.
+// boot sector is no evidence: it lies first in every order.
 func detect(data []byte, ext string) (order Order, sure bool) {
 	if wholeTracks(len(data), Thirteen) || ext == ".d13" && !Sized(len(data)) {
 		return Thirteen, true
 	}
-	switch dos, prodos := (view{data, DOS}).score(), (view{data, ProDOS}).score(); {
+	dos, prodos, physical := view{data, DOS}.score(), view{data, ProDOS}.score(), view{data, Physical}.score()
+	switch {
+	case physical >= convincing && physical > max(dos, prodos):
+		return Physical, true
 	case dos > prodos:
 		return DOS, true
 	case prodos > dos:
@@ -36,10 +43,9 @@ func detect(data []byte, ext string) (order Order, sure bool) {
 }
 
 // Recognised reports whether the data fits a 5.25-inch disk and holds an Apple
-// II file system in either 16-sector order.
+// II file system in any 16-sector order.
 func Recognised(data []byte) bool {
-	const convincing = 3
-	return len(data) <= mostTracks*DOS.trackSize() && max(view{data, DOS}.score(), view{data, ProDOS}.score()) >= convincing
+	return len(data) <= mostTracks*DOS.trackSize() && max(view{data, DOS}.score(), view{data, ProDOS}.score(), view{data, Physical}.score()) >= convincing
 }
 
 // catalogVolume returns the volume number that DOS noted when it formatted the
