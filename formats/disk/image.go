@@ -27,6 +27,10 @@ type Image struct {
 	// Warnings say what was irregular about the file.
 	Warnings []string
 
+	// File holds the file's bytes, if a copy to its own kind must keep more of
+	// them than the image can express. It is nil otherwise.
+	File []byte
+
 	// Tracks are the reads. A position may occur many times, once per read.
 	Tracks []RawTrack
 	// StepsPerTrack is how many steps make one track: 1, 2 or 4, or 0 where the

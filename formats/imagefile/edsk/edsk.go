@@ -16,8 +16,9 @@ import (
 )
 
 const (
-	diskSignature  = "EXTENDED CPC DSK File\r\nDisk-Info\r\n"
-	trackSignature = "Track-Info\r\n"
+	diskSignature     = "EXTENDED CPC DSK File\r\nDisk-Info\r\n"
+	extendedContainer = "Extended DSK"
+	trackSignature    = "Track-Info\r\n"
 	// unit is the size of the disk header, and what track headers and tracks are rounded up to.
 	unit       = 256
 	trackTable = 0x34
@@ -44,16 +45,27 @@ func isExtended(data []byte) bool { return bytes.HasPrefix(data, []byte("EXTENDE
 
 // Decode reads a file. A broken track costs only itself.
 func Decode(data []byte) (*disk.Image, error) {
+	r, err := read(data)
+	if err != nil {
+		return nil, err
+	}
+	if r.extended && len(r.Image.Warnings) == 0 {
+		r.Image.File = data
+	}
+	return r.Finish()
+}
+
+func read(data []byte) (*reader, error) {
 	if !Is(data) || len(data) < unit {
 		return nil, fmt.Errorf("%w: the CPC DSK header is incomplete", disk.ErrMalformed)
 	}
-	r := reader{Reader: fdc.Reader{Image: &disk.Image{Container: "CPC DSK"}}, extended: isExtended(data)}
+	r := &reader{Reader: fdc.Reader{Image: &disk.Image{Container: "CPC DSK"}}, extended: isExtended(data)}
 	cyls, heads := int(data[0x30]), int(data[0x31]&0x7F)
 	if heads < 1 || heads > 2 || r.extended && cyls*heads > unit-trackTable {
 		return nil, fmt.Errorf("%w: the CPC DSK header gives %d tracks on %d sides", disk.ErrMalformed, cyls, heads)
 	}
 	if r.extended {
-		r.Image.Container = "Extended DSK"
+		r.Image.Container = extendedContainer
 	}
 	r.Image.Set("Creator", strings.ToValidUTF8(strings.Trim(string(data[0x22:0x30]), "\x00 \r\n"), "\uFFFD"))
 	r.Image.Set("Tracks", fmt.Sprint(cyls))
@@ -67,7 +79,7 @@ func Decode(data []byte) (*disk.Image, error) {
 		if size == 0 {
 			continue
 		}
-		if err := r.track(i/heads, i%heads, rest[:min(size, len(rest))]); err != nil {
+		if err := r.track(i/heads, i%heads, rest[:min(size, len(rest))], len(data)-len(rest)); err != nil {
 			return nil, err
 		}
 		if size > len(rest) {
@@ -76,19 +88,22 @@ func Decode(data []byte) (*disk.Image, error) {
 		}
 		rest = rest[size:]
 	}
-	return r.Finish()
+	return r, nil
 }
 
 type reader struct {
 	fdc.Reader
 	extended bool
+	// placements says where the file has each sector, repeated numbers included.
+	placements []disk.Placement
 }
 
 func headerSize(sectors int) int { return roundUp(sectorList + sectors*entrySize) }
 
 func roundUp(size int) int { return (size + unit - 1) / unit * unit }
 
-func (r *reader) track(cyl, head int, block []byte) error {
+// track reads a block that starts at an offset in the file.
+func (r *reader) track(cyl, head int, block []byte, offset int) error {
 	if len(block) < unit || !bytes.HasPrefix(block, []byte(trackSignature[:10])) || len(block) < headerSize(int(block[0x15])) {
 		r.Image.Warn(fmt.Sprintf("Track %d side %d has no valid header and was skipped.", cyl, head))
 		return nil
@@ -112,6 +127,7 @@ func (r *reader) track(cyl, head int, block []byte) error {
 		}
 		stored = min(stored, len(rest))
 		fill(&s, binary.BigEndian.Uint16(entry[4:]), rest[:stored], r.extended)
+		r.placements = append(r.placements, disk.Placement{Sector: &s, Offset: offset + len(block) - len(rest), Size: min(stored, len(s.Data))})
 		sectors[i], rest = s, rest[stored:]
 	}
 	r.Add(sectors)

@@ -2,6 +2,7 @@ package edsk
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"halftrack/formats/disk"
 	"halftrack/formats/imagefile/internal/dump"
@@ -9,8 +10,12 @@ import (
 )
 
 // Encode writes an extended DSK file. A missing sector is left off its track,
-// as a controller would find it, and its placement is empty.
+// as a controller would find it, and its placement is empty. A disk that is
+// one extended DSK file is written as that file was.
 func Encode(d *disk.Disk) ([]byte, []disk.Placement, error) {
+	if len(d.Sources) == 1 && d.Sources[0].Container == extendedContainer && d.Sources[0].File != nil {
+		return copied(d, d.Sources[0].File)
+	}
 	tracks := fdc.Tracks(d)
 	if !dump.Encoded(d, disk.FM, disk.MFM) || len(tracks) == 0 {
 		return nil, nil, dump.Refuse("extended DSK", "IBM FM and MFM disks", d)
@@ -36,6 +41,38 @@ func Encode(d *disk.Disk) ([]byte, []disk.Placement, error) {
 		out[trackTable+t.Cyl*heads+t.Head] = byte(units)
 	}
 	return out, placements, nil
+}
+
+// copied returns the file that a disk was read from. Copy protection lies in its
+// size codes, status bytes and gaps, for which a [disk.Sector] has no place.
+func copied(d *disk.Disk, file []byte) ([]byte, []disk.Placement, error) {
+	r, err := read(file)
+	if err != nil {
+		return nil, nil, err
+	}
+	placed := map[*disk.Sector]bool{}
+	for i, p := range r.placements {
+		// The disk has the sector where it lies or, if the file was made with a
+		// drive of finer pitch, on the cylinder that its header names.
+		for _, cyl := range []int{p.Sector.Cyl, headerCyl(p.Sector)} {
+			s := d.Sector(cyl, d.Format.Position(cyl, p.Sector.Head).Head, p.Sector.ID)
+			if s != nil && !placed[s] && disk.SameData(s.Data, p.Sector.Data) {
+				r.placements[i].Sector, placed[s] = s, true
+				break
+			}
+		}
+	}
+	for _, s := range d.Sectors {
+		if !placed[s] && s.Status == disk.Missing {
+			r.placements = append(r.placements, disk.Placement{Sector: s, Offset: len(file)})
+		}
+	}
+	return slices.Clone(file), r.placements, nil
+}
+
+func headerCyl(s *disk.Sector) int {
+	cyl, _ := fdc.Header(s)
+	return int(cyl)
 }
 
 func appendTrack(out []byte, placements []disk.Placement, t fdc.Track) ([]byte, []disk.Placement) {

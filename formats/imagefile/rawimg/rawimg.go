@@ -46,12 +46,37 @@ func container(f *disk.Format) string {
 	return "IMG"
 }
 
+// Usual reports whether a raw image is the usual file for a format. It does not
+// record its geometry, so that is only where readers can tell it.
+func Usual(f *disk.Format) bool {
+	return HasAppleBlocks(f) || f.System == pc && f.Name != disk.AnyMFM
+}
+
+// HasAppleBlocks reports whether a format is that of Apple's 400K or 800K disks.
+func HasAppleBlocks(f *disk.Format) bool { return f.Encoding == disk.MacGCR }
+
+// layout lists the sectors of an IMG file. On a disk of no known machine each
+// track has its own shape. A machine's programs compute where a sector lies, so
+// there a track may differ only if it takes the same room.
+func layout(f *disk.Format) []dump.Place {
+	if f.Name == disk.AnyFM || f.Name == disk.AnyMFM {
+		return dump.Shaped(f, f.Shape)
+	}
+	return dump.Shaped(f, func(cyl, head int) disk.Shape {
+		own, usual := f.Shape(cyl, head), f.UsualShape(cyl)
+		if own.Sectors*own.Size == usual.Sectors*usual.Size {
+			return own
+		}
+		return usual
+	})
+}
+
 // Encode writes an IMG file.
 func Encode(d *disk.Disk) ([]byte, []disk.Placement, error) {
 	if !dump.Encoded(d, disk.MFM, disk.FM, disk.MacGCR, disk.AmigaMFM, disk.BrotherGCR) {
 		return nil, nil, dump.Refuse("IMG", "FM, MFM and 3.5-inch disks", d)
 	}
-	out, placements := dump.Write(0, d, dump.Layout(d.Format))
+	out, placements := dump.Write(0, d, layout(d.Format))
 	return out, placements, nil
 }
 
@@ -60,7 +85,8 @@ func EncodeST(d *disk.Disk) ([]byte, []disk.Placement, error) {
 	if !dump.Encoded(d, disk.MFM) || d.Format.Size != blockSize || d.Format.FirstID != 1 || d.Format.SwappedSides {
 		return nil, nil, dump.Refuse("ST", "Atari ST and PC disks", d)
 	}
-	return Encode(d)
+	out, placements := dump.Write(0, d, dump.Layout(d.Format))
+	return out, placements, nil
 }
 
 // EncodeADF writes an Amiga file.

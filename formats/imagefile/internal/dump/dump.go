@@ -13,13 +13,20 @@ import (
 // A Place is the room for one sector in a file.
 type Place struct{ Cyl, Head, ID, Size int }
 
-// Layout lists a format's sectors by cylinder, head and number.
+// Layout lists a format's sectors by cylinder, head and number, as if every
+// track had its usual shape.
 func Layout(f *disk.Format) []Place {
+	return Shaped(f, func(cyl, _ int) disk.Shape { return f.UsualShape(cyl) })
+}
+
+// Shaped is [Layout] with a shape for each track.
+func Shaped(f *disk.Format, shapeOf func(cyl, head int) disk.Shape) []Place {
 	layout := make([]Place, 0, Size(f)/max(f.Size, 1))
 	for cyl := range f.Cyls {
 		for head := range f.Heads {
-			for i := range f.Zone(cyl).Sectors {
-				layout = append(layout, Place{cyl, head, f.FirstID + i, f.Size})
+			shape := shapeOf(cyl, head)
+			for i := range shape.Sectors {
+				layout = append(layout, Place{cyl, head, shape.FirstID + i, shape.Size})
 			}
 		}
 	}

@@ -108,7 +108,36 @@ func Tracks(d *disk.Disk) []Track {
 			}
 		}
 	}
+	if dump.Encoded(d, disk.FM, disk.MFM) {
+		tracks = withStrays(tracks, d)
+	}
 	return tracks
+}
+
+// withStrays adds the sectors that are part of no format: those on tracks beyond
+// it, and those that share their number with another.
+func withStrays(tracks []Track, d *disk.Disk) []Track {
+	for _, stray := range dump.Strays(d) {
+		s, on := stray.Sector, stray.Track
+		if s.Encoding != disk.FM && s.Encoding != disk.MFM || on != nil && (!on.Whole() || !on.Recorded()) {
+			continue
+		}
+		place := Track{Cyl: s.Cyl, Head: s.Head, Encoding: s.Encoding, format: d.Format}
+		i, taken := slices.BinarySearchFunc(tracks, place, comparePlaces)
+		if !taken {
+			tracks = slices.Insert(tracks, i, place)
+		}
+		if tracks[i].format.Inverted {
+			s.Data = disk.Invert(s.Data) // Append turns it back.
+		}
+		tracks[i].Sectors = append(tracks[i].Sectors, s)
+		sortByAngle(tracks[i].Sectors)
+	}
+	return tracks
+}
+
+func sortByAngle(sectors []*disk.Sector) {
+	slices.SortStableFunc(sectors, func(a, b *disk.Sector) int { return cmp.Compare(a.Arc.Start, b.Arc.Start) })
 }
 
 func comparePlaces(a, b Track) int {
@@ -129,16 +158,17 @@ func split(d *disk.Disk) []Track {
 		last.Sectors = append(last.Sectors, s)
 	}
 	for _, t := range tracks {
-		slices.SortStableFunc(t.Sectors, func(a, b *disk.Sector) int { return cmp.Compare(a.Arc.Start, b.Arc.Start) })
+		sortByAngle(t.Sectors)
 	}
 	return tracks
 }
 
 // Rate is the controller setting that reads the track, in kbit/s of MFM: 250,
-// 500 or 1000. FM carries half as much at each.
+// 500 or 1000. FM carries half as much at each. A track of the other encoding
+// than its format's is read at the same setting.
 func (t Track) Rate() int {
 	cell := t.format.Zone(t.Cyl).CellNS
-	if t.Encoding == disk.FM {
+	if t.format.Encoding == disk.FM {
 		cell /= 2
 	}
 	switch {
