@@ -22,48 +22,62 @@ type Target struct {
 	Losses []string
 
 	kind *kind
+	// data and placements are those of a sector image, which is made to learn
+	// whether the kind holds the disk and what it loses.
+	data       []byte
+	placements []disk.Placement
 }
 
-func (k *kind) writes(d *disk.Disk) bool {
-	return k.encode != nil && (d.Format != nil || k.level != SectorLevel) && k.holds(d)
-}
-
-func (k *kind) target(d *disk.Disk, ext string) Target {
-	return Target{Ext: ext, Title: k.title, Level: k.level, Disk: d, kind: k}
+// target returns the kind's file of a disk, without its losses, if it can hold the disk.
+func (k *kind) target(d *disk.Disk, ext string) (t Target, holds bool) {
+	if k.encode == nil || !k.holds(d) {
+		return Target{}, false
+	}
+	t = Target{Ext: ext, Title: k.title, Level: k.level, Disk: d, kind: k}
+	var err error
+	if k.level == SectorLevel {
+		t.data, t.placements, err = k.encode(d)
+	}
+	return t, err == nil
 }
 
 func findingsOf(d *disk.Disk) func() []survey.Finding {
 	return sync.OnceValue(func() []survey.Finding { return survey.Findings(d) })
 }
 
-// eachTarget calls visit once for each extension to offer.
-func eachTarget(d *disk.Disk, visit func(k *kind, view *disk.Disk)) {
+// offers lists a target, without its losses, for each extension to offer.
+func offers(d *disk.Disk) []Target {
+	var targets []Target
 	seen := map[string]bool{}
 	for _, view := range append([]*disk.Disk{d}, d.Others...) {
 		for _, k := range kinds() {
-			if !seen[k.exts[0]] && k.writes(view) {
-				for _, ext := range k.exts {
-					seen[ext] = true
-				}
-				visit(&k, view)
+			if seen[k.exts[0]] {
+				continue
 			}
+			t, holds := k.target(view, k.exts[0])
+			if !holds {
+				continue
+			}
+			for _, ext := range k.exts {
+				seen[ext] = true
+			}
+			targets = append(targets, t)
 		}
 	}
+	return targets
 }
 
 // Targets lists the kinds of file that can hold a disk, its usual sector image
 // first. Those that suit only a further format on the disk come last.
 func Targets(d *disk.Disk) []Target {
-	var targets []Target
-	findings := findingsOf(d)
-	eachTarget(d, func(k *kind, view *disk.Disk) {
-		t := k.target(view, k.exts[0])
-		t.Losses = k.allLosses(view, findings)
-		if view != d {
-			t.Title += " (" + view.Format.Title + " tracks)"
+	targets, findings := offers(d), findingsOf(d)
+	for i := range targets {
+		t := &targets[i]
+		t.Losses = t.losses(findings)
+		if t.Disk != d {
+			t.Title += " (" + t.Disk.Format.Title + " tracks)"
 		}
-		targets = append(targets, t)
-	})
+	}
 	return targets
 }
 
@@ -80,7 +94,7 @@ func TargetFor(d *disk.Disk, ext string) (Target, error) {
 	if hasFlux(d) && ordinary(d) {
 		findings = func() []survey.Finding { return nil }
 	}
-	t.Losses = t.kind.allLosses(t.Disk, findings)
+	t.Losses = t.losses(findings)
 	return t, nil
 }
 
@@ -119,13 +133,18 @@ func choose(d *disk.Disk, ext string) (Target, error) {
 	}
 	for _, view := range append([]*disk.Disk{d}, d.Others...) {
 		for _, k := range kinds() {
-			if k.has(ext) && k.writes(view) {
-				return k.target(view, ext), nil
+			if !k.has(ext) {
+				continue
+			}
+			if t, holds := k.target(view, ext); holds {
+				return t, nil
 			}
 		}
 	}
 	var others []string
-	eachTarget(d, func(k *kind, _ *disk.Disk) { others = append(others, k.exts[0]) })
+	for _, t := range offers(d) {
+		others = append(others, t.Ext)
+	}
 	problem := "no sectors were found, so there is nothing to put in a " + ext + " file"
 	if d.Format != nil {
 		problem = fmt.Sprintf("a %s file cannot hold this disk (%s)", ext, d.Format.Title)
@@ -144,17 +163,24 @@ func Encode(d *disk.Disk, ext string) ([]byte, []disk.Placement, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	return t.encode()
+	return t.Encode()
 }
 
-func (t Target) encode() ([]byte, []disk.Placement, error) {
-	data, placements, err := t.kind.encode(t.Disk, t.Ext)
-	if err == nil && t.Level != SectorLevel {
-		for _, s := range t.Disk.Sectors {
-			placements = append(placements, disk.Placement{Sector: s, Offset: -1, Size: len(s.Data)})
-		}
+// Encode is the package's [Encode] for a target that is chosen already. A sector
+// image is not made a second time, and must not be changed.
+func (t Target) Encode() ([]byte, []disk.Placement, error) {
+	if t.Level == SectorLevel {
+		return t.data, t.placements, nil
 	}
-	return data, placements, err
+	data, _, err := t.kind.encode(t.Disk)
+	if err != nil {
+		return nil, nil, err
+	}
+	var placements []disk.Placement
+	for _, s := range t.Disk.Sectors {
+		placements = append(placements, disk.Placement{Sector: s, Offset: -1, Size: len(s.Data)})
+	}
+	return data, placements, nil
 }
 
 // Save writes a disk as the kind of file that the path's extension names.
@@ -174,7 +200,7 @@ func (t Target) Save(path string) ([]disk.Placement, error) {
 			return nil, fmt.Errorf("%s is a source of this disk, and a source is never overwritten; choose another name", path)
 		}
 	}
-	data, placements, err := t.encode()
+	data, placements, err := t.Encode()
 	if err == nil {
 		err = atomicfile.Write(path, data)
 	}

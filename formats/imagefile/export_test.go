@@ -184,9 +184,9 @@ func BenchmarkExport(b *testing.B) {
 	d, err := imagefile.Load(b.Context(), engine.Options{}, corpustest.Path(b, "apple2/superdom.scp.zip"))
 	tracktest.Must(b, err)
 	for b.Loop() {
-		_, err := imagefile.TargetFor(d, ".do")
+		target, err := imagefile.TargetFor(d, ".do")
 		tracktest.Must(b, err)
-		_, _, err = imagefile.Encode(d, ".do")
+		_, _, err = target.Encode()
 		tracktest.Must(b, err)
 	}
 }

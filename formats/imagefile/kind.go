@@ -47,21 +47,35 @@ type kind struct {
 	// file's extension, which may be anything.
 	sniff  func(data []byte) match
 	decode func(data []byte, ext string) (*disk.Image, error)
+	// oneOfSet says that the file is one track of a set, and that its name says which.
+	oneOfSet bool
 
-	// holds reports whether encode can write the disk, whose Format may be nil
-	// unless level is SectorLevel. Both are nil for a row that only reads. Rows
-	// may share an extension: the first that holds the disk writes it.
+	// holds and encode are nil for a row that only reads. holds reports whether
+	// the kind suits a disk, whose Format may be nil. A kind of sector image must
+	// also be accepted by encode. Rows may share an extension: the first that
+	// holds the disk writes it.
 	holds  func(d *disk.Disk) bool
-	encode func(d *disk.Disk, ext string) ([]byte, []disk.Placement, error)
-	// marksFaults says that the file can tell an unreadable sector from a good one.
-	marksFaults bool
-	// losses, if set, names in sentences what this kind alone loses of the disk.
-	// What follows from level and marksFaults is said elsewhere.
-	losses func(d *disk.Disk) []string
+	encode encoder
+
+	capacity capacity
+	// extent is set for a kind of [BitLevel] that is written.
+	extent func(d *disk.Disk) extent
+	// impliedVolume, if set, gives the [disk.Address.Volume] that readers of the
+	// file will assume for a disk.
+	impliedVolume func(d *disk.Disk) (volume int, known bool)
 }
 
+// An encoder makes a file, and says where it holds each sector if it is a sector image.
+type encoder func(d *disk.Disk) ([]byte, []disk.Placement, error)
+
 // kinds lists every kind, in the order in which to offer them.
-func kinds() []kind { return append(sectorKinds(), trackKinds()...) }
+var kinds = sync.OnceValue(func() []*kind {
+	var all []*kind
+	for _, k := range append(sectorKinds(), trackKinds()...) {
+		all = append(all, &k)
+	}
+	return all
+})
 
 func (k *kind) has(ext string) bool { return slices.Contains(k.exts, ext) }
 
@@ -95,7 +109,7 @@ func detect(data []byte, ext string) (*kind, match) {
 			continue
 		}
 		if m > sureness || m == sureness && k.has(ext) && !best.has(ext) {
-			best, sureness = &k, m
+			best, sureness = k, m
 		}
 	}
 	return best, sureness

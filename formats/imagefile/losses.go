@@ -5,34 +5,46 @@ import (
 	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/imagefile/internal/dump"
 	"halftrack/formats/imagefile/scp"
 	"halftrack/formats/survey"
 )
 
-// allLosses names in sentences what a file of this kind loses of a disk that it
-// holds. The findings are asked for only if they matter, since they take time.
-func (k *kind) allLosses(d *disk.Disk, findings func() []survey.Finding) []string {
+// losses names in sentences what the target's file loses of its disk. The
+// findings are asked for only if they matter, since they take time.
+func (t Target) losses(findings func() []survey.Finding) []string {
+	k, d := t.kind, t.Disk
 	var losses []string
 	if hidden := k.hiddenFaults(d); hidden != "" {
 		losses = append(losses, hidden)
 	}
-	if k.losses != nil {
-		losses = append(losses, k.losses(d)...)
+	switch k.level {
+	case SectorLevel:
+		losses = append(losses, k.sectorLosses(d, t.placements)...)
+	case BitLevel:
+		losses = append(losses, k.bitLosses(d)...)
+	case FluxLevel:
+		losses = append(losses, fluxLosses(d)...)
 	}
-	keepsTracks := isSolved(d) && (k.has(".woz") || k.has(".moof"))
-	if k.level != FluxLevel && !keepsTracks {
+	if k.level != SectorLevel {
+		// Tracks are kept as they were read, but made anew only from a format's own sectors.
+		stored := slices.DeleteFunc(dump.Strays(d), func(s dump.Stray) bool { return s.Track != nil })
+		losses = append(losses, strayLosses(d, stored, nil)...)
+	}
+	keepsAll := k.level == FluxLevel || k.can(keepsSolved) && isSolved(d)
+	if !keepsAll {
 		for _, f := range findings() {
 			if !k.keeps(d, f) {
 				losses = append(losses, fmt.Sprintf("%s This is lost; %s keeps it.", f.Text, f.Keep))
 			}
 		}
 	}
-	switch read := anyRead(d, func(*disk.Read) bool { return true }); {
-	case k.level != FluxLevel && hasFlux(d) && !keepsTracks:
+	switch {
+	case !keepsAll && hasFlux(d):
 		losses = append(losses, "The flux is lost, with its repeated revolutions and any protection that lies in its timing. Keep the source as the master copy.")
-	case k.level == SectorLevel && read:
+	case k.level == SectorLevel && anyRead(d, func(*disk.Read) bool { return true }):
 		losses = append(losses, "The tracks' gaps, sync marks and alignment are lost.")
-	case k.level != SectorLevel && !k.has(".nib") && anyRead(d, func(r *disk.Read) bool { return r.Bits != nil && r.Bits.Nibbled }):
+	case k.can(keepsCells) && anyRead(d, isNibbled):
 		losses = append(losses, "The source is a nibble dump, which has lost its sync lengths and timing, so those in the export are not the disk's.")
 	}
 	if k.losesNotes(d) {
@@ -41,29 +53,38 @@ func (k *kind) allLosses(d *disk.Disk, findings func() []survey.Finding) []strin
 	return losses
 }
 
+func isNibbled(r *disk.Read) bool { return r.Bits != nil && r.Bits.Nibbled }
+
 // keeps reports whether a file of this kind keeps what was found.
 func (k *kind) keeps(d *disk.Disk, f survey.Finding) bool {
-	switch {
-	case k.has(f.Keep):
-		return true
-	case k.level == SectorLevel && f.Kind == survey.ExtraTracks:
-		// Sectors of the format that the file has no place for are a loss of their own.
-		return !slices.ContainsFunc(f.Tracks, func(at disk.Pos) bool { return at.Cyl() >= d.Format.Cyls })
-	case k.level == SectorLevel:
-		return f.Kind == survey.DeliberateErrors && k.marksFaults
-	case k.has(".nib"):
-		return f.Kind == survey.ChangedMarks || f.Kind == survey.DeliberateErrors || f.Kind == survey.ExtraTracks
-	case k.has(".hfe") && f.Kind == survey.HalfTracks:
+	if k.level == SectorLevel {
+		switch f.Kind {
+		case survey.ExtraTracks:
+			return !slices.ContainsFunc(f.Tracks, func(at disk.Pos) bool { return at.Cyl() >= d.Format.Cyls })
+		case survey.DeliberateErrors:
+			return k.can(keepsFaults)
+		}
 		return false
 	}
-	return f.Keep != ".scp"
+	switch {
+	case f.Kind == survey.HalfTracks && k.extent(d).pitch > 2:
+		return false
+	case !k.can(keepsCells):
+		return f.Kind == survey.ChangedMarks || f.Kind == survey.DeliberateErrors || f.Kind == survey.ExtraTracks
+	}
+	return !needsFlux(f)
+}
+
+// needsFlux reports whether the kind of file that a finding advises is one of flux.
+func needsFlux(f survey.Finding) bool {
+	return slices.ContainsFunc(kinds(), func(k *kind) bool { return k.level == FluxLevel && k.has(f.Keep) })
 }
 
 // hiddenFaults says which untrusted sectors would pass for good ones, if any.
 func (k *kind) hiddenFaults(d *disk.Disk) string {
 	counts := d.Count()
 	switch n := counts[disk.Doubtful] + counts[disk.Bad] + counts[disk.Missing]; {
-	case k.level == SectorLevel && !k.marksFaults && n > 0:
+	case k.level == SectorLevel && !k.can(keepsFaults) && n > 0:
 		return fmt.Sprintf("This kind of file cannot mark a sector as unreadable, so what is untrusted (%d of %d sectors) will look good: each holds its best guess, or zeros.", n, len(d.Sectors))
 	case k.level == BitLevel && counts[disk.Doubtful] > 0:
 		return fmt.Sprintf("This kind of file cannot mark a sector as doubtful, so what is in doubt (%d of %d sectors) is stored with its best guess and a read error.", counts[disk.Doubtful], len(d.Sectors))
@@ -76,46 +97,43 @@ func (k *kind) losesNotes(d *disk.Disk) bool {
 	if len(d.Sources) == 0 {
 		return false
 	}
-	source, applesauce := d.Sources[0], k.has(".woz") || k.has(".moof")
-	return source.Get("title") != "" && !applesauce || source.Get(scp.Comments) != "" && !applesauce && k.level != FluxLevel
+	source := d.Sources[0]
+	return source.Get("title") != "" && !k.can(keepsTitle) || source.Get(scp.Comments) != "" && !k.can(keepsComments)
 }
 
-// reach returns the losses of a kind that has so many sides, and tracks so many
-// quarters apart.
-func reach(pitch, sides int) func(d *disk.Disk) []string {
-	return func(d *disk.Disk) []string {
-		var losses []string
-		if d.Format != nil && d.Format.Heads > sides {
-			losses = append(losses, "The second side is left out.")
-		}
-		if slices.ContainsFunc(d.Tracks, func(t *disk.Track) bool { return t.Quarter%pitch != 0 && holdsOwnSectors(d, t) }) {
-			losses = append(losses, "Sectors that lie between this kind of file's tracks are left out.")
-		}
-		return losses
+// bitLosses names what a file of bits has no room for.
+func (k *kind) bitLosses(d *disk.Disk) []string {
+	room := k.extent(d)
+	sectorsWhere := func(outside func(t *disk.Track) bool) bool {
+		return slices.ContainsFunc(d.Tracks, func(t *disk.Track) bool { return outside(t) && holdsOwnSectors(d, t) })
 	}
-}
-
-// beyond names the loss of a disk that has more cylinders than a kind of file.
-func beyond(d *disk.Disk, cyls int) []string {
-	if d.Format == nil || d.Format.Cyls <= cyls {
-		return nil
+	var losses []string
+	switch {
+	case d.Format != nil && d.Format.Heads > room.sides, sectorsWhere(func(t *disk.Track) bool { return t.Head >= room.sides }):
+		losses = append(losses, "The second side is left out.")
+	case hasOtherSide(d):
+		losses = append(losses, otherSideLoss)
 	}
-	return []string{fmt.Sprintf("Only the first %d of the disk's %d tracks fit.", cyls, d.Format.Cyls)}
-}
-
-func applesauceLosses(d *disk.Disk) []string {
-	if formatOf(d).TPI == 135 {
-		return beyond(d, 80)
+	if sectorsWhere(func(t *disk.Track) bool { return t.Quarter%room.pitch != 0 }) {
+		losses = append(losses, "Sectors that lie between this kind of file's tracks are left out.")
 	}
-	return beyond(d, 40)
-}
-
-func nibbleLosses(d *disk.Disk) []string {
-	losses := append(reach(4, 1)(d), beyond(d, 40)...)
-	if anyRead(d, func(r *disk.Read) bool { return r.Bits == nil || !r.Bits.Nibbled }) {
+	switch {
+	case d.Format != nil && d.Format.Cyls > room.cyls:
+		losses = append(losses, fmt.Sprintf("Only the first %d of the disk's %d tracks fit.", room.cyls, d.Format.Cyls))
+	case sectorsWhere(func(t *disk.Track) bool { return t.Cyl() >= room.cyls }):
+		losses = append(losses, fmt.Sprintf("Sectors beyond the first %d tracks are left out.", room.cyls))
+	}
+	if !k.can(keepsCells) && anyRead(d, func(r *disk.Read) bool { return !isNibbled(r) }) {
 		losses = append(losses, "Sync bits, track lengths and the alignment between tracks are lost.")
 	}
 	return losses
+}
+
+const otherSideLoss = "The other side of this flippy disk is left out. Export it by itself."
+
+// hasOtherSide reports whether one of a disk's further formats is its back.
+func hasOtherSide(d *disk.Disk) bool {
+	return slices.ContainsFunc(d.Others, func(other *disk.Disk) bool { return !sharesReads(d, other) })
 }
 
 func fluxLosses(d *disk.Disk) []string {
@@ -137,8 +155,8 @@ func fluxLosses(d *disk.Disk) []string {
 			losses = append(losses, loss.text)
 		}
 	}
-	if slices.ContainsFunc(d.Others, func(other *disk.Disk) bool { return !sharesReads(d, other) }) {
-		losses = append(losses, "The other side of this flippy disk is left out. Export it by itself.")
+	if hasOtherSide(d) {
+		losses = append(losses, otherSideLoss)
 	}
 	return losses
 }

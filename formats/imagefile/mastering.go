@@ -12,8 +12,8 @@ import (
 )
 
 // mastered makes an encode function of a writer and the tracks to give it.
-func mastered(tracks func(*disk.Disk) *disk.Image, write func(*disk.Image) ([]byte, error)) func(*disk.Disk, string) ([]byte, []disk.Placement, error) {
-	return func(d *disk.Disk, _ string) ([]byte, []disk.Placement, error) {
+func mastered(tracks func(*disk.Disk) *disk.Image, write func(*disk.Image) ([]byte, error)) encoder {
+	return func(d *disk.Disk) ([]byte, []disk.Placement, error) {
 		im := tracks(d)
 		im.Format = formatOf(d)
 		data, err := write(im)

@@ -60,7 +60,7 @@ func open(path string) (*disk.Image, error) {
 		return nil, err
 	}
 	if streamSetOf(path) != "" {
-		if k, sureness := detect(data, ".raw"); sureness < byContents || k.has(".raw") {
+		if k, sureness := detect(data, extOf(path)); sureness < byContents || k.oneOfSet {
 			return openStreams(filepath.Dir(path), filepath.Base(path))
 		}
 	}
@@ -79,14 +79,14 @@ func decode(name string, data []byte, depth int) (*disk.Image, error) {
 	if k == nil {
 		return nil, fmt.Errorf("%w: neither its first bytes nor its size of %d bytes fit one", ErrUnknown, len(data))
 	}
-	if k.has(".raw") { // A lone stream, whose name says which track it is.
+	if k.oneOfSet {
 		return kryoflux.Decode([]string{filepath.Base(name)}, func(string) ([]byte, error) { return data, nil })
 	}
 	im, err := k.decode(data, ext)
 	if err != nil && sureness == bySignature {
 		// A boot sector may start as a signature does, as on disks of the SCP operating system.
-		for _, plain := range sectorKinds() {
-			if plain.has(ext) && plain.sniff != nil && slices.Contains([]match{bySize, byContents}, plain.sniff(data)) {
+		for _, plain := range kinds() {
+			if plain.level == SectorLevel && plain.has(ext) && slices.Contains([]match{bySize, byContents}, plain.sniff(data)) {
 				return plain.decode(data, ext)
 			}
 		}

@@ -5,9 +5,11 @@ import "halftrack/formats/disk"
 // A Document is the JSON report of a conversion.
 type Document struct {
 	// Format is "" where no sectors were found.
-	Format  string              `json:"format"`
-	Verdict string              `json:"verdict"`
-	Counts  map[disk.Status]int `json:"counts"`
+	Format  string `json:"format"`
+	Verdict string `json:"verdict"`
+	// Assessment is that of the disk that the file holds.
+	Assessment disk.Assessment     `json:"assessment"`
+	Counts     map[disk.Status]int `json:"counts"`
 	// Sources names the inputs, to which each sector's Sources refer from 0.
 	Sources  []string `json:"sources"`
 	Warnings []string `json:"warnings"`
@@ -37,7 +39,7 @@ type SectorEntry struct {
 func Report(d *disk.Disk, placements []disk.Placement) *Document {
 	d = placedView(d, placements)
 	doc := &Document{
-		Verdict: d.Verdict(), Counts: map[disk.Status]int{}, Sources: []string{}, Losses: []string{},
+		Verdict: d.Verdict(), Assessment: d.Assessment(), Counts: map[disk.Status]int{}, Sources: []string{}, Losses: []string{},
 		Warnings: append([]string{}, d.Warnings...), Sectors: make([]SectorEntry, len(placements)),
 	}
 	if d.Format != nil {

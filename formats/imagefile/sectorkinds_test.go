@@ -14,7 +14,7 @@ import (
 
 func TestUsualImageComesFirstAndOpensAgain(t *testing.T) {
 	for name, ext := range map[string]string{
-		"cbm-1541": ".d64", "cbm-1571": ".d71", "cbm-1581": ".d81", "apple2-16": ".do", "apple2-13": ".d13", "mac-800": ".img",
+		"cbm-1541": ".d64", "cbm-1571": ".d71", "cbm-2040": ".d67", "cbm-1581": ".d81", "apple2-16": ".do", "apple2-13": ".d13", "mac-800": ".img",
 		"amiga-dd": ".adf", "pc-360": ".img", "atarist-800": ".st", "atari-180": ".atr", "cpc-data": ".dsk", "trs80-sd": ".imd", "ti99-sd": ".imd",
 	} {
 		t.Run(name, func(t *testing.T) {

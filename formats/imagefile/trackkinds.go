@@ -16,44 +16,58 @@ import (
 	"halftrack/formats/master"
 )
 
+// nibbleExtent is that of an Apple II nibble image.
+var nibbleExtent = extent{pitch: 4, sides: 1, cyls: 40}
+
 // trackKinds lists the kinds of file that hold bits or flux.
 func trackKinds() []kind {
-	commodore, apple525 := encoded(disk.CommodoreGCR), encoded(disk.Apple62, disk.Apple53)
+	applesauce := keepsCells | keepsSolved | keepsTitle | keepsComments
+	g64Of := func(sides int) encoder {
+		return mastered(master.Bits, func(im *disk.Image) ([]byte, error) { return g64.Encode(im, sides) })
+	}
 	return []kind{
 		{
 			title: "G71 bit image", level: BitLevel, exts: []string{".g71"}, sniff: signed(g64.Is), decode: unnamed(g64.Decode),
-			holds:  func(d *disk.Disk) bool { return commodore(d) && formatOf(d).Heads == 2 },
-			encode: mastered(master.Bits, func(im *disk.Image) ([]byte, error) { return g64.Encode(im, 2) }), losses: reach(2, 2),
+			holds:  ofFormat(func(f *disk.Format) bool { return g64.Holds(f) && f.Heads == 2 }),
+			encode: g64Of(2), capacity: keepsCells, extent: always(extent{pitch: 2, sides: 2, cyls: 42}),
 		},
 		{
 			title: "G64 bit image", level: BitLevel, exts: []string{".g64"}, sniff: signed(g64.Is), decode: unnamed(g64.Decode),
-			holds: commodore, encode: mastered(master.Bits, func(im *disk.Image) ([]byte, error) { return g64.Encode(im, 1) }), losses: reach(2, 1),
+			holds: ofFormat(g64.Holds), encode: g64Of(1), capacity: keepsCells, extent: always(extent{pitch: 2, sides: 1, cyls: 42}),
 		},
 		{
 			title: "MOOF bit image", level: BitLevel, exts: []string{".moof"}, sniff: signed(moof.Is), decode: unnamed(moof.Decode),
-			holds: func(d *disk.Disk) bool { return moof.Holds(formatOf(d)) }, encode: mastered(solvedOf, moof.Encode), losses: applesauceLosses,
+			holds: ofFormat(moof.Holds), encode: mastered(solvedOf, moof.Encode), capacity: applesauce, extent: applesauceExtent,
 		},
 		{
 			title: "WOZ bit image", level: BitLevel, exts: []string{".woz"}, sniff: signed(woz.Is), decode: unnamed(woz.Decode),
-			holds: encoded(disk.Apple62, disk.Apple53, disk.MacGCR), encode: mastered(solvedOf, woz.Encode), losses: applesauceLosses,
+			holds: ofFormat(woz.Holds), encode: mastered(solvedOf, woz.Encode), capacity: applesauce, extent: applesauceExtent,
 		},
 		{
 			title: "Apple II nibble image", level: BitLevel, exts: []string{".nib"}, sniff: sniffAppleNIB, decode: unnamed(applenib.Decode),
-			holds: apple525, encode: mastered(master.Bits, applenib.Encode), losses: nibbleLosses,
+			holds: ofFormat(applenib.Holds), encode: mastered(master.Bits, applenib.Encode), extent: always(nibbleExtent),
 		},
 		{title: "nibtools NIB", level: BitLevel, exts: []string{".nib"}, sniff: signed(cbmnib.Is), decode: unnamed(cbmnib.Decode)},
 		{title: "nibtools NBZ", level: BitLevel, exts: []string{".nbz"}, sniff: signed(cbmnib.IsPacked), decode: unnamed(cbmnib.DecodePacked)},
 		{
 			title: "HFE bit image", level: BitLevel, exts: []string{".hfe"}, sniff: signed(hfe.Is), decode: unnamed(hfe.Decode),
-			holds: hasCells, encode: mastered(master.Bits, hfe.Encode), losses: reach(4, 2),
+			holds: hasCells, encode: mastered(master.Bits, hfe.Encode), capacity: keepsCells, extent: always(extent{pitch: 4, sides: 2, cyls: 255}),
 		},
 		{
 			title: "SuperCard Pro flux", level: FluxLevel, exts: []string{".scp"}, sniff: signed(scp.Is), decode: unnamed(scp.Decode),
-			holds: func(d *disk.Disk) bool { return len(d.Tracks) > 0 }, encode: mastered(fluxOf, scp.Encode), losses: fluxLosses,
+			holds: func(d *disk.Disk) bool { return len(d.Tracks) > 0 }, encode: mastered(fluxOf, scp.Encode), capacity: keepsCells | keepsComments,
 		},
 		{title: "Applesauce flux", level: FluxLevel, exts: []string{".a2r"}, sniff: signed(a2r.Is), decode: unnamed(a2r.Decode)},
-		{title: "KryoFlux stream", level: FluxLevel, exts: []string{".raw"}, sniff: signed(kryoflux.Is)}, // decoded by its name,
+		{title: "KryoFlux stream", level: FluxLevel, exts: []string{".raw"}, sniff: signed(kryoflux.Is), oneOfSet: true},
 	}
+}
+
+// applesauceExtent is that of a WOZ or MOOF file, which depends on the size of the disk.
+func applesauceExtent(d *disk.Disk) extent {
+	if f := formatOf(d); f != nil && f.TPI == 135 {
+		return extent{pitch: 4, sides: 2, cyls: 80}
+	}
+	return extent{pitch: 1, sides: 1, cyls: 40}
 }
 
 // formatOf returns a disk's format or, if no sectors were found, the one that
@@ -65,8 +79,9 @@ func formatOf(d *disk.Disk) *disk.Format {
 	return d.Format
 }
 
-func encoded(encodings ...disk.Encoding) func(d *disk.Disk) bool {
-	return func(d *disk.Disk) bool { return formatOf(d) != nil && slices.Contains(encodings, formatOf(d).Encoding) }
+// ofFormat makes a test of a disk from one of its format.
+func ofFormat(holds func(f *disk.Format) bool) func(d *disk.Disk) bool {
+	return func(d *disk.Disk) bool { return formatOf(d) != nil && holds(formatOf(d)) }
 }
 
 func hasCells(d *disk.Disk) bool {

@@ -121,3 +121,6 @@ func shorten(nibbles []byte) []byte {
 	}
 	return nibbles
 }
+
+// Holds reports whether a nibble image suits a format.
+func Holds(f *disk.Format) bool { return f.Encoding == disk.Apple62 || f.Encoding == disk.Apple53 }

@@ -73,3 +73,6 @@ func speedMap(bits *disk.Bits, maxSize int) []byte {
 	}
 	return zones
 }
+
+// Holds reports whether a G64 or G71 file suits a format.
+func Holds(f *disk.Format) bool { return f.Encoding == disk.CommodoreGCR }

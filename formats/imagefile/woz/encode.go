@@ -77,3 +77,8 @@ func bootSectorOf(im *disk.Image) byte {
 	}
 	return 0
 }
+
+// Holds reports whether a WOZ file suits a format.
+func Holds(f *disk.Format) bool {
+	return f.Encoding == disk.Apple62 || f.Encoding == disk.Apple53 || f.Encoding == disk.MacGCR
+}
