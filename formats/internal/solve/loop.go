@@ -1,0 +1,68 @@
+package solve
+
+import (
+	"sort"
+
+	"halftrack/formats/disk"
+)
+
+// A loop is the revolution of the reference read that all others are mapped onto.
+type loop struct {
+	// first and end bound its transitions in the read.
+	first, end int
+	// start is its time in the read, and length its duration.
+	start, length float64
+	// unrolled has its transitions, counted from start, with some of the laps
+	// before and after, so that a comparison can run across the loop point.
+	unrolled []float64
+	// lead counts the transitions of unrolled that belong to the lap before.
+	lead int
+}
+
+func (l *loop) count() int { return l.end - l.first }
+
+// own returns the loop's transitions, counted from its start.
+func (l *loop) own() []float64 { return l.unrolled[l.lead : l.lead+l.count()] }
+
+// closeLoop picks one revolution of the reference read. It reports whether the
+// flux was seen to repeat; otherwise the index alone gives the length.
+func (s *solver) closeLoop(reference *disk.Read, hint Hint) (closed bool) {
+	slack := blindSlack
+	switch {
+	case reference.Indexed:
+		slack = indexSlack
+	case hint.Measured:
+		slack = headerSlack
+	}
+	times, l := s.times, &s.loop
+	last := times[len(times)-1]
+	repeated := sort.SearchFloat64s(times, min(times[0]+turnNS, last-turnNS+slack))
+	l.first, l.end, closed = s.anchor(times, repeated, times, turnNS, slack)
+	if closed {
+		l.start = times[l.first]
+		l.length = times[l.end] - l.start
+	} else {
+		// A read that starts before its first index pulse has its angle 0 before its start.
+		l.start = max(-reference.Turns[0]/(reference.Turns[1]-reference.Turns[0]), 0) * turnNS
+		l.length = turnNS
+		l.first = sort.SearchFloat64s(times, l.start)
+		l.end = sort.SearchFloat64s(times, l.start+turnNS)
+	}
+	l.unroll(times[l.first:l.end])
+	return closed
+}
+
+func (l *loop) unroll(times []float64) {
+	const before, after = 512, 6500
+	l.lead = min(len(times), before)
+	l.unrolled = l.unrolled[:0]
+	for _, ns := range times[len(times)-l.lead:] {
+		l.unrolled = append(l.unrolled, ns-l.start-l.length)
+	}
+	for _, ns := range times {
+		l.unrolled = append(l.unrolled, ns-l.start)
+	}
+	for _, ns := range times[:min(len(times), after)] {
+		l.unrolled = append(l.unrolled, ns-l.start+l.length)
+	}
+}
