@@ -15,13 +15,16 @@ func init() { commands = append(commands, newExtractCommand) }
 
 func newExtractCommand() *cobra.Command {
 	var options engine.Options
+	var extras filesys.Extras
 	cmd := &cobra.Command{
 		Use:   "extract FILE DIR [NAME...]",
 		Short: "Copy the files on a disk into a folder",
 		Long: `Extract copies a disk's files into DIR: all of them, or the files and folders
 named as ls shows them. It never writes outside DIR and never replaces a file; a
 name that is taken gets a number. Damaged files are written as far as they could
-be read and are named, and the exit status is then 3.`,
+be read and are named, and the exit status is then 3.
+
+Deleted files are written only with --deleted, and go into DIR/deleted.`,
 		Example: `  halftrack extract games.scp games
   halftrack extract system.woz out SYSTEM/FINDER`,
 		Args: cobra.MinimumNArgs(2),
@@ -33,12 +36,12 @@ be read and are named, and the exit status is then 3.`,
 			if err != nil {
 				return err
 			}
-			chosen, err := filesNamed(v, args[2:])
+			chosen, err := filesNamed(v, args[2:], extras.Deleted)
 			if err != nil {
 				return err
 			}
 			printEach(cmd.ErrOrStderr(), "Warning: ", v.Warnings)
-			written, err := filesys.Extract(v, chosen, args[1])
+			written, err := filesys.ExtractWith(v, chosen, args[1], extras)
 			damaged := printExtracted(cmd, written)
 			if err != nil {
 				return err
@@ -51,18 +54,24 @@ be read and are named, and the exit status is then 3.`,
 		},
 	}
 	addDecodeFlags(cmd, &options)
+	cmd.Flags().BoolVar(&extras.Deleted, "deleted", false, "also write the deleted files that are still whole")
+	cmd.Flags().BoolVar(&extras.Excess, "excess", false, "also write the sectors beyond an Apple II file's stated length, as NAME.excess")
 	return cmd
 }
 
 // filesNamed returns the files with the given paths, in any letter case, or nil for no paths.
-func filesNamed(v *filesys.Volume, paths []string) ([]*filesys.File, error) {
+func filesNamed(v *filesys.Volume, paths []string, deleted bool) ([]*filesys.File, error) {
 	var chosen []*filesys.File
 	for _, path := range paths {
-		matches := slices.DeleteFunc(slices.Clone(v.Files), func(f *filesys.File) bool {
+		matches := slices.DeleteFunc(slices.Concat(v.Files, v.Deleted), func(f *filesys.File) bool {
 			return !strings.EqualFold(f.Path, path) && (!f.Dir || !strings.EqualFold(f.Path+"/", path))
 		})
 		if len(matches) == 0 {
 			return nil, fmt.Errorf("the disk has no file %q; 'halftrack ls' lists them", path)
+		}
+		matches = slices.DeleteFunc(matches, func(f *filesys.File) bool { return f.Deleted && !deleted })
+		if len(matches) == 0 {
+			return nil, fmt.Errorf("the file %q has been deleted; add --deleted to extract it", path)
 		}
 		chosen = append(chosen, matches...)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -24,7 +25,8 @@ func newLsCommand() *cobra.Command {
 		Use:   "ls FILE",
 		Short: "List the files on a disk",
 		Long: `Ls lists the files and folders on the disk in any image, with their sizes in
-bytes, and says which are damaged and where the disk's untrusted sectors lie.`,
+bytes, and says which are damaged and where the disk's untrusted sectors lie.
+Deleted files that are still whole are listed after the others.`,
 		Example: `  halftrack ls games.scp
   halftrack ls workbench.adf --json`,
 		Args: cobra.ExactArgs(1),
@@ -82,6 +84,7 @@ type listing struct {
 	Verdict  string       `json:"verdict"`
 	Warnings []string     `json:"warnings"`
 	Files    []listedFile `json:"files"`
+	Deleted  []listedFile `json:"deleted"`
 }
 
 type listedFile struct {
@@ -91,6 +94,7 @@ type listedFile struct {
 	Type         string `json:"type"`
 	Size         int    `json:"size"`
 	ResourceSize int    `json:"resource_size,omitempty"`
+	ExcessSize   int    `json:"excess_size,omitempty"`
 	Sectors      int    `json:"sectors"`
 	Modified     string `json:"modified,omitempty"`
 	Detail       string `json:"detail,omitempty"`
@@ -103,19 +107,24 @@ type listedFile struct {
 func newListing(d *disk.Disk, v *filesys.Volume) listing {
 	doc := listing{
 		Format: d.Format.Name, System: v.System, Name: v.Name, Verdict: filesVerdict(d, v),
-		Warnings: append([]string{}, v.Warnings...), Files: []listedFile{},
+		Warnings: append([]string{}, v.Warnings...), Files: listedFiles(v.Files), Deleted: listedFiles(v.Deleted),
 	}
 	if v.Free >= 0 {
 		doc.Free = &v.Free
 	}
-	for _, f := range v.Files {
-		doc.Files = append(doc.Files, listedFile{
+	return doc
+}
+
+func listedFiles(files []*filesys.File) []listedFile {
+	listed := []listedFile{}
+	for _, f := range files {
+		listed = append(listed, listedFile{
 			Path: f.Path, Name: f.Name, RawName: fmt.Sprintf("%x", f.RawName), Type: f.Type,
-			Size: f.Size, ResourceSize: f.ResourceSize, Sectors: len(f.Sectors), Modified: modified(f, "2006-01-02T15:04:05"),
+			Size: f.Size, ResourceSize: f.ResourceSize, ExcessSize: f.ExcessSize, Sectors: len(f.Sectors), Modified: modified(f, "2006-01-02T15:04:05"),
 			Detail: f.Detail, Dir: f.Dir, Locked: f.Locked, Damaged: f.Damaged, Problem: f.Problem,
 		})
 	}
-	return doc
+	return listed
 }
 
 func modified(f *filesys.File, layout string) string {
@@ -134,11 +143,11 @@ func printListing(w io.Writer, d *disk.Disk, v *filesys.Volume) error {
 	var rows, out strings.Builder
 	table := tabwriter.NewWriter(&rows, 0, 0, 2, ' ', tabwriter.DiscardEmptyColumns)
 	files := 0
-	for _, f := range v.Files {
+	for _, f := range slices.Concat(v.Files, v.Deleted) {
 		size, path := fmt.Sprint(f.Size), f.Path
 		if f.Dir {
 			size, path = "", path+"/"
-		} else {
+		} else if !f.Deleted {
 			files++
 		}
 		_, _ = fmt.Fprintf(table, "%8s\v%s\v%s\v%s\v%s\n", size, f.Type, modified(f, "2006-01-02 15:04"), path, fileNotes(f))
@@ -154,6 +163,9 @@ func printListing(w io.Writer, d *disk.Disk, v *filesys.Volume) error {
 		out.WriteString(strings.TrimRight(row, " \n") + "\n")
 	}
 	out.WriteString(fileCount(files))
+	if n := len(v.Deleted); n > 0 {
+		fmt.Fprintf(&out, " and %d deleted", n)
+	}
 	if v.Free >= 0 {
 		fmt.Fprintf(&out, ", %d bytes free", v.Free)
 	}
@@ -170,6 +182,9 @@ func fileCount(n int) string {
 
 func fileNotes(f *filesys.File) string {
 	var notes []string
+	if f.Deleted {
+		notes = append(notes, "DELETED")
+	}
 	if f.Damaged {
 		notes = append(notes, "DAMAGED: "+f.Problem)
 	}
@@ -178,6 +193,9 @@ func fileNotes(f *filesys.File) string {
 	}
 	if f.ResourceSize > 0 {
 		notes = append(notes, fmt.Sprintf("resource fork of %d bytes", f.ResourceSize))
+	}
+	if f.ExcessSize > 0 {
+		notes = append(notes, fmt.Sprintf("%d more bytes beyond its length", f.ExcessSize))
 	}
 	if f.Locked {
 		notes = append(notes, "locked")

@@ -1,6 +1,7 @@
 package filesys
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -14,8 +15,8 @@ import (
 // An Extracted is one file that Extract wrote.
 type Extracted struct {
 	File *File
-	// Path is where it went, relative to the folder. A resource fork has an
-	// entry of its own.
+	// Path is where it went, relative to the folder. A resource fork, or a
+	// file's excess, has an entry of its own.
 	Path string
 	// Renamed says that its name was taken, so that it got a number.
 	Renamed bool
@@ -26,6 +27,20 @@ type Extracted struct {
 // replaces anything there. Damaged files are written as far as they were read,
 // and callers should say so. After an error the result lists what was written.
 func Extract(v *Volume, files []*File, dir string) ([]Extracted, error) {
+	return ExtractWith(v, files, dir, Extras{})
+}
+
+// Extras are what is extracted only on request.
+type Extras struct {
+	// Deleted adds the volume's deleted files to all of its others. They, and
+	// deleted files that are chosen one by one, go into a folder "deleted".
+	Deleted bool
+	// Excess writes the bytes beyond a file's stated length to NAME.excess.
+	Excess bool
+}
+
+// ExtractWith is [Extract] with extras.
+func ExtractWith(v *Volume, files []*File, dir string, extras Extras) ([]Extracted, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, fmt.Errorf("cannot make the folder to extract into: %w", err)
 	}
@@ -33,9 +48,9 @@ func Extract(v *Volume, files []*File, dir string) ([]Extracted, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot open the folder to extract into: %w", err)
 	}
-	x := extraction{root: root, folders: map[*File]string{nil: "."}, taken: map[string]bool{}, tried: map[string]int{}}
-	for _, f := range v.Files {
-		if files != nil && !within(f, files) {
+	x := extraction{Extras: extras, root: root, folders: map[*File]string{nil: "."}, taken: map[string]bool{}, tried: map[string]int{}}
+	for _, f := range slices.Concat(v.Files, v.Deleted) {
+		if files != nil && !within(f, files) || f.Deleted && !extras.Deleted && !slices.Contains(files, f) {
 			continue
 		}
 		if err = x.extract(f); err != nil {
@@ -51,7 +66,10 @@ func within(f *File, chosen []*File) bool {
 }
 
 type extraction struct {
-	root    *os.Root
+	Extras
+	root *os.Root
+	// deleted stands for the folder of deleted files, once there is one.
+	deleted *File
 	folders map[*File]string
 	// taken holds the paths used, in lower case, so that the result survives a
 	// move to a computer that ignores case; tried counts the uses of each name.
@@ -65,15 +83,26 @@ func (x *extraction) extract(f *File) error {
 		_, err := x.folder(f)
 		return err
 	}
-	parent, err := x.folder(f.Parent)
+	folder, name := f.Parent, f.Name
+	if f.Deleted {
+		x.deleted = cmp.Or(x.deleted, &File{Name: "deleted"})
+		folder, name = x.deleted, f.Path
+	}
+	parent, err := x.folder(folder)
 	if err != nil {
 		return err
 	}
-	name := filepath.Join(parent, safeName(f.Name+f.Extension))
-	if err := x.file(f, name, f.Data()); err != nil || f.ResourceSize == 0 {
+	if err := x.file(f, filepath.Join(parent, safeName(name+f.Extension)), f.Data()); err != nil {
 		return err
 	}
-	return x.file(f, x.written[len(x.written)-1].Path+".rsrc", f.Resource())
+	path := x.written[len(x.written)-1].Path
+	switch {
+	case f.ResourceSize > 0:
+		return x.file(f, path+".rsrc", f.Resource())
+	case f.ExcessSize > 0 && x.Excess:
+		return x.file(f, path+".excess", f.Excess())
+	}
+	return nil
 }
 
 func (x *extraction) folder(f *File) (string, error) {

@@ -25,6 +25,8 @@ type reader struct {
 	*volume.Builder
 	perTrack int
 	vtoc     volume.Block
+	// deleted holds the entries of deleted files.
+	deleted [][]byte
 }
 
 // Read returns the disk's files, or nil if it does not have this file system.
@@ -41,8 +43,9 @@ func Read(d *disk.Disk) *volume.Volume {
 			dev = append(dev, volume.SectorBlock(d, cyl, 0, physical(sector, perTrack), sectorSize))
 		}
 	}
-	r := reader{volume.NewBuilder(system, volume.Apple, dev), perTrack, dev[catalogTrack*perTrack]}
+	r := reader{Builder: volume.NewBuilder(system, volume.Apple, dev), perTrack: perTrack, vtoc: dev[catalogTrack*perTrack]}
 	first := r.link(r.vtoc.Data[1:])
+	hasOtherData := r.vtoc.Trusted && !r.hasVTOC()
 	if !r.hasVTOC() {
 		// The catalog is nearly always in one place, so it can do without.
 		first = (catalogTrack+1)*perTrack - 1
@@ -54,6 +57,10 @@ func Read(d *disk.Disk) *volume.Volume {
 	}
 	r.readVTOC()
 	r.readCatalog(first)
+	if hasOtherData && len(r.Files) == 0 {
+		return nil // A game has been written over a disk that DOS once formatted.
+	}
+	r.readDeleted()
 	return r.Finish()
 }
 
@@ -109,16 +116,23 @@ func (r *reader) readCatalog(n int) {
 		if !ok {
 			return
 		}
-		for entry := range slices.Chunk(block.Data[entriesAt:], entrySize) {
-			// DOS stops at the first entry that was never used; beyond it may be anything.
-			if entry[0] == 0 && block.Trusted {
-				return
-			}
-			if entry[0] != 0 && entry[0] != deleted {
+		entries := slices.Collect(slices.Chunk(block.Data[entriesAt:], entrySize))
+		// DOS stops at the first entry that was never used; beyond it may be anything.
+		end := slices.IndexFunc(entries, func(entry []byte) bool { return entry[0] == 0 && block.Trusted })
+		if end >= 0 {
+			entries = entries[:end]
+		}
+		entries, goesOn := r.Entries(block, entries, r.likeness)
+		for _, entry := range entries {
+			if entry[0] == deleted && block.Trusted {
+				r.deleted = append(r.deleted, entry)
+			} else if entry[0] != 0 && entry[0] != deleted {
 				r.readEntry(entry, block.Trusted)
 			}
 		}
 		switch next := r.link(block.Data[1:]); {
+		case end >= 0 || !goesOn:
+			return
 		case !block.Trusted && n/r.perTrack == catalogTrack && n%r.perTrack > 1:
 			n-- // where the link nearly always leads
 		case block.Data[1] == 0:
@@ -126,6 +140,42 @@ func (r *reader) readCatalog(n int) {
 		default:
 			n = next
 		}
+	}
+}
+
+// likeness judges an entry. Names may be in inverse or hold control characters,
+// but are padded with spaces.
+func (r *reader) likeness(entry []byte) volume.Likeness {
+	const mostSectors, space = 50 * 16, 0xA0
+	plain := 0
+	for _, c := range entry[3:33] {
+		if c >= space && c < 0xFF || c == 0x88 { // Backspaces hide a heading's type and size.
+			plain++
+		}
+	}
+	hasName := entry[32] == space && entry[31] == space || plain >= 24
+	leads, sectors := r.link(entry) >= 0, volume.LE16(entry[33:])
+	isOrderly := leads && bits.OnesCount8(entry[2]&^locked) <= 1 && sectors > 0 && sectors <= mostSectors
+	switch {
+	case entry[0] == 0 || entry[0] == deleted:
+		return volume.Vacant
+	case hasName && isOrderly:
+		return volume.Certain
+	case isOrderly || hasName && (leads || sectors <= mostSectors):
+		return volume.Plausible
+	}
+	return volume.Nonsense
+}
+
+// readDeleted lists the deleted files that are still whole. DOS moves the track of
+// such a file's first list to the last letter of its name.
+func (r *reader) readDeleted() {
+	for _, entry := range r.deleted {
+		entry = slices.Clone(entry)
+		entry[0], entry[32] = entry[32], 0xA0
+		r.Undelete(volume.LE16(entry[33:]), func(trial *volume.Builder) {
+			(&reader{Builder: trial, perTrack: r.perTrack}).readEntry(entry, true)
+		})
 	}
 }
 
@@ -139,7 +189,7 @@ func (r *reader) readEntry(entry []byte, trusted bool) {
 	f.Type = [...]string{"T", "I", "A", "B", "S", "R", "a", "b"}[bits.Len8(entry[2]&^locked)]
 	f.Locked = entry[2]&locked != 0
 	listed := volume.LE16(entry[33:])
-	if listed == 0 && r.link(entry) < 0 {
+	if listed == 0 && (r.link(entry) < 0 || entry[0] == catalogTrack) {
 		f.Detail = "no contents" // a heading in the catalog
 		return
 	}
@@ -209,16 +259,22 @@ func (r *reader) trim(f *volume.File, fork volume.Fork, sparse bool) volume.Fork
 	case "A":
 		f.Content = volume.Applesoft
 	case "B":
-		f.Detail, start = fmt.Sprintf("loads at $%04X", volume.LE16(head)), 4
+		f.LoadAddress, start = volume.LE16(head), 4
+		f.Detail = fmt.Sprintf("loads at $%04X", f.LoadAddress)
 	default:
 		return fork
 	}
 	end := start + volume.LE16(head[start-2:])
-	switch spare := fork.Len() - end; {
+	spare := fork.Len() - end
+	// DOS writes one byte more than it is asked to, which may take a sector of its own.
+	if spare > sectorSize || spare == sectorSize && textLength(fork) > end+1 {
+		f.SetExcess(fork.Slice(end, fork.Len()))
+	}
+	switch {
 	case spare < 0:
 		f.Damage("it is shorter than its header says")
 	case spare >= 2*sectorSize && !f.Damaged:
-		r.Warnf("%s has %d sectors beyond the length in its header, which are not extracted.", f.Path, spare/sectorSize)
+		r.Warnf("%s has %d sectors beyond the length in its header, which are extracted only on request.", f.Path, spare/sectorSize)
 	}
 	return fork.Slice(start, end)
 }

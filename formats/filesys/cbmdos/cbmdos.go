@@ -42,6 +42,7 @@ const padding = 0xA0
 type reader struct {
 	*volume.Builder
 	*layout
+	scratched []scratched
 }
 
 // Read returns the disk's files, or nil if it does not have this file system.
@@ -50,7 +51,7 @@ func Read(d *disk.Disk) *volume.Volume {
 	if l == nil || !l.recognised() {
 		return nil
 	}
-	r := reader{volume.NewBuilder("CBM DOS", volume.PETSCII, l.dev), l}
+	r := reader{Builder: volume.NewBuilder("CBM DOS", volume.PETSCII, l.dev), layout: l}
 	r.readHeader()
 	// The drive ignores the header's link to the directory, and so disks get it wrong.
 	first := l.block(l.dirTrack, l.dirSector)
@@ -58,6 +59,7 @@ func Read(d *disk.Disk) *volume.Volume {
 		r.Warnf("The header's link to the directory is wrong, and was ignored.")
 	}
 	r.readDirectory(nil, first)
+	r.readScratched()
 	return r.Finish()
 }
 
@@ -85,12 +87,17 @@ func (r *reader) readDirectory(folder *volume.File, n int) {
 		if !ok {
 			return
 		}
-		for entry := range slices.Chunk(block.Data, entrySize) {
+		entries, goesOn := r.Entries(block, slices.Collect(slices.Chunk(block.Data, entrySize)), r.likeness)
+		for _, entry := range entries {
 			if entry[atType] != 0 {
 				r.readEntry(folder, entry, block.Trusted)
+			} else if block.Trusted && r.link(entry[atStart:]) >= 0 {
+				r.scratched = append(r.scratched, scratched{folder, entry})
 			}
 		}
 		switch next := r.usualNext(n); {
+		case !goesOn:
+			return
 		case !block.Trusted && next >= 0:
 			n = next
 		case block.Data[0] == 0:
@@ -99,6 +106,32 @@ func (r *reader) readDirectory(folder *volume.File, n int) {
 			n = r.link(block.Data)
 		}
 	}
+}
+
+// likeness judges an entry. Directory art has strange names and sizes, and
+// entries that lead nowhere, but keeps to the types that the drive knows.
+func (l *layout) likeness(entry []byte) volume.Likeness {
+	const unusedFlags = 0x18
+	name, controls := entry[atName:atName+16], 0
+	for _, c := range name {
+		if c < ' ' {
+			controls++
+		}
+	}
+	kind, leads := entry[atType]&7, l.link(entry[atStart:]) >= 0
+	hasType := entry[atType]&unusedFlags == 0 && kind <= typeCBM
+	isClosed, isPadded := entry[atType]&flagClosed != 0, name[15] == padding
+	switch {
+	case entry[atType] == 0:
+		return volume.Vacant
+	case hasType && isClosed && leads && isPadded:
+		return volume.Certain
+	case hasType && isClosed && (leads && controls < len(name) || isPadded && name[14] == padding):
+		return volume.Plausible
+	case hasType && (isPadded || controls <= 4) && (leads || kind == typeDEL || volume.LE16(entry[atBlocks:]) == 0):
+		return volume.Plausible
+	}
+	return volume.Nonsense
 }
 
 // usualNext returns the directory block that the drive would put after n, if

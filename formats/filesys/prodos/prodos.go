@@ -23,6 +23,7 @@ const (
 // The ways of storing a file. The first three are one more than the levels of index.
 const (
 	seedling     = 0x1
+	sapling      = 0x2
 	tree         = 0x3
 	pascalArea   = 0x4
 	extended     = 0x5
@@ -31,7 +32,12 @@ const (
 	volumeHeader = 0xF
 )
 
-type reader struct{ *volume.Builder }
+type reader struct {
+	*volume.Builder
+	destroyed []destroyed
+	// swapped says that index blocks have their high bytes first, as in a deleted file.
+	swapped bool
+}
 
 // Read returns the disk's files, or nil if it does not have this file system.
 func Read(d *disk.Disk) *volume.Volume {
@@ -46,7 +52,7 @@ func Read(d *disk.Disk) *volume.Volume {
 	if !hasHeader && (root.Trusted || !bytes.HasPrefix(dev[rootBlock+1].Data, []byte{rootBlock, 0, rootBlock + 2, 0})) {
 		return nil
 	}
-	r := reader{volume.NewBuilder("ProDOS", volume.Apple, dev)}
+	r := reader{Builder: volume.NewBuilder("ProDOS", volume.Apple, dev)}
 	r.Mark(0, rootBlock, volume.System)
 	if hasHeader {
 		r.Name = r.Charset.Name(name(header, volume.LE16(header[0x16:])))
@@ -55,10 +61,11 @@ func Read(d *disk.Disk) *volume.Volume {
 		r.Free = -1
 	}
 	r.readDirectory(nil, rootBlock)
+	r.readDestroyed()
 	return r.Finish()
 }
 
-func (r reader) readBitmap(at, blocks int, trusted bool) {
+func (r *reader) readBitmap(at, blocks int, trusted bool) {
 	if blocks > len(r.Device) {
 		r.Warnf("The volume has %d blocks, but the disk only %d.", blocks, len(r.Device))
 	}
@@ -74,7 +81,7 @@ func (r reader) readBitmap(at, blocks int, trusted bool) {
 	}
 }
 
-func (r reader) readDirectory(folder *volume.File, n int) {
+func (r *reader) readDirectory(folder *volume.File, n int) {
 	for {
 		block, ok := r.DirectoryBlock(folder, n)
 		if !ok {
@@ -85,6 +92,7 @@ func (r reader) readDirectory(folder *volume.File, n int) {
 			if storage := entry.Data[0] >> 4; storage != 0 && storage < folderHeader {
 				r.readEntry(folder, entry.Data, entry.Trusted)
 			}
+			r.noteDestroyed(folder, entry)
 		}
 		switch link := block.Part(2, 4); {
 		case !link.Trusted && folder == nil && n >= rootBlock && n < rootBlock+rootBlocks-1:
@@ -97,7 +105,7 @@ func (r reader) readDirectory(folder *volume.File, n int) {
 	}
 }
 
-func (r reader) readEntry(folder *volume.File, entry []byte, trusted bool) {
+func (r *reader) readEntry(folder *volume.File, entry []byte, trusted bool) {
 	f := r.Add(folder, name(entry, volume.LE16(entry[0x1C:])), trusted)
 	f.Locked, f.Modified = entry[0x1E]&writeEnable == 0, date(entry[0x21:])
 	describe(f, entry[0x10], volume.LE16(entry[0x1F:]))
@@ -113,7 +121,7 @@ func (r reader) readEntry(folder *volume.File, entry []byte, trusted bool) {
 		}
 	case extended:
 		if forks := w.Block(key); forks != nil {
-			read := func(b []byte) volume.Fork { return readFork(f, w, int(b[0]), volume.LE16(b[1:]), volume.LE24(b[5:])) }
+			read := func(b []byte) volume.Fork { return r.readFork(f, w, int(b[0]), volume.LE16(b[1:]), volume.LE24(b[5:])) }
 			f.SetData(read(forks))
 			f.SetResource(read(forks[0x100:]))
 		}
@@ -121,18 +129,41 @@ func (r reader) readEntry(folder *volume.File, entry []byte, trusted bool) {
 		blocks := volume.LE16(entry[0x13:])
 		f.SetData(w.Blocks(r.Run(nil, key, blocks), blocks*blockSize))
 	default:
-		f.SetData(readFork(f, w, storage, key, volume.LE24(entry[0x15:])))
+		f.SetData(r.readFork(f, w, storage, key, volume.LE24(entry[0x15:])))
+		if !f.Damaged && volume.LE16(entry[0x13:]) > w.Count() {
+			r.readExcess(f, storage, key)
+		}
 	}
 }
 
-func readFork(f *volume.File, w *volume.Walk, storage, key, size int) volume.Fork {
+// readExcess finds the blocks that a file's index lists beyond its length.
+func (r *reader) readExcess(f *volume.File, storage, key int) {
+	trial := r.Trial()
+	whole := trial.Add(nil, nil, true)
+	// No file on a floppy disk is longer than the disk, unless it is sparse.
+	blocks := leaves(trial.Walk(whole), storage-seedling, key, len(r.Device), r.swapped)
+	for len(blocks) > 0 && blocks[len(blocks)-1] == 0 {
+		blocks = blocks[:len(blocks)-1]
+	}
+	if (len(blocks)-1)*blockSize < f.Size {
+		return
+	}
+	fork := r.readFork(whole, trial.Walk(whole), storage, key, len(blocks)*blockSize)
+	if whole.Damaged {
+		r.Warnf("%s has blocks beyond its length, which cannot be read.", f.Path)
+		return
+	}
+	f.SetExcess(fork.Slice(f.Size, fork.Len()))
+}
+
+func (r *reader) readFork(f *volume.File, w *volume.Walk, storage, key, size int) volume.Fork {
 	if storage < seedling || storage > tree || key == 0 && size > 0 {
 		f.Damage("its directory entry is not valid")
 		return nil
 	}
 	// What the index leaves out, up to the file's end, is zeros.
 	var fork volume.Fork
-	for _, n := range leaves(w, storage-seedling, key, (size+blockSize-1)/blockSize) {
+	for _, n := range leaves(w, storage-seedling, key, (size+blockSize-1)/blockSize, r.swapped) {
 		var data []byte
 		if n == 0 {
 			data = w.Hole()
@@ -148,7 +179,7 @@ func readFork(f *volume.File, w *volume.Walk, storage, key, size int) volume.For
 }
 
 // leaves returns the first count data blocks below an index, with 0 for a hole.
-func leaves(w *volume.Walk, levels, n, count int) []int {
+func leaves(w *volume.Walk, levels, n, count int, swapped bool) []int {
 	if count == 0 || !w.Step() {
 		return nil
 	}
@@ -158,10 +189,14 @@ func leaves(w *volume.Walk, levels, n, count int) []int {
 		if index == nil {
 			return nil
 		}
+		low, high := index[:256], index[256:]
+		if swapped {
+			low, high = high, low
+		}
 		blocks = nil
 		for i, span := 0, 1<<(8*(levels-1)); i < 256 && len(blocks) < count; i++ {
 			want := min(span, count-len(blocks))
-			below := leaves(w, levels-1, int(index[i])|int(index[256+i])<<8, want)
+			below := leaves(w, levels-1, int(low[i])|int(high[i])<<8, want, swapped)
 			if blocks = append(blocks, below...); len(below) < want {
 				return blocks
 			}
@@ -195,7 +230,7 @@ func describe(f *volume.File, kind byte, aux int) {
 	}
 	switch f.Type {
 	case "BIN":
-		f.Detail = fmt.Sprintf("loads at $%04X", aux)
+		f.LoadAddress, f.Detail = aux, fmt.Sprintf("loads at $%04X", aux)
 	case "TXT", "SRC":
 		f.Content = volume.Text
 	case "BAS":

@@ -20,13 +20,15 @@ type Builder struct {
 	*Volume
 	Device Device
 
-	budget   int
-	listed   map[int]bool  // the directory blocks read so far
-	holder   map[int]*File // the first file to hold each block
-	overlaps []*File
-	zeros    []byte
-	warned   map[string]int
-	unsaid   int
+	budget    int
+	listed    map[int]bool  // the directory blocks read so far
+	holder    map[int]*File // the first file to hold each block
+	taken     map[int]bool  // the blocks that the map, or the system, claims
+	overlaps  []*File
+	undeleted []undeleted
+	zeros     []byte
+	warned    map[string]int
+	unsaid    int
 }
 
 // NewBuilder starts a volume on a device that has at least one block.
@@ -37,7 +39,7 @@ func NewBuilder(system string, charset Charset, dev Device) *Builder {
 			uses: make(map[*disk.Sector]Use, len(dev)), owners: make(map[*disk.Sector]*File, len(dev)),
 		},
 		Device: dev, budget: maxBytes, listed: map[int]bool{}, holder: make(map[int]*File, len(dev)),
-		warned: map[string]int{}, zeros: make([]byte, len(dev[0].Data)),
+		taken: make(map[int]bool, len(dev)), warned: map[string]int{}, zeros: make([]byte, len(dev[0].Data)),
 	}
 }
 
@@ -58,6 +60,7 @@ func (b *Builder) Warnf(format string, args ...any) {
 func (b *Builder) Mark(first, count int, use Use) {
 	for n := max(first, 0); n < min(first+count, len(b.Device)); n++ {
 		b.mark(b.Device[n], use)
+		b.taken[n] = b.taken[n] || use > Free
 	}
 }
 
@@ -154,6 +157,7 @@ func (b *Builder) Enter(folder *File) bool {
 
 // Finish returns the volume.
 func (b *Builder) Finish() *Volume {
+	b.listDeleted()
 	if len(b.overlaps) > 0 {
 		b.Warnf("Files overlap: %s shares sectors with %s.", b.overlaps[0].Path, b.overlaps[1].Path)
 	}
@@ -210,6 +214,9 @@ func (w *Walk) Head(n, size int) []byte {
 	}
 	return block.Data
 }
+
+// Count returns how many blocks the file has been given.
+func (w *Walk) Count() int { return len(w.seen) }
 
 // Hole returns a block of zeros for a part of the file that takes no space, or
 // nil if the walk may take no further step.

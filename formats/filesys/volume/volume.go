@@ -16,6 +16,8 @@ type Volume struct {
 	System, Name string
 	// Files lists files and folders in directory order, each folder before its contents.
 	Files []*File
+	// Deleted lists the deleted files that are still whole, in directory order.
+	Deleted []*File
 	// Warnings say what is irregular about the file system.
 	Warnings []string
 	// Free counts the bytes not in use, or is -1 where the map of them cannot be trusted.
@@ -78,10 +80,16 @@ type File struct {
 	Extension string
 	// Size counts the bytes of Data, and ResourceSize those of Resource.
 	Size, ResourceSize int
+	// ExcessSize counts the bytes of Excess.
+	ExcessSize int
+	// LoadAddress is that of an Apple II binary file, or 0.
+	LoadAddress int
 	// Modified is zero where it was not recorded. Disks know no time zone, so
 	// the clock's reading is given as UTC.
 	Modified    time.Time
 	Dir, Locked bool
+	// Deleted marks an entry of [Volume.Deleted].
+	Deleted bool
 	// Damaged says that the contents cannot be relied on, and Problem why.
 	Damaged bool
 	Problem string
@@ -90,7 +98,7 @@ type File struct {
 	Content Content
 	Charset Charset
 
-	data, resource Fork
+	data, resource, excess Fork
 	// misplaced says that the way to the file is untrusted, so that it may be another.
 	misplaced bool
 }
@@ -100,6 +108,21 @@ func (f *File) Data() []byte { return f.data.Bytes() }
 
 // Resource returns the resource fork of a Macintosh or Apple IIgs file.
 func (f *File) Resource() []byte { return f.resource.Bytes() }
+
+// Excess returns what follows Data in an Apple II file that has whole sectors
+// beyond its stated length. Loaders often keep the real program there.
+func (f *File) Excess() []byte { return f.excess.Bytes() }
+
+// SetExcess gives the file the bytes beyond its stated length.
+func (f *File) SetExcess(fork Fork) { f.excess, f.ExcessSize = fork, fork.Len() }
+
+// AddDetail adds a remark to Detail.
+func (f *File) AddDetail(remark string) {
+	if f.Detail != "" {
+		f.Detail += "; "
+	}
+	f.Detail += remark
+}
 
 // Damage marks the file as damaged. The first problem given is kept.
 func (f *File) Damage(problem string) {
