@@ -22,6 +22,9 @@ type conversion struct {
 	inputs         []string
 	output, report string
 	options        engine.Options
+	// each is the extension of --each, with which output is a folder.
+	each    string
+	replace bool
 }
 
 func newConvertCommand() *cobra.Command {
@@ -33,13 +36,17 @@ func newConvertCommand() *cobra.Command {
 of file that OUT's extension names, replacing OUT atomically. It says what that
 kind of file loses. Several inputs are captures of one disk, and are merged.
 
-An input may be in a zip or gzip. A KryoFlux set is named by its folder, its zip
-or any one of its files.`,
+An input may be compressed, or in a zip, 7z or tar. A KryoFlux set is named by
+its folder, its archive or any one of its files.
+
+With --each EXT, every disk in the files, folders and archives IN becomes a file
+of its own in the folder OUT. A file that fails does not stop the rest.`,
 		Example: `  halftrack convert games.scp games.d64
   halftrack convert games.d64 games.scp
   halftrack convert monday.scp tuesday.scp games.g64
   halftrack convert streams/ work.img --report work.json
-  halftrack convert dual.scp.zip atari.atr --format atari-90`,
+  halftrack convert dual.scp.zip atari.atr --format atari-90
+  halftrack convert --each d64 captures/ images/`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) < 2 {
 				return usagef("convert needs at least one input and then the output")
@@ -48,6 +55,9 @@ or any one of its files.`,
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
 			c.inputs, c.output = args[:len(args)-1], args[len(args)-1]
+			if cmd.Flags().Changed("each") {
+				return c.runEach(cmd)
+			}
 			if err := c.check(); err != nil {
 				return err
 			}
@@ -55,7 +65,9 @@ or any one of its files.`,
 		},
 	}
 	addDecodeFlags(cmd, &c.options)
-	cmd.Flags().StringVar(&c.report, "report", "", "write each sector's place and status to `FILE` as JSON")
+	cmd.Flags().StringVar(&c.report, "report", "", "write each sector's place and status to `FILE` as JSON; with --each, each file's outcome")
+	cmd.Flags().StringVar(&c.each, "each", "", "convert each disk by itself to a file with the extension `EXT`, in the folder OUT")
+	cmd.Flags().BoolVar(&c.replace, "replace", false, "with --each, replace files that are in the folder already")
 	return cmd
 }
 
@@ -74,9 +86,16 @@ func (c *conversion) check() error {
 		if slices.ContainsFunc(c.inputs, func(input string) bool { return samePath(input, path) }) {
 			return usagef(path + " is an input, and a source is never overwritten; choose another name")
 		}
-		if _, err := os.Stat(filepath.Dir(path)); err != nil {
-			return fmt.Errorf("cannot write %s: %w", path, err)
+		if err := checkFolderOf(path); err != nil {
+			return err
 		}
+	}
+	return nil
+}
+
+func checkFolderOf(path string) error {
+	if _, err := os.Stat(filepath.Dir(path)); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
 	return nil
 }
@@ -115,16 +134,40 @@ func (c *conversion) run(cmd *cobra.Command) error {
 	if err := c.writeReport(target, placements); err != nil {
 		return err
 	}
-	summary := target.Disk.Verdict()
-	if format := target.Disk.Format; format != nil {
-		summary = format.Title + ", " + summary
-	}
-	printEach(cmd.OutOrStdout(), "", []string{fmt.Sprintf("Wrote %s: %s.", c.output, summary)})
-	if !target.Disk.Complete() || slices.ContainsFunc(placements, func(p disk.Placement) bool { return p.Sector.Status.Faulty() }) {
+	printEach(cmd.OutOrStdout(), "", []string{fmt.Sprintf("Wrote %s: %s.", c.output, exportSummary(target.Disk, placements))})
+	if !isComplete(target.Disk, placements) {
 		printDiagnoses(cmd.OutOrStdout(), target.Disk)
 		return errIncomplete
 	}
 	return nil
+}
+
+// isComplete reports whether a disk and the file that was made of it have no faulty sector.
+func isComplete(d *disk.Disk, placements []disk.Placement) bool {
+	return d.Complete() && !slices.ContainsFunc(placements, func(p disk.Placement) bool { return p.Sector.Status.Faulty() })
+}
+
+// exportSummary sums up a disk, and any sectors that its file holds beside the disk's own.
+func exportSummary(d *disk.Disk, placements []disk.Placement) string {
+	if d.Format == nil {
+		return d.Verdict()
+	}
+	further, untrusted := 0, 0
+	for _, p := range placements {
+		s := p.Sector
+		if s.Status == disk.Unwritten || d.Sector(s.Cyl, s.Head, s.ID) == s {
+			continue
+		}
+		further++
+		if s.Status.Faulty() {
+			untrusted++
+		}
+	}
+	summary := d.Format.Title + ", " + d.Verdict()
+	if further > 0 {
+		summary += fmt.Sprintf("; the file has %d more outside that format, %d of them untrusted", further, untrusted)
+	}
+	return summary
 }
 
 func (c *conversion) writeReport(target imagefile.Target, placements []disk.Placement) error {
@@ -133,9 +176,13 @@ func (c *conversion) writeReport(target imagefile.Target, placements []disk.Plac
 	}
 	report := imagefile.Report(target.Disk, placements)
 	report.Losses = append(report.Losses, target.Losses...)
-	data, err := json.Marshal(report)
+	return writeJSON(c.report, report)
+}
+
+func writeJSON[T any](path string, document T) error {
+	data, err := json.Marshal(document)
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(c.report, append(data, '\n'))
+	return atomicfile.Write(path, append(data, '\n'))
 }

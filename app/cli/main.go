@@ -5,6 +5,8 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"slices"
+	"strings"
 	"syscall"
 	"time"
 )
@@ -12,7 +14,7 @@ import (
 // Main runs the process's command line and exits with its status. The window is
 // nil in a program that has none.
 func Main(window Window) {
-	if len(os.Args) > 1 && os.Args[1] == "convert" {
+	if len(os.Args) > 1 && os.Args[1] == "convert" && !slices.ContainsFunc(os.Args, isEachFlag) {
 		tuneCollector()
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -20,6 +22,8 @@ func Main(window Window) {
 	stop()
 	os.Exit(status)
 }
+
+func isEachFlag(arg string) bool { return arg == "--each" || strings.HasPrefix(arg, "--each=") }
 
 // tuneCollector suits the garbage collector to one conversion. A clean disk is
 // done before collecting would pay, and a worn one makes much garbage.
