@@ -50,10 +50,11 @@ const (
 	NotCaptured Cause = "not-captured"
 	Unreachable Cause = "unreachable"
 	MarkedBad   Cause = "marked-bad"
+	WrongTrack  Cause = "wrong-track"
 )
 
 // RetryHelps reports whether reading the track again is worth the wear.
-func (c Cause) RetryHelps() bool { return c == WeakSignal || c == NotCaptured }
+func (c Cause) RetryHelps() bool { return c == WeakSignal || c == NotCaptured || c == WrongTrack }
 
 // Explain says what the diagnosis means and what to do.
 func (c Cause) Explain() string {
@@ -66,6 +67,7 @@ func (c Cause) Explain() string {
 		NotCaptured: "The capture does not cover this part of the disk. Read it to get the sector.",
 		Unreachable: "This track of the back side lies beyond the head's reach. Flip the disk over, or use a modified drive.",
 		MarkedBad:   "The file records this sector as unreadable. Only a new capture of the disk can bring it back.",
+		WrongTrack:  "The sector headers here name another track, so the head was probably in the wrong place. Check the drive type, then read it again.",
 	}[c]
 }
 
