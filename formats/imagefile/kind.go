@@ -1,5 +1,5 @@
 // Package imagefile opens and saves every kind of disk image. It finds a file's
-// kind from its contents, unpacks zip and gzip, and says what an export loses.
+// kind from its contents, unpacks archives, and says what an export loses.
 package imagefile
 
 import (

@@ -16,8 +16,8 @@ import (
 // ErrUnknown is the error for a file that is no kind of disk image.
 var ErrUnknown = errors.New("not a disk image of any known kind")
 
-// Open reads an image file, which may be in a zip or gzip. A KryoFlux set is
-// named by its folder, its zip or any one of its files. If only the header can
+// Open reads an image file, which may be compressed or in an archive. A KryoFlux
+// set is named by its folder, its archive or any one of its files. If only the header can
 // be used, as in an empty capture, the error comes with an image that holds the metadata.
 func Open(path string) (*disk.Image, error) {
 	im, err := open(path)
@@ -73,8 +73,16 @@ func decode(name string, data []byte, depth int) (*disk.Image, error) {
 	}
 	ext := extOf(name)
 	k, sureness := detect(data, ext)
-	if archive.Is(data) && sureness < byContents {
+	if isPacked(data, ext, k, sureness) {
 		return decodePacked(name, data, depth)
+	}
+	if sureness < byContents {
+		if err := refuseUnread(data, ext, k == nil || !k.has(ext)); err != nil {
+			return nil, err
+		}
+		if what := otherFile(data, sureness); what != "" {
+			return nil, fmt.Errorf("%w: it is %s", ErrUnknown, what)
+		}
 	}
 	if k == nil {
 		return nil, fmt.Errorf("%w: neither its first bytes nor its size of %d bytes fit one", ErrUnknown, len(data))
@@ -92,4 +100,16 @@ func decode(name string, data []byte, depth int) (*disk.Image, error) {
 		}
 	}
 	return im, err
+}
+
+// isPacked reports whether a file is an archive or compressed, given the kind of
+// image that it looks most like.
+func isPacked(data []byte, ext string, k *kind, sureness match) bool {
+	if !archive.IsTar(data) {
+		return archive.Is(data) && sureness < byContents
+	}
+	// A tar starts with a file's name, which may look like any signature. But Unix
+	// systems also wrote tars straight onto disks, and such an image is named as one.
+	isDisk := (sureness == bySize || sureness == byContents) && k.has(ext)
+	return !isDisk
 }

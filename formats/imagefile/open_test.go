@@ -148,3 +148,30 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+func TestKindsThatAreNotReadAreNamed(t *testing.T) {
+	padded := func(start string, size int) []byte { return append([]byte(start), make([]byte, size-len(start))...) }
+	// Each has the size of a D64 or of a PC disk where its kind allows that.
+	for words, data := range map[string][]byte{
+		"IPF":          padded("CAPS\x00\x00\x00\x0C", 174848),
+		"FluxEngine":   padded("\x08\xF8\xEA\xB1\xB3\x04", 368640),
+		"P64":          padded("P64-1541", 174848),
+		"extended ADF": padded("UAE-1ADF", 901120),
+		"DMK":          padded("\x00\x28\x00\x19\x10", 16+40*0x1900),
+	} {
+		tracktest.Refused(t, named("disk.dsk"), data, disk.ErrUnsupported, words)
+	}
+	tracktest.Refused(t, named("disk.TD0"), []byte("too short to tell"), disk.ErrUnsupported, "by its name this is a Teledisk")
+}
+
+func TestOtherFilesAreNoDisks(t *testing.T) {
+	const appleSize = 143360
+	translations := bytes.Repeat([]byte("msgid \"Open\"\nmsgstr \"\xD6ffnen\"\n\n"), 5000)
+	tracktest.Refused(t, named("de.po"), translations[:30000], imagefile.ErrUnknown, "gettext")
+	tracktest.Refused(t, named("de.po"), translations[:appleSize], imagefile.ErrUnknown, "gettext")
+	tracktest.Refused(t, named("analysis.do"), bytes.Repeat([]byte("summarize price\n"), 2000), imagefile.ErrUnknown, "text")
+	tracktest.Refused(t, named("label.jpg"), append([]byte("\xFF\xD8\xFF\xE0"), make([]byte, appleSize-4)...), imagefile.ErrUnknown, "picture")
+	if _, err := imagefile.Decode("blank.po", bytes.Repeat([]byte{0xE5}, appleSize)); err != nil {
+		t.Error(err)
+	}
+}

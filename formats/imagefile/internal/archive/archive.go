@@ -25,6 +25,10 @@ const (
 	plausibleRatio = 32
 	// headSize is how many bytes it takes to tell the kind of an archive.
 	headSize = 512
+	// maxDictionary is the most memory that a compression may ask for to look
+	// back in. The strongest presets of xz, zstd and 7-Zip ask for no more.
+	maxDictionary = 256 << 20
+	bufferSize    = 64 << 10
 )
 
 // ErrNotArchive is the error for a file that is no archive of a known kind.
@@ -40,6 +44,7 @@ func OverLimit(packed int64) error {
 
 var (
 	errTooManyMembers = fmt.Errorf("%w: the archive has more than the limit of %d members; unpack it first", disk.ErrUnsupported, MaxMembers)
+	errDictionary     = fmt.Errorf("%w: unpacking it would take over %d MB of memory; unpack it first", disk.ErrUnsupported, maxDictionary>>20)
 	errPassword       = fmt.Errorf("%w: the archive is protected by a password; unpack it first", disk.ErrUnsupported)
 )
 
@@ -79,17 +84,27 @@ func (a *Archive) Read(member int) ([]byte, error) {
 // matches [disk.ErrUnsupported] for one that is beyond a limit.
 func Open(r io.ReaderAt, size int64) (*Archive, error) {
 	head, _ := io.ReadAll(io.NewSectionReader(r, 0, headSize)) // What cannot be read is no archive.
-	if isZip(head) {
+	switch {
+	case IsTar(head):
+		return openTar(r, size, nil)
+	case isZip(head):
 		return openZip(r, size)
+	case startsWith(head, sevenZipMark):
+		return openSevenZip(r, size)
+	}
+	if c := compressionOf(head); c != nil && c.holdsTar(io.NewSectionReader(r, 0, size)) {
+		return openTar(r, size, c)
 	}
 	return nil, ErrNotArchive
 }
 
 // Is reports whether data starts as an archive or a compressed file does.
-func Is(data []byte) bool { return isZip(data) || compressionOf(data) != nil }
+func Is(data []byte) bool {
+	return isZip(data) || startsWith(data, sevenZipMark) || IsTar(data) || compressionOf(data) != nil
+}
 
 // Extensions lists those of archives, which hold many files.
-func Extensions() []string { return []string{".zip"} }
+func Extensions() []string { return []string{".zip", ".7z", ".tar", ".tgz", ".tbz2", ".txz"} }
 
 // readMember reads a member of which the archive states the size.
 func readMember(r io.Reader, stated, packed int64) ([]byte, error) {

@@ -1,11 +1,16 @@
 package archive
 
 import (
+	"bufio"
 	"bytes"
-	"compress/gzip"
+	"compress/bzip2"
 	"encoding/binary"
 	"errors"
 	"io"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
 
 	"halftrack/formats/imagefile/internal/bounded"
 )
@@ -18,6 +23,21 @@ type compression struct {
 
 var compressions = []compression{
 	{"gzip", ".gz", "\x1f\x8b\x08", func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }},
+	{"bzip2", ".bz2", "BZh", func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }},
+	{"xz", ".xz", "\xFD7zXZ\x00", func(r io.Reader) (io.Reader, error) { return xz.ReaderConfig{DictCap: maxDictionary}.NewReader(r) }},
+	{"zstd", ".zst", "\x28\xB5\x2F\xFD", func(r io.Reader) (io.Reader, error) {
+		// With one decoder it starts no goroutine, and so need not be closed.
+		return zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxDictionary))
+	}},
+}
+
+func (c *compression) holdsTar(packed io.Reader) bool {
+	plain, err := c.open(bufio.NewReader(packed))
+	if err != nil {
+		return false
+	}
+	head, _ := io.ReadAll(io.LimitReader(plain, headSize)) // What cannot be read is no tar.
+	return IsTar(head)
 }
 
 func compressionOf(head []byte) *compression {

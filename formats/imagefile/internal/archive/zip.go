@@ -2,10 +2,13 @@ package archive
 
 import (
 	"archive/zip"
+	"bufio"
 	"errors"
 	"io"
 	"math"
 	"strings"
+
+	"github.com/klauspost/compress/flate"
 )
 
 const (
@@ -42,6 +45,7 @@ func openZip(r io.ReaderAt, size int64) (*Archive, error) {
 		return salvageZip(r, size)
 	}
 	metered.left = math.MaxInt64
+	reader.RegisterDecompressor(zip.Deflate, func(r io.Reader) io.ReadCloser { return flate.NewReader(bufio.NewReaderSize(r, bufferSize)) })
 
 	a := &Archive{Kind: "zip"}
 	var files []*zip.File
