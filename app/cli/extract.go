@@ -86,7 +86,7 @@ func printExtracted(cmd *cobra.Command, written []filesys.Extracted) (damaged bo
 			line += "  (its name was taken)"
 		}
 		if w.File.Damaged {
-			line, damaged = line+"  DAMAGED: "+w.File.Problem, true
+			line, damaged = line+"  "+problemNote(w.File), true
 		}
 		printEach(cmd.OutOrStdout(), "", []string{line})
 	}

@@ -180,13 +180,21 @@ func fileCount(n int) string {
 	return fmt.Sprintf("%d files", n)
 }
 
+// problemNote says why a file cannot be relied on.
+func problemNote(f *filesys.File) string {
+	if f.Unread {
+		return "INCOMPLETE: " + f.Problem
+	}
+	return "DAMAGED: " + f.Problem
+}
+
 func fileNotes(f *filesys.File) string {
 	var notes []string
 	if f.Deleted {
 		notes = append(notes, "DELETED")
 	}
 	if f.Damaged {
-		notes = append(notes, "DAMAGED: "+f.Problem)
+		notes = append(notes, problemNote(f))
 	}
 	if f.Detail != "" {
 		notes = append(notes, f.Detail)

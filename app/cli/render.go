@@ -27,9 +27,9 @@ func newRenderCommand() *cobra.Command {
 		Short: "Draw a disk as a PNG picture, or write its condition report",
 		Long: `Render draws the disk view with its verdict and legend. The layers are:
 
-  status       the verdict on each sector
-  structure    sync, headers, data and gaps
-  quality      timing error, on which a scratch or mould shows as a shape
+  status       the verdict on each sector, with good ones shaded by their margin
+  structure    sync, headers, data, gaps and write splices
+  quality      margin alone, on which a scratch or mould shows as a shape
   density      flux transitions in a given time
   instability  what reads differently from one revolution to the next
 

@@ -6,10 +6,10 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"halftrack/formats/disk"
 	"halftrack/formats/filesys"
+	"halftrack/formats/margin"
 	"halftrack/formats/survey"
 )
 
@@ -35,9 +35,14 @@ type Problem struct {
 
 // Assess reads a disk's files and surveys its tracks, which takes a moment.
 func Assess(d *disk.Disk) Assessment {
-	a := Assessment{Problems: problems(d), Findings: survey.Findings(d), Warnings: d.Warnings}
-	if v, err := filesys.Read(d); err == nil {
-		a.Volume, a.Files, a.Warnings = v, filesys.Verdict(d, v), slices.Concat(d.Warnings, v.Warnings)
+	a := Assessment{Findings: survey.Findings(d), Warnings: d.Warnings}
+	v, err := filesys.Read(d)
+	if err == nil {
+		a.Volume, a.Warnings = v, slices.Concat(d.Warnings, v.Warnings)
+	}
+	// What an intact original has in place of sectors is a finding, and no fault.
+	if d.Assessment() != disk.Protected {
+		a.Problems, a.Files = problems(d), filesys.Verdict(d, a.Volume)
 	}
 	return a
 }
@@ -55,25 +60,16 @@ func problems(d *disk.Disk) []Problem {
 		all[i].Sectors = append(all[i].Sectors, s)
 	}
 	for i, p := range all {
-		all[i].Summary = Count(len(p.Sectors), "sector") + " on " + trackList(d.Format, p.Sectors)
+		var tracks []disk.Pos
+		for _, s := range p.Sectors {
+			tracks = append(tracks, disk.TrackPos(s.Cyl, s.Head))
+		}
+		all[i].Summary = Count(len(p.Sectors), "sector") + " on " + margin.NameTracks(d.Format, tracks)
+		if p.Cause == disk.NotCaptured {
+			all[i].Summary = "Not read: " + all[i].Summary
+		}
 	}
 	return all
-}
-
-// trackList names the first few tracks that some sectors lie on.
-func trackList(f *disk.Format, sectors []*disk.Sector) string {
-	const most = 8
-	var names []string
-	for _, s := range sectors {
-		names = append(names, disk.TrackPos(s.Cyl, s.Head).Label(f))
-	}
-	switch names = slices.Compact(names); {
-	case len(names) == 1:
-		return "track " + names[0]
-	case len(names) > most+1:
-		return fmt.Sprintf("tracks %s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return "tracks " + strings.Join(names, ", ")
 }
 
 // Count spells a number of things, as in "1 file" or "2 files".

@@ -6,6 +6,7 @@ import (
 	"encoding/base64"
 	"fmt"
 	"html"
+	"image/png"
 	"strings"
 	"time"
 
@@ -32,43 +33,100 @@ func (p *page) add(markup string, texts ...string) {
 	p.WriteString(markup + "\n")
 }
 
-// Report returns a disk's condition as a page that needs no other file.
+// Report returns a disk's condition as a page that needs no other file, with the
+// checksums of the files that the disk was read from.
 func Report(scene *diskdraw.Scene, title string, made time.Time) ([]byte, error) {
+	return RecordReport(scene, Record{Title: title, Files: SourceFiles(scene.Disk)}, made)
+}
+
+// RecordReport is [Report] for a disk of a collection.
+func RecordReport(scene *diskdraw.Scene, r Record, made time.Time) ([]byte, error) {
 	d, a := scene.Disk, Assess(scene.Disk)
 	var p page
 	p.add(`<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">`)
-	p.add(`<title>Condition report: %s</title>`, title)
+	p.add(`<title>Condition report: %s</title>`, r.Title)
 	p.WriteString("<style>\n" + style + "</style></head><body>\n")
-	p.add(`<p class="kicker">Condition report</p><h1>%s</h1>`, title)
-	class := "faulty"
-	if d.Complete() {
-		class = "sound"
-	}
-	p.add(`<p class="verdict %s"><strong>%s</strong><br>%s</p>`, class, scene.Verdict(), a.Files)
-	if err := p.pictures(scene, title); err != nil {
+	p.add(`<p class="kicker">Condition report</p><h1>%s</h1>`, r.Title)
+	p.fields("identity", disk.Field{Name: "Identifier", Value: r.Identifier}, disk.Field{Name: "Box", Value: r.Box}, disk.Field{Name: "Label", Value: r.Label})
+	p.verdict(scene, a)
+	if err := p.pictures(scene); err != nil {
 		return nil, err
 	}
 	p.remarks(a)
 	p.files(a.Volume)
-	p.provenance(d)
+	p.checksums(d, r.Files)
+	p.add(`<h2>Details</h2>`)
+	p.fields("details", Details(d)...)
 	p.add(`<footer>Made by Halftrack %s on %s.</footer></body></html>`, version.Number, made.Format("2 January 2006"))
 	return p.Bytes(), nil
 }
 
-func (p *page) pictures(scene *diskdraw.Scene, title string) error {
-	p.add(`<div class="pictures">`)
-	for _, layer := range []diskdraw.Layer{diskdraw.Status, diskdraw.Quality} {
-		if scene.Lacks(layer) != "" {
-			continue
+// fields lists those of some fields that have a value.
+func (p *page) fields(class string, fields ...disk.Field) {
+	p.add(`<dl class="%s">`, class)
+	for _, field := range fields {
+		if field.Value != "" {
+			p.add(`<div><dt>%s</dt><dd>%s</dd></div>`, field.Name, field.Value)
 		}
-		picture, err := scene.PNG(diskdraw.Poster{Options: diskdraw.Options{Layer: layer}, Title: title, Size: 800})
-		if err != nil {
+	}
+	p.add(`</dl>`)
+}
+
+func (p *page) verdict(scene *diskdraw.Scene, a Assessment) {
+	class := string(scene.Assessment())
+	if scene.AtRisk() {
+		class = "at-risk"
+	}
+	p.add(`<p class="verdict %s"><strong>%s</strong> · %s`, class, scene.Assessment().Title(), scene.Verdict())
+	signal, _ := scene.Signal()
+	if signal != "" {
+		p.add(`<span>The signal is %s.</span>`, signal)
+	}
+	if a.Files != "" {
+		p.add(`<span>%s.</span>`, a.Files)
+	}
+	p.add(`</p>`)
+}
+
+// pictures adds the disk and its chart, at twice the resolution of a screen so that they print well.
+func (p *page) pictures(scene *diskdraw.Scene) error {
+	const diskSize, chartWidth, scale = 760, 800, 2
+	circle, err := scene.PNG(diskdraw.Poster{Size: diskSize, Bare: true})
+	if err != nil {
+		return err
+	}
+	p.add(`<div class="pictures sides%s">`, fmt.Sprint(scene.Sides))
+	p.picture("The disk by sector status and margin", circle)
+	if len(scene.Rings) > 0 {
+		var file bytes.Buffer
+		chart := scene.Chart()
+		sheet := diskdraw.Sheet{Width: chartWidth * scene.Sides, Height: int(chart.Height() * scale), Scale: scale}
+		if err := png.Encode(&file, chart.Render(sheet, diskdraw.ChartMarks{})); err != nil {
 			return err
 		}
-		p.add(`<img alt="%s" src="data:image/png;base64,%s">`, layer.Title(), base64.StdEncoding.EncodeToString(picture))
+		p.picture("A chart of quality by track", file.Bytes())
 	}
 	p.add(`</div>`)
 	return nil
+}
+
+func (p *page) picture(description string, file []byte) {
+	p.add(`<img alt="%s" src="data:image/png;base64,%s">`, description, base64.StdEncoding.EncodeToString(file))
+}
+
+func (p *page) checksums(d *disk.Disk, files []StoredFile) {
+	sectors := sectorsSum(d)
+	if len(files) == 0 && sectors == "" {
+		return
+	}
+	p.add(`<h2>Checksums (SHA-256)</h2><table>`)
+	for _, f := range files {
+		p.add(`<tr><td>%s <small>%s</small></td><td><code>%s</code></td></tr>`, f.Name, Count(int(f.Size), "byte"), f.SHA256)
+	}
+	if sectors != "" {
+		p.add(`<tr><td>The sectors <small>in order of number</small></td><td><code>%s</code></td></tr>`, sectors)
+	}
+	p.add(`</table>`)
 }
 
 func (p *page) remarks(a Assessment) {
@@ -98,11 +156,15 @@ func (p *page) files(v *filesys.Volume) {
 	listed, unlisted := 0, 0
 	for _, f := range v.Files {
 		switch {
-		case f.Damaged:
+		case f.Damaged && !f.Unread:
 			p.add(`<li class="faulty"><strong>%s</strong> is damaged: %s</li>`, f.Path, f.Problem)
 		case f.Dir:
 		case listed < most:
-			p.add(`<li>%s <small>%s</small></li>`, f.Path, Count(f.Size, "byte"))
+			note := Count(f.Size, "byte")
+			if f.Unread {
+				note = "not read in full"
+			}
+			p.add(`<li>%s <small>%s</small></li>`, f.Path, note)
 			listed++
 		default:
 			unlisted++
@@ -114,14 +176,6 @@ func (p *page) files(v *filesys.Volume) {
 	p.add(`</ul>`)
 }
 
-func (p *page) provenance(d *disk.Disk) {
-	p.add(`<h2>Details</h2><dl>`)
-	for _, field := range Details(d) {
-		p.add(`<div><dt>%s</dt><dd>%s</dd></div>`, field.Name, field.Value)
-	}
-	p.add(`</dl>`)
-}
-
 // Contents sums a volume up, as in "GAMES: CBM DOS, 12 files, 2048 bytes free".
 func Contents(v *filesys.Volume) string {
 	files := 0
@@ -131,6 +185,9 @@ func Contents(v *filesys.Volume) string {
 		}
 	}
 	text := v.System + ", " + Count(files, "file")
+	if n := len(v.Deleted); n > 0 {
+		text += fmt.Sprintf(" and %d deleted", n)
+	}
 	if v.Name != "" {
 		text = v.Name + ": " + text
 	}

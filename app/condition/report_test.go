@@ -1,6 +1,8 @@
 package condition
 
 import (
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -40,7 +42,7 @@ func report(t *testing.T, d *disk.Disk, title string, pictures int, want ...stri
 
 func TestASoundCapture(t *testing.T) {
 	d := decode(t, master.Flux(decode(t, demo.Disks()[0].Image()), 1))
-	report(t, d, "Sampler", 2, "683 of 683 sectors good", "Nothing unusual was found.", "CBM DOS", "Commodore 1541, 35 tracks, 1 side", "4 March 2026")
+	report(t, d, "Sampler", 2, "<strong>Sound</strong>", "The signal is good on all tracks.", "683 of 683 sectors good", "Nothing unusual was found.", "CBM DOS", "Commodore 1541, 35 tracks, 1 side", "4 March 2026")
 }
 
 func TestDamageIsNamedAndTextStaysText(t *testing.T) {
@@ -52,15 +54,42 @@ func TestDamageIsNamedAndTextStaysText(t *testing.T) {
 		}
 	}
 	im.Set("<b>Notes", `"><script>%s</script>`)
-	page := report(t, decode(t, im), "<script>Tom & Jerry", 1,
+	page := report(t, decode(t, im), "<script>Tom & Jerry", 2,
 		"682 of 683 sectors good, 1 bad", "1 sector on track ", file.Path+"</strong> is damaged", "&lt;script&gt;Tom &amp; Jerry", "&lt;script&gt;%s&lt;/script&gt;")
 	if strings.Contains(page, "<script") || strings.Contains(page, "<b>") {
 		t.Error("text from the disk became markup")
 	}
 }
 
+func TestARecordsIdentityAndChecksums(t *testing.T) {
+	im := demo.Disks()[0].Image()
+	im.Path = filepath.Join(t.TempDir(), "abc.d64")
+	if err := os.WriteFile(im.Path, []byte("abc"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	d := decode(t, im)
+	const sumOfABC = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
+	report(t, d, "Sampler", 2, "abc.d64", sumOfABC, "The sectors")
+	record := Record{Title: "Sampler", Identifier: "D-0042", Label: "Games <2>", Box: "Attic 3", Files: []StoredFile{{"a.scp", 7, "c0ffee"}}}
+	page, err := RecordReport(diskdraw.NewScene(d), record, time.Time{})
+	for _, want := range []string{"<dd>D-0042</dd>", "<dd>Games &lt;2&gt;</dd>", "<dd>Attic 3</dd>", "<code>c0ffee</code>"} {
+		if err != nil || !strings.Contains(string(page), want) {
+			t.Errorf("the report lacks %q: %v", want, err)
+		}
+	}
+}
+
+func TestTracksThatWereNotReadAreNoDamage(t *testing.T) {
+	im := master.Flux(decode(t, demo.Disks()[0].Image()), 1)
+	im.Tracks = im.Tracks[:20]
+	page := report(t, decode(t, im), "Paused", 2, "Incomplete", "269 not read", "files are incomplete", "not read in full")
+	if _, body, _ := strings.Cut(page, "</style>"); strings.Contains(strings.ToLower(body), "damaged") {
+		t.Error("something is called damaged")
+	}
+}
+
 func TestADiskWithNothingOnIt(t *testing.T) {
-	if page := report(t, &disk.Disk{}, "Blank", 2, "No sectors found"); strings.Contains(page, "Files") {
+	if page := report(t, &disk.Disk{}, "Blank", 1, "No sectors found"); strings.Contains(page, "Files") {
 		t.Error("a blank disk has files")
 	}
 }

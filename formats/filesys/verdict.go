@@ -2,6 +2,7 @@ package filesys
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"halftrack/formats/disk"
@@ -15,15 +16,50 @@ func Verdict(d *disk.Disk, v *Volume) string {
 	if v == nil {
 		return ""
 	}
+	parts := []string{faults(d, v), unread(d, v)}
+	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), "; ")
+}
+
+// unread says how much the capture does not cover, which is no damage.
+func unread(d *disk.Disk, v *Volume) string {
+	sectors, files := 0, 0
+	for _, s := range d.Sectors {
+		if s.Cause == disk.NotCaptured {
+			sectors++
+		}
+	}
+	for _, f := range v.Files {
+		if f.Unread {
+			files++
+		}
+	}
+	text := fmt.Sprintf("%d sectors not read", sectors)
+	switch sectors {
+	case 0:
+		return ""
+	case 1:
+		text = "1 sector not read"
+	}
+	switch files {
+	case 0:
+		return text
+	case 1:
+		return text + ", so 1 file is incomplete"
+	}
+	return fmt.Sprintf("%s, so %d files are incomplete", text, files)
+}
+
+func faults(d *disk.Disk, v *Volume) string {
 	var uses [volume.InFile + 1]int
 	total, adjective := 0, "bad"
 	for _, s := range d.Sectors {
-		if !s.Status.Faulty() {
+		if !s.Status.Faulty() || s.Cause == disk.NotCaptured {
 			continue
 		}
 		use, _ := v.Use(s)
 		uses[use]++
-		if total++; total == 1 {
+		total++
+		if total == 1 {
 			adjective = string(s.Status)
 		} else if adjective != string(s.Status) {
 			adjective = "untrusted"
@@ -70,7 +106,7 @@ func damagedFiles(v *Volume) string {
 	var names []string
 	noun := "file"
 	for _, f := range v.Files {
-		if f.Damaged {
+		if f.Damaged && !f.Unread {
 			names = append(names, f.Path)
 			if f.Dir && len(names) == 1 {
 				noun = "folder"

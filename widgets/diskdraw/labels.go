@@ -46,13 +46,14 @@ func (p *painter) hubInk() ink {
 	switch {
 	case p.Reading || len(p.Rings) == 0:
 		return p.hub
-	case p.isFailing():
+	case p.AtRisk():
 		return p.marginal
 	}
 	return p.palette.assessment(p.Assessment())
 }
 
-func (s *Scene) isFailing() bool {
+// AtRisk reports whether the disk has lost nothing yet, but its signal is not good.
+func (s *Scene) AtRisk() bool {
 	_, grade := s.Signal()
 	return grade > margin.Good && (s.Assessment() == disk.Sound || s.Assessment() == disk.Protected)
 }
@@ -69,7 +70,7 @@ func (s *side) labelHub(p *painter) {
 		word = "Protected"
 	}
 	lines := []string{word}
-	if !p.Reading && p.isFailing() {
+	if !p.Reading && p.AtRisk() {
 		lines = append(lines, "but at risk")
 	}
 	if p.Sides > 1 {

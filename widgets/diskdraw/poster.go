@@ -50,6 +50,8 @@ type Poster struct {
 	// Size is the width of each side of the disk, in pixels.
 	Size int
 	Dark bool
+	// Bare leaves out the heading and enlarges the text, for a picture within a page.
+	Bare bool
 }
 
 // PNG draws a poster and encodes it.
@@ -60,8 +62,12 @@ func (s *Scene) PNG(p Poster) ([]byte, error) {
 }
 
 func (s *Scene) poster(p Poster) *image.RGBA {
-	const margin, heading, line = 20, 84, 24
+	const margin, line = 20, 24
+	heading := 84.0
 	sheet := Sheet{Width: p.Size * len(s.Project(p.View, 2, 1).heads), Height: p.Size, Scale: max(float64(p.Size)/800, 0.6), Dark: p.Dark}
+	if p.Bare {
+		heading, sheet.Scale = 0, float64(p.Size)/440
+	}
 	picture := s.Render(sheet, p.Options)
 
 	ruler := newCanvas(Sheet{Scale: sheet.Scale})
@@ -71,7 +77,20 @@ func (s *Scene) poster(p Poster) *image.RGBA {
 	sheet.Height += top + ruler.px(float64(line*len(rows)+margin))
 	c := newCanvas(sheet)
 	draw.Draw(c.RGBA, picture.Rect.Add(image.Pt(0, top)), picture, image.Point{}, draw.Src)
+	for i, row := range rows {
+		at := Point{left, float64(top+p.Size) + (float64(i)+0.7)*line*c.scale}
+		for _, key := range row {
+			c.key(key, at)
+			at.X += c.keyWidth(key)
+		}
+	}
+	if !p.Bare {
+		s.writeHeading(c, p, left, room)
+	}
+	return c.RGBA
+}
 
+func (s *Scene) writeHeading(c *canvas, p Poster, left, room float64) {
 	summary := s.Assessment().Title() + " · " + s.Verdict()
 	if f := s.Disk.Format; f != nil {
 		summary += " · " + f.Title
@@ -84,14 +103,6 @@ func (s *Scene) poster(p Poster) *image.RGBA {
 	if signal, _ := s.Signal(); signal != "" {
 		c.write(c.shorten("Signal: "+signal, 13, room), Point{left, 70 * c.scale}, 13, alignLeft, c.faint)
 	}
-	for i, row := range rows {
-		at := Point{left, float64(top+p.Size) + (float64(i)+0.7)*line*c.scale}
-		for _, key := range row {
-			c.key(key, at)
-			at.X += c.keyWidth(key)
-		}
-	}
-	return c.RGBA
 }
 
 // The measures of a legend, in points.

@@ -158,6 +158,9 @@ func (b *Builder) Enter(folder *File) bool {
 // Finish returns the volume.
 func (b *Builder) Finish() *Volume {
 	b.listDeleted()
+	for _, f := range b.Files {
+		f.noteUnread()
+	}
 	if len(b.overlaps) > 0 {
 		b.Warnf("Files overlap: %s shares sectors with %s.", b.overlaps[0].Path, b.overlaps[1].Path)
 	}
@@ -263,6 +266,15 @@ func (w *Walk) Step() bool {
 		w.file.Damage("the disk's files claim far more than a disk can hold")
 	}
 	return w.b.budget >= 0
+}
+
+// noteUnread tells a file that lies on tracks that were not read from one that is damaged.
+func (f *File) noteUnread() {
+	isUnread := func(s *disk.Sector) bool { return s.Cause == disk.NotCaptured }
+	isLost := func(s *disk.Sector) bool { return s.Status.Faulty() && !isUnread(s) }
+	if f.Damaged && !f.misplaced && slices.ContainsFunc(f.Sectors, isUnread) && !slices.ContainsFunc(f.Sectors, isLost) {
+		f.Unread, f.Problem = true, "part of it was not read"
+	}
 }
 
 func (f *File) addSectors(block Block) {

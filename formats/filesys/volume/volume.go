@@ -93,6 +93,8 @@ type File struct {
 	// Damaged says that the contents cannot be relied on, and Problem why.
 	Damaged bool
 	Problem string
+	// Unread says that the file is marked as damaged only because part of it was not read.
+	Unread bool
 	// Sectors are those that hold the file or say where it lies, in its order.
 	Sectors []*disk.Sector
 	Content Content
