@@ -98,6 +98,12 @@ func extOf(name string) string { return strings.ToLower(filepath.Ext(name)) }
 
 // detect returns the kind of a file and how sure that is, or nil.
 func detect(data []byte, ext string) (*kind, match) {
+	// A signature of flux or bits spares the slower search for a directory.
+	for _, k := range kinds() {
+		if k.level != SectorLevel && k.has(ext) && k.sniff != nil && k.sniff(data) == bySignature {
+			return k, bySignature
+		}
+	}
 	var best *kind
 	sureness := noMatch
 	for _, k := range kinds() {

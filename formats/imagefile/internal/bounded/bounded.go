@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"sync"
 
 	"halftrack/formats/disk"
 )
@@ -32,7 +33,30 @@ func ReadFile(path string) ([]byte, error) {
 	if info.Size() > MaxBytes {
 		return nil, ErrTooLarge
 	}
+	if data := readInHalves(file, info); data != nil {
+		return data, nil
+	}
 	return ReadAll(file, info.Size(), MaxBytes)
+}
+
+// readInHalves reads a large file on two cores, since clearing and filling the
+// memory is most of the work. It returns nil unless the file is just as long as stated.
+func readInHalves(file *os.File, info os.FileInfo) []byte {
+	const leastSize = 4 << 20
+	size := int(info.Size())
+	if size < leastSize || !info.Mode().IsRegular() {
+		return nil
+	}
+	data, half := newBuffer(size + 1)[:size+1], size/2
+	var first int
+	var reading sync.WaitGroup
+	reading.Go(func() { first, _ = file.ReadAt(data[:half], 0) }) // An error comes again in the plain read.
+	second, err := file.ReadAt(data[half:], int64(half))
+	reading.Wait()
+	if first+second != size || first != half || !errors.Is(err, io.EOF) {
+		return nil
+	}
+	return data[:size]
 }
 
 // ReadAll reads to the end, in one allocation if the expected size is right.

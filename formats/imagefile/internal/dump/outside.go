@@ -1,6 +1,7 @@
 package dump
 
 import (
+	"bytes"
 	"slices"
 
 	"halftrack/formats/disk"
@@ -36,6 +37,9 @@ func placeOf(f *disk.Format, s *disk.Sector) Place {
 // sector images, that are neither in its formats nor among its leftovers. A
 // sector that several positions picked up is listed once.
 func Strays(d *disk.Disk) []Stray {
+	if !mayHaveStrays(d) {
+		return nil
+	}
 	known := SectorSet{}
 	for _, view := range append([]*disk.Disk{d}, d.Others...) {
 		for _, s := range view.Sectors {
@@ -76,6 +80,27 @@ func Strays(d *disk.Disk) []Stray {
 		}
 	}
 	return strays
+}
+
+// mayHaveStrays is a quick test, which an ordinary disk fails.
+func mayHaveStrays(d *disk.Disk) bool {
+	foreign := func(s *disk.Sector) bool {
+		own := d.Sector(s.Cyl, s.Head, s.ID)
+		return own == nil || !bytes.Equal(own.Data, s.Data)
+	}
+	for _, t := range d.Tracks {
+		if slices.ContainsFunc(t.Sectors, foreign) {
+			return true
+		}
+	}
+	for _, source := range d.Sources {
+		for i := range source.Sectors {
+			if foreign(&source.Sectors[i]) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // hasByHeader reports whether a sector is in the set on the cylinder that its
