@@ -38,7 +38,7 @@
   <mime-type type="application/x-commodore-disk-image">
     <comment>Commodore disk image</comment>
     <generic-icon name="media-floppy"/>
-    <glob pattern="*.d64"/><glob pattern="*.d71"/><glob pattern="*.d81"/>
+    <glob pattern="*.d64"/><glob pattern="*.d67"/><glob pattern="*.d71"/><glob pattern="*.d81"/>
   </mime-type>
   <mime-type type="application/x-apple2-disk-image">
     <comment>Apple II disk image</comment>
