@@ -74,3 +74,15 @@ func TestRemovingLeavesOtherFilesAlone(t *testing.T) {
 		t.Error("the program is still there, or the library is not")
 	}
 }
+
+func TestCLINeedsNoGraphics(t *testing.T) {
+	out, err := exec.Command("go", "list", "-deps", "../app/halftrack-cli").Output()
+	if err != nil || !strings.Contains(string(out), "halftrack/catalog\n") {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	for name := range strings.Lines(string(out)) {
+		if strings.Contains(name, "fyne") || strings.Contains(name, "go-gl") {
+			t.Errorf("halftrack-cli links %s", name)
+		}
+	}
+}

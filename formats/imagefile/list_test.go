@@ -111,3 +111,23 @@ func TestDecodeFiles(t *testing.T) {
 		t.Errorf("got %v, %v", images, err)
 	}
 }
+
+func FuzzList(f *testing.F) {
+	inner := zipped(f, map[string][]byte{"a.scp": []byte("SCP"), "a.retry1.scp": []byte("SCP"), "t00.0.raw": stream()})
+	f.Add(zipped(f, map[string][]byte{"inner.zip": inner, "b.d64": []byte("b"), "notes.txt": nil}))
+	f.Add(tarred(f, "inner.zip", inner))
+	dir := f.TempDir()
+	f.Fuzz(func(t *testing.T, data []byte) {
+		entries := imagefile.List(t.Context(), []string{written(t, dir, "fuzz.zip", data)}, nil)
+		if len(entries) == 0 {
+			t.Fatal("the file is not listed")
+		}
+		var reader imagefile.Reader
+		defer reader.Close()
+		for _, e := range entries {
+			if files, err := reader.Read(e); err == nil && len(files) != len(e.Files) {
+				t.Fatalf("%s gives %d of %d files", e.Name(), len(files), len(e.Files))
+			}
+		}
+	})
+}

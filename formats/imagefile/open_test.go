@@ -141,6 +141,8 @@ func TestRetriesAreMergedOnce(t *testing.T) {
 func FuzzDecode(f *testing.F) {
 	f.Add("a.zip", zipped(f, map[string][]byte{"t00.0.raw": stream(), "b.scp": []byte("SCP")}))
 	f.Add("a.gz", gzipped(f, stream()))
+	f.Add("a.tar", tarred(f, "t00.0.raw", stream()))
+	f.Add("a.td0", []byte("TD\x00\x00\x15\x00\x01\x00\x00\x02\x00\x00"))
 	f.Fuzz(func(t *testing.T, name string, data []byte) {
 		_, err := imagefile.Decode(name, data)
 		if err != nil && !errors.Is(err, imagefile.ErrUnknown) && !errors.Is(err, disk.ErrMalformed) && !errors.Is(err, disk.ErrUnsupported) {
