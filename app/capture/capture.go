@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -44,6 +45,9 @@ type Capture struct {
 	// before running a job that reads tracks again.
 	Earlier *disk.Disk
 
+	// front is the side that was imaged before the disk was turned over, if it is at hand.
+	front *disk.Disk
+
 	// mu guards the journal and the details.
 	mu sync.Mutex
 	// journal is nil for a look at a disk that keeps nothing.
@@ -57,22 +61,6 @@ type Capture struct {
 	decoder  engine.Decoder
 }
 
-// A place is a physical cylinder and head.
-type place struct {
-	Cyl  int `json:"cyl"`
-	Head int `json:"head"`
-}
-
-// A read is one read of a track. In the journal its cells follow a line of JSON.
-type read struct {
-	place
-	Dense   bool    `json:"dense"`
-	TickNS  float64 `json:"tick_ns"`
-	Index   []int64 `json:"index"`
-	Indexed bool    `json:"indexed"`
-	flux    *disk.Flux
-}
-
 // The kinds of record in a journal.
 const (
 	jobRecord      = 'J'
@@ -84,6 +72,8 @@ const (
 	detailsRecord  = 'D'
 	// forgetRecord voids the reads before it, which proved to be of another disk.
 	forgetRecord = 'X'
+	// voidRecord voids the last so many reads, made while the head had lost its place.
+	voidRecord = 'V'
 )
 
 // New starts a capture in a new journal. If there is one at that path, the
@@ -132,7 +122,12 @@ func (c *Capture) apply(r record) error {
 	case boardRecord:
 		return json.Unmarshal(r.payload, &c.board)
 	case planRecord:
-		return json.Unmarshal(r.payload, &c.plan)
+		// The session holds on to the plan, so a new one takes its place in memory.
+		if c.plan == nil {
+			c.plan = &plan{}
+		}
+		*c.plan = plan{}
+		return json.Unmarshal(r.payload, c.plan)
 	case detailsRecord:
 		c.details = catalog.Details{}
 		return json.Unmarshal(r.payload, &c.details)
@@ -141,7 +136,11 @@ func (c *Capture) apply(r record) error {
 	case finishedRecord:
 		c.finished = true
 	case forgetRecord:
-		c.reads = nil
+		c.reads, c.plan = nil, nil
+	case voidRecord:
+		count, err := strconv.Atoi(string(r.payload))
+		c.reads = slices.Clip(c.reads[:len(c.reads)-min(max(count, 0), len(c.reads))])
+		return err
 	case readRecord:
 		var rd read
 		header, cells, _ := bytes.Cut(r.payload, []byte("\n"))
@@ -218,15 +217,6 @@ func (c *Capture) Path() string { return c.journal.path }
 // Finished reports whether all the reading is done, and only saving is left.
 func (c *Capture) Finished() bool { return c.finished }
 
-// Progress returns how many tracks have been read, and how many there are, or
-// 0 if that is not known yet.
-func (c *Capture) Progress() (done, total int) {
-	if c.plan == nil {
-		return len(c.reads), 0
-	}
-	return len(c.plan.Places) - len(c.unread()), len(c.plan.Places)
-}
-
 // Close leaves the capture to be resumed. One that holds no track is removed.
 func (c *Capture) Close() error { return c.release(len(c.reads) == 0) }
 
@@ -241,46 +231,4 @@ func (c *Capture) release(remove bool) error {
 		return nil
 	}
 	return j.close(remove)
-}
-
-// kept returns the reads that belong to the disk: all but the survey's tries at
-// a blank side or the wrong density.
-func (c *Capture) kept() []read {
-	return slices.DeleteFunc(slices.Clone(c.reads), func(r read) bool {
-		return c.plan != nil && (r.Dense != c.plan.Dense || r.Head >= c.plan.Sides)
-	})
-}
-
-func (c *Capture) timesRead() map[place]int {
-	times := map[place]int{}
-	for _, r := range c.kept() {
-		times[r.place]++
-	}
-	return times
-}
-
-func (c *Capture) unread() []place {
-	times := c.timesRead()
-	return slices.DeleteFunc(slices.Clone(c.plan.Places), func(p place) bool { return times[p] > 0 })
-}
-
-// image holds some reads, in steps that are the drive's cylinders.
-func (c *Capture) image(reads []read) *disk.Image {
-	im := &disk.Image{Name: "the disk in the drive", Container: c.board.Board}
-	if c.plan != nil {
-		im.StepsPerTrack = c.plan.Steps
-	}
-	for _, r := range reads {
-		im.Tracks = append(im.Tracks, disk.RawTrack{Step: r.Cyl, Head: r.Head, Flux: r.flux})
-	}
-	return im
-}
-
-// images returns all that is known of the disk, with this capture last.
-func (c *Capture) images() []*disk.Image {
-	var images []*disk.Image
-	if c.Earlier != nil {
-		images = slices.Clone(c.Earlier.Sources)
-	}
-	return append(images, c.Image())
 }

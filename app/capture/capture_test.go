@@ -83,7 +83,7 @@ func TestImagingNeverWrites(t *testing.T) {
 		t.Run(string(kind), func(t *testing.T) {
 			b := newBench(t, hwtest.Disk(t, "cbm-1541", 1), virtual.Options{}, 5)
 			b.kind = kind
-			if paths, got := b.finish(b.open(), 5); len(paths) != 1 || len(got.Tracks) != 5 {
+			if paths, got := b.finish(b.open(), 5); len(paths) != 2 || len(got.Tracks) != 2*9 {
 				t.Errorf("%q with %d tracks: %s", paths, len(got.Tracks), got.Verdict())
 			}
 			// The counter that run checks does see a write.
@@ -96,6 +96,7 @@ func TestImagingNeverWrites(t *testing.T) {
 	}
 }
 
+// The drive's type is not given, so only double steps prove more than 40 cylinders this early.
 func TestSurveyFindsThePlan(t *testing.T) {
 	for name, test := range map[string]struct {
 		format             string
@@ -103,25 +104,25 @@ func TestSurveyFindsThePlan(t *testing.T) {
 		steps, sides, last int
 		dense              bool
 	}{
-		"1541 in a 1.2M drive":        {"cbm-1541", virtual.Options{RPM: 360}, 2, 1, 78, false},
+		"1541 in a 1.2M drive":        {"cbm-1541", virtual.Options{RPM: 360}, 2, 2, 79, false},
 		"1571":                        {"cbm-1571", virtual.Options{TPI: 48}, 1, 2, 39, false},
 		"Apple in a one-headed drive": {"apple2-16", virtual.Options{TPI: 48, OneHead: true}, 1, 1, 39, false},
 		"360K in its own drive":       {"pc-360", virtual.Options{TPI: 48}, 1, 2, 39, false},
-		"720K":                        {"pc-720", virtual.Options{}, 1, 2, 79, false},
-		"1.2M":                        {"pc-1200", virtual.Options{RPM: 360}, 1, 2, 79, true},
-		"Amiga":                       {"amiga-dd", virtual.Options{}, 1, 2, 79, false},
-		"Macintosh 400K":              {"mac-400", virtual.Options{}, 1, 1, 79, false},
-		"Atari":                       {"atari-90", virtual.Options{}, 2, 1, 78, false},
+		"720K":                        {"pc-720", virtual.Options{}, 1, 2, 39, false},
+		"1.2M":                        {"pc-1200", virtual.Options{TwoSpeeds: true}, 1, 2, 39, true},
+		"Amiga":                       {"amiga-dd", virtual.Options{}, 1, 2, 39, false},
+		"Macintosh 400K":              {"mac-400", virtual.Options{}, 1, 2, 39, false},
+		"Atari":                       {"atari-90", virtual.Options{Echo: true}, 2, 2, 79, false},
 	} {
 		t.Run(name, func(t *testing.T) {
 			// Only the tracks that the survey visits are recorded, which is quicker.
 			d := hwtest.Disk(t, test.format, 1)
-			d.Tracks = slices.DeleteFunc(d.Tracks, func(t *disk.Track) bool { return !slices.Contains([]int{0, 2, 4, 8, 16, 40}, t.Cyl()) })
+			d.Tracks = slices.DeleteFunc(d.Tracks, func(t *disk.Track) bool { return t.Cyl() >= surveyCyls })
 			b := newBench(t, d, test.drive, 0)
 			c := b.open()
 			b.pause(c, 0)
 			p := c.plan
-			if last := p.Places[len(p.Places)-1].Cyl; p.Steps != test.steps || p.Sides != test.sides || last != test.last || p.Dense != test.dense {
+			if last := p.lastCyl(); p.Steps != test.steps || p.Sides != test.sides || last != test.last || p.Dense != test.dense {
 				t.Errorf("steps %d, sides %d, last cylinder %d, dense %t", p.Steps, p.Sides, last, p.Dense)
 			}
 		})
@@ -151,7 +152,7 @@ func TestUnreachableAndBlankDisks(t *testing.T) {
 	b.drive.Insert(virtual.NewMedium(&disk.Disk{}))
 	b.out += "2.scp"
 	c := b.open()
-	if b.pause(c, 0); len(c.plan.Places) != 80 || !strings.Contains(c.Log(), "set the drive type") {
+	if must(t, b.run(t.Context(), c, nil)); len(c.plan.Places) != 80 || !strings.Contains(strings.Join(c.Shortfalls(), ""), "what kind of drive") {
 		t.Errorf("%d places for a blank disk; log:\n%s", len(c.plan.Places), c.Log())
 	}
 }
@@ -172,7 +173,7 @@ func TestOnlyWeakTracksAreReadAgain(t *testing.T) {
 			t.Errorf("%v was read %d times", p, n)
 		}
 	}
-	if len(paths) != 2 {
+	if len(paths) != 3 {
 		t.Fatalf("saved %q", paths)
 	}
 	first, err := imagefile.Open(paths[0])
@@ -203,8 +204,10 @@ func TestATrackThatLiesOnAHalfTrackIsFound(t *testing.T) {
 	shifted, err := engine.Decode(t.Context(), engine.Options{}, im)
 	must(t, err)
 	b := newBench(t, shifted, virtual.Options{}, 9)
-	if _, got := b.finish(b.open(), 7); got.Track(disk.Pos{Quarter: 10}) != nil {
-		t.Error("a half-track between two good tracks was read")
+	c := b.open()
+	b.finish(c, 7)
+	if times := c.timesRead(); times[place{Cyl: 13}] == 0 || times[place{Cyl: 5}] > 0 || b.drive.Revolutions(5, 0) < 0.99 {
+		t.Errorf("the full reads were %v", times)
 	}
 }
 
@@ -226,7 +229,7 @@ func TestFlippyBackIsCaptured(t *testing.T) {
 func TestResumeChecksTheDisk(t *testing.T) {
 	b := newBench(t, hwtest.Disk(t, "apple2-16", 1), virtual.Options{}, 10)
 	c := b.open()
-	b.drive.Inject(virtual.Unplug, 8)
+	b.drive.Inject(virtual.Unplug, 18)
 	if err := b.run(t.Context(), c, nil); !errors.Is(err, hw.ErrUnplugged) {
 		t.Fatal(err)
 	}
@@ -244,7 +247,7 @@ func TestResumeChecksTheDisk(t *testing.T) {
 		}
 	}
 	b.drive.Insert(virtual.NewMedium(b.want))
-	if paths, _ := b.finish(c, 10); len(paths) != 1 {
+	if paths, _ := b.finish(c, 10); len(paths) != 2 {
 		t.Errorf("tracks were read twice: %q", paths)
 	}
 }

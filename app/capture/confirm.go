@@ -1,17 +1,23 @@
 package capture
 
 import (
-	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding/codecs"
 	"halftrack/hw"
 )
 
 // ErrOtherDisk is the error for a disk that is not the one whose capture was to go on.
 const ErrOtherDisk hw.Problem = "this is not the disk that was read before: put that disk in the same drive, the same way up, and try again"
+
+var errNothingToCompare = errors.New("no sector to compare")
+
+// A locator returns where in the drive a known track lies, if it can be read there.
+type locator func(*disk.Track) (place, bool)
 
 // confirmResumed checks the disk against the tracks already in the journal.
 func (s *session) confirmResumed(ctx context.Context) error {
@@ -23,59 +29,64 @@ func (s *session) confirmResumed(ctx context.Context) error {
 		return err
 	}
 	s.tell(Decoded{known})
-	dense := s.reads[len(s.reads)-1].Dense
-	if s.plan != nil {
-		dense = s.plan.Dense
-	}
-	return s.confirm(ctx, known, dense, func(t *disk.Track) (place, bool) {
-		own := s.ownReads(t)
-		if len(own) == 0 {
-			return place{}, false
-		}
-		return place{t.Reads[own[0]].Step, t.Reads[own[0]].Head}, true
+	return s.confirm(ctx, known, func(t *disk.Track) (place, bool) {
+		at, own := s.placeOf(t)
+		return at, own && at.Cyl >= 0 && at.Cyl <= s.Job.Settings.Config().LastCyl
 	})
 }
 
-// confirm reads the most telling tracks of a known disk again and compares
-// them. These reads are not kept, since they may be of some other disk.
-func (s *session) confirm(ctx context.Context, known *disk.Disk, dense bool, locate func(*disk.Track) (place, bool)) error {
-	worth := map[*disk.Track]int{}
-	var tracks []*disk.Track
-	for _, t := range known.Tracks {
-		if _, ok := locate(t); ok && t.Whole() {
-			if worth[t] = telling(known.Format, t); worth[t] > 0 {
-				tracks = append(tracks, t)
-			}
-		}
-	}
-	if len(tracks) == 0 {
+// confirm returns [ErrOtherDisk] unless the disk in the drive is a known one.
+func (s *session) confirm(ctx context.Context, known *disk.Disk, locate locator) error {
+	c, err := s.compare(ctx, known, locate)
+	switch {
+	case errors.Is(err, errNothingToCompare):
 		s.notice("No sector was read from this disk before, so Halftrack cannot check that it is the same one.")
 		return nil
-	}
-	slices.SortStableFunc(tracks, func(a, b *disk.Track) int { return cmp.Compare(worth[b], worth[a]) })
-	tracks = tracks[:min(len(tracks), 3)]
-	same := 0
-	for i, t := range tracks {
-		s.tell(Reading{Stage: Confirming, At: &t.Pos, Done: i, Total: len(tracks)})
-		p, _ := locate(t)
-		r, err := s.fetch(ctx, p, dense)
-		if err != nil {
-			return err
-		}
-		now, err := inspect(ctx, r, s.Job.Settings.Format)
-		if err != nil {
-			return err
-		}
-		agree, differ := Compare(t.Sectors, now.sectors)
-		if same += agree; differ > 0 {
-			return ErrOtherDisk
-		}
-	}
-	if same == 0 {
-		return ErrOtherDisk
+	case err != nil:
+		return err
+	case c.Identity() != disk.SameDisk:
+		// A head that is in the wrong place makes the right disk look like another.
+		return cmp.Or(s.checkPlace(ctx), error(ErrOtherDisk))
 	}
 	s.note("Confirmed that this is the same disk")
 	return nil
+}
+
+// compare reads the most telling tracks of a known disk again. These reads are
+// not kept, since they may be of some other disk.
+func (s *session) compare(ctx context.Context, known *disk.Disk, locate locator) (c disk.Comparison, err error) {
+	worth := map[*disk.Track]int{}
+	var tracks []*disk.Track
+	for _, t := range known.Tracks {
+		worth[t] = telling(known.Format, t)
+		if _, ok := locate(t); ok && t.Whole() && worth[t] > 0 {
+			tracks = append(tracks, t)
+		}
+	}
+	if len(tracks) == 0 {
+		return c, errNothingToCompare
+	}
+	slices.SortStableFunc(tracks, func(a, b *disk.Track) int { return cmp.Compare(worth[b], worth[a]) })
+	tracks = tracks[:min(len(tracks), 3)]
+	// Before there is a plan, a read with the line high was made only if the disk needed it.
+	dense := s.dense() || s.plan == nil && slices.ContainsFunc(s.reads, func(r read) bool { return r.Dense && s.sampleOf(r).clean() })
+	for i, t := range tracks {
+		s.tell(Reading{Stage: Confirming, At: &t.Pos, Done: i, Total: len(tracks)})
+		at, _ := locate(t)
+		r, err := s.fetch(ctx, at, dense, fully)
+		if err != nil {
+			return c, err
+		}
+		now := sample{place: at}
+		if err := now.decode(ctx, r.flux, s.Job.Settings.Format, t.Cyl()); err != nil {
+			return c, err
+		}
+		c.AddTrack(t.Sectors, now.sectors)
+		if c.Identity() == disk.OtherDisk {
+			break
+		}
+	}
+	return c, nil
 }
 
 // telling rates how well a track can tell its disk from others. The directory
@@ -92,7 +103,7 @@ func telling(f *disk.Format, t *disk.Track) (worth int) {
 			}
 		}
 	}
-	if worth > 0 && f != nil && t.Cyl() == directoryTrack(f.Encoding) {
+	if worth > 0 && f != nil && t.Cyl() == codecs.Traits(f.Encoding).DirectoryCyl {
 		worth += 1 << 20
 	}
 	return worth
@@ -102,36 +113,14 @@ func telling(f *disk.Format, t *disk.Track) (worth int) {
 // them too, shows to be the same or different.
 func Compare(before, now []*disk.Sector) (agree, differ int) {
 	for _, old := range before {
-		// Any match will do, since a protected track may repeat a sector number.
-		var rivals, matches int
-		for _, s := range now {
-			if s.ID != old.ID || s.Encoding != old.Encoding || !s.Status.Trusted() || !old.Status.Trusted() {
-				continue
-			}
-			rivals++
-			if sameData(old.Data, s.Data) && (old.Address == nil || s.Address == nil || *old.Address == *s.Address) {
-				matches++
-			}
-		}
-		if matches > 0 {
+		var c disk.Comparison
+		c.AddTrack([]*disk.Sector{old}, now)
+		switch trusted := c.Same+c.Filler+c.Different > 0; {
+		case c.Identity() == disk.SameDisk:
 			agree++
-		} else if rivals > 0 {
+		case trusted:
 			differ++
 		}
 	}
 	return agree, differ
-}
-
-// sameData allows for inversion: one track alone may not show that a disk is
-// an Atari's, whose drive complements each byte.
-func sameData(a, b []byte) bool {
-	return bytes.Equal(a, b) || slices.EqualFunc(a, b, func(x, y byte) bool { return x == ^y })
-}
-
-// Image returns what has been read so far. It stays as it is if the capture goes on.
-func (c *Capture) Image() *disk.Image { return c.image(c.kept()) }
-
-// Disk decodes what has been read so far, with any earlier captures.
-func (c *Capture) Disk(ctx context.Context) (*disk.Disk, error) {
-	return c.decoder.Decode(ctx, c.images()...)
 }

@@ -1,10 +1,17 @@
 package capture
 
 import (
+	"bytes"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"halftrack/formats/master"
+	"halftrack/hw"
+	"halftrack/hw/hwtest"
+	"halftrack/hw/virtual"
 )
 
 func openCopy(t *testing.T, data []byte) (*Capture, error) {
@@ -33,6 +40,46 @@ func TestVersion1OpensWhole(t *testing.T) {
 	}
 	if flux := c.reads[1].flux; flux.Ticks() != 480 || flux.TickNS != 25 || len(flux.Index) != 2 || !flux.Indexed || c.reads[1].Cyl != 2 {
 		t.Errorf("%+v", flux)
+	}
+}
+
+func TestVersion2OpensWhole(t *testing.T) {
+	data, err := os.ReadFile("testdata/version2.journal")
+	must(t, err)
+	c, err := openCopy(t, data)
+	must(t, err)
+	want := Job{
+		Settings: Settings{Unit: 2, Bus: hw.ShugartBus, Drive: Drive80, LastCyl: 81, StepMS: 40, Preset: Quick, Revolutions: 2, Retries: 1},
+		Device:   "COM3", Started: c.Job.Started, FlipSideOf: 7,
+	}
+	if done, total := c.Progress(); c.Job != want || done != 2 || total != 3 || len(c.reads) != 2 || !c.reads[1].Brief {
+		t.Errorf("%+v, %d of %d, %+v", c.Job, done, total, c.reads)
+	}
+	if d := c.Details(); d.Title != "Grüße" || d.Label != "Side B" || d.Notes != "Two\nlines" || !c.plan.Surveyed || len(c.Shortfalls()) != 1 {
+		t.Errorf("%+v, %+v", d, c.plan)
+	}
+}
+
+// The journal is as the first release wrote it: its plan has only the whole tracks of one side.
+func TestVersion1ResumesAndLooksAtWhatItsPlanLeftOut(t *testing.T) {
+	b := newBench(t, hwtest.Disk(t, "cbm-1541", 1), virtual.Options{}, 0)
+	data := append([]byte(signature), 1)
+	data = record{jobRecord, []byte(`{"settings":{"unit":0,"tracks":5,"revolutions":2,"retries":2},"device":"COM3","started":"2026-12-01T10:00:00Z"}`)}.appendTo(data)
+	data = record{planRecord, []byte(`{"steps":2,"sides":1,"dense":false,"places":[{"cyl":0,"head":0},{"cyl":2,"head":0},{"cyl":4,"head":0},{"cyl":6,"head":0},{"cyl":8,"head":0}]}`)}.appendTo(data)
+	for _, raw := range master.Flux(b.want, 2).Tracks[:2] {
+		header := fmt.Sprintf(`{"cyl":%d,"head":0,"dense":false,"tick_ns":25,"index":[0,%d,%d],"indexed":true}`+"\n", raw.Step/2, raw.Flux.Index[1], raw.Flux.Index[2])
+		data = record{readRecord, append([]byte(header), raw.Flux.Cells...)}.appendTo(data)
+	}
+	must(t, os.WriteFile(b.out+journalExt, data, 0o600))
+	c := b.open()
+	b.pause(c, 12)
+	if now, _ := os.ReadFile(b.out + journalExt); now[len(signature)] != journalVersion || !bytes.HasPrefix(now[len(signature)+1:], data[len(signature)+1:]) {
+		t.Error("the journal was not carried on as version 2")
+	}
+	must(t, c.Close())
+	c = b.open()
+	if b.finish(c, 5); c.timesRead()[place{Cyl: 2}] != 1 || b.drive.Revolutions(7, 1) == 0 {
+		t.Errorf("the full reads were %v", c.timesRead())
 	}
 }
 

@@ -24,6 +24,8 @@ const (
 	// longEnv asks for the long forms of the tests that kill and that repeat.
 	longEnv      = "HALFTRACK_LONG_TESTS"
 	victimTracks = 8
+	// victimPlaces counts those tracks and the half-steps between them, on one side.
+	victimPlaces = 2*victimTracks - 1
 )
 
 // A destination is an SCP file, or a library if that is set.
@@ -81,6 +83,7 @@ func TestVictim(t *testing.T) {
 		t.Skip("only run by TestKilledCapturesLoseNothing")
 	}
 	b := newBench(t, hwtest.Disk(t, "cbm-1541", 1), virtual.Options{Seed: rand.Uint64()}, victimTracks)
+	b.settings.Sides = 1
 	fmt.Println(0)
 	to := openDestination(t, os.Getenv(victimEnv))
 	c := to.unfinished()
@@ -102,7 +105,7 @@ func TestVictim(t *testing.T) {
 			fmt.Println(0)
 		}
 	}))
-	fmt.Println(victimTracks)
+	fmt.Println(victimPlaces)
 	if to.library == nil {
 		_, _, err = c.Save(t.Context(), to.path)
 	} else {
@@ -124,7 +127,7 @@ func kill(t *testing.T, path string, lines int, delay time.Duration) (reported i
 		if _, err := fmt.Sscan(scanner.Text(), &done); err != nil && scanner.Text() != "PASS" {
 			t.Log(scanner.Text())
 		}
-		if reported = max(reported, done); lines == 0 || lines > 0 && done == victimTracks {
+		if reported = max(reported, done); lines == 0 || lines > 0 && done == victimPlaces {
 			time.Sleep(delay)
 			killed, lines = victim.Process.Kill() == nil, 0
 		}
@@ -154,7 +157,7 @@ func TestKilledCapturesLoseNothing(t *testing.T) {
 
 func killUntilSaved(t *testing.T, path string, kills *int, random *rand.Rand) *disk.Disk {
 	for {
-		lines := random.IntN(12)
+		lines := random.IntN(victimPlaces + 4)
 		if *kills <= 0 {
 			lines = -1
 		}

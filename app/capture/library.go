@@ -34,8 +34,13 @@ func Unfinished(library *catalog.Library) (paths []string) {
 }
 
 // Recall sets [Capture.Earlier] from the library, if the job needs it and it
-// is not set, as after a restart.
+// is not set, as after a restart. For a disk that has been turned over, it
+// fetches the other side.
 func (c *Capture) Recall(ctx context.Context, library *catalog.Library) (err error) {
+	if c.Job.FlipSideOf != 0 && c.front == nil {
+		// Without it only the check that the disk was turned over is lost.
+		c.front, _ = library.Load(ctx, c.Job.FlipSideOf)
+	}
 	if c.Job.Again && c.Earlier == nil {
 		if c.Earlier, err = library.Load(ctx, c.Job.Record); err != nil {
 			return fmt.Errorf("the earlier capture of this disk cannot be opened: %w", err)
@@ -45,17 +50,62 @@ func (c *Capture) Recall(ctx context.Context, library *catalog.Library) (err err
 }
 
 // File puts the capture in a library, finished or not, and then deletes the
-// journal. After a crash in between, filing it again adds nothing.
+// journal. After a crash in between, filing it again adds nothing. The details
+// given are laid over those of [Capture.SetDetails]. The two sides of a flippy
+// disk become two records, which are linked.
 func (c *Capture) File(ctx context.Context, library *catalog.Library, details catalog.Details) (catalog.Filed, error) {
+	typed := c.Details()
+	typed.Overlay(details)
+	typed.Identifier, typed.Box = cmp.Or(typed.Identifier, c.Job.Identifier), cmp.Or(typed.Box, c.Job.Box)
+	var front *catalog.Record
+	if c.Job.FlipSideOf != 0 {
+		// A record that has been deleted meanwhile must not cost this side.
+		front, _ = library.Get(ctx, c.Job.FlipSideOf)
+	}
+	if front != nil {
+		shared := sideB(front.Details)
+		shared.Overlay(typed)
+		typed = shared
+	}
+	filed, err := c.add(ctx, library, typed, c.Log())
+	if err != nil {
+		return filed, err
+	}
+	other := front
+	if c.Back() == BackCaptured {
+		back := c.turned()
+		back.Job.Record = 0
+		backFiled, err := back.add(ctx, library, sideB(filed.Record.Details), c.Log()+"This is the back of the disk, read by head 1 and reversed\n")
+		if err != nil {
+			return filed, err
+		}
+		other = backFiled.Record
+	}
+	if other != nil && other.ID != filed.Record.ID {
+		if err := library.LinkSides(ctx, filed.Record.ID, other.ID); err != nil {
+			return filed, err
+		}
+		filed.Record.FlipSide = other.ID
+	}
+	// A journal that stays is offered again, and is then found to be filed already.
+	_ = c.Discard()
+	return filed, nil
+}
+
+// sideB returns the details that the back of a disk takes from its front.
+func sideB(front catalog.Details) catalog.Details {
+	back := catalog.Details{Publisher: front.Publisher, Year: front.Year, Box: front.Box, Set: front.Set}
+	if front.Title != "" {
+		back.Title = front.Title + ", side B"
+	}
+	return back
+}
+
+func (c *Capture) add(ctx context.Context, library *catalog.Library, details catalog.Details, log string) (catalog.Filed, error) {
 	files, err := c.encode(ctx)
 	if err != nil {
 		return catalog.Filed{}, err
 	}
-	typed := c.Details()
-	typed.Overlay(details)
-	details = typed
-	details.Identifier, details.Box = cmp.Or(details.Identifier, c.Job.Identifier), cmp.Or(details.Box, c.Job.Box)
-	log := c.Log()
 	if !c.finished {
 		log += "Saved before it was finished\n"
 	}
@@ -69,10 +119,5 @@ func (c *Capture) File(ctx context.Context, library *catalog.Library, details ca
 		added.Disk = 0
 		filed, err = library.AddCapture(ctx, added)
 	}
-	if err != nil {
-		return filed, err
-	}
-	// A journal that stays is offered again, and is then found to be filed already.
-	_ = c.Discard()
-	return filed, nil
+	return filed, err
 }

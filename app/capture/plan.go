@@ -11,77 +11,158 @@ import (
 	"halftrack/hw"
 )
 
-// A plan is what the survey decided. A resumed capture keeps to it.
+// A plan is what a capture has found out, and where it means to read. It grows
+// as the disk proves to go on, and a resumed capture keeps to it.
 type plan struct {
-	// Steps is the drive's cylinders per track, or 0 if that is not known.
-	Steps  int     `json:"steps"`
+	// Steps is the drive's cylinders per track, or 0 if that is not known. Proven
+	// says that the headers showed it, and Offset is then the cylinder of track 0.
+	Steps  int  `json:"steps"`
+	Proven bool `json:"proven,omitempty"`
+	Offset int  `json:"offset,omitempty"`
+	Dense  bool `json:"dense"`
+	// Sides is the number of heads to read with.
 	Sides  int     `json:"sides"`
-	Dense  bool    `json:"dense"`
 	Places []place `json:"places"`
+
+	// Surveyed is false in a journal of version 1, whose plan left positions out.
+	Surveyed bool `json:"surveyed,omitempty"`
+	// Drive is the type that the disk proves the drive to be, if any.
+	Drive DriveType `json:"drive,omitempty"`
+	// Stop is the cylinder past which the head proved unable to go, or 0.
+	Stop int `json:"stop,omitempty"`
+	// Mirror says that the drive reads side 0 whichever side is selected.
+	Mirror bool `json:"mirror,omitempty"`
+	// BackShift is how many cylinders outside track 0 head 1 goes, for the back of
+	// a flippy disk. Images have no negative steps, so theirs are that much higher.
+	BackShift int `json:"back_shift,omitempty"`
+
+	// Protected is "yes" or "no" for the write-protect sensor, or "" if it was not asked.
+	Protected string `json:"write_protected,omitempty"`
+
+	// Back and Shortfalls are set when the reading is done.
+	Back       Back     `json:"back,omitempty"`
+	Shortfalls []string `json:"shortfalls,omitempty"`
 }
+
+func (p *plan) steps() int { return max(p.Steps, 1) }
+
+// track returns the disk's track at or just outside a cylinder.
+func (p *plan) track(cyl int) int { return (cyl - p.Offset) / p.steps() }
+
+// cyl returns the cylinder of one of the disk's tracks.
+func (p *plan) cyl(track int) int { return track*p.steps() + p.Offset }
+
+// whole reports whether a cylinder is on one of the disk's tracks and not between two.
+func (p *plan) whole(cyl int) bool { return (cyl-p.Offset)%p.steps() == 0 }
 
 func (p *plan) pos(at place) *disk.Pos {
-	return &disk.Pos{Quarter: 4 * at.Cyl / max(p.Steps, 1), Head: at.Head}
+	return &disk.Pos{Quarter: max(4*(at.Cyl-p.Offset)/p.steps(), 0), Head: at.Head}
 }
 
-func (p *plan) place(at disk.Pos) place {
-	return place{at.Quarter * max(p.Steps, 1) / 4, at.Head}
+func (p *plan) place(at disk.Pos) place { return place{at.Quarter*p.steps()/4 + p.Offset, at.Head} }
+
+// lastCyl is the innermost cylinder planned.
+func (p *plan) lastCyl() (last int) {
+	for _, at := range p.Places {
+		last = max(last, at.Cyl)
+	}
+	return last
 }
 
-func (s *session) makePlan(ctx context.Context) error {
-	v, err := s.survey(ctx)
-	if err != nil {
+func (s *session) savePlan() error { return commitJSON(s.Capture, planRecord, *s.plan, nil) }
+
+func (s *session) makePlan(ctx context.Context) (err error) {
+	before := s.plan
+	defer func() {
+		// A survey that was cut short has left half a plan, which is in no journal.
+		if err != nil && s.plan != nil {
+			s.plan = before
+		}
+	}()
+	if err := s.survey(ctx, depth(!s.Job.Again)); err != nil {
 		return err
 	}
-	p := plan{Steps: v.steps, Dense: v.first.dense}
+	if err := s.checkData(); err != nil {
+		return err
+	}
 	if s.Job.Again {
-		err = s.planAgain(ctx, &p)
+		err = s.planAgain(ctx)
 	} else {
-		err = s.planWhole(ctx, &p, v)
+		err = s.planWhole(ctx)
 	}
 	if err != nil {
 		return err
 	}
-	s.note(fmt.Sprintf("Found encoding %s; sides: %d; steps per track: %d; tracks to read: %d",
-		cmp.Or(v.encoding(), "unknown"), p.Sides, max(p.Steps, 1), len(p.Places)))
-	return commitJSON(s.Capture, planRecord, p, nil)
+	p, encoding := s.plan, disk.Encoding("unknown")
+	if first := s.first(); first.found() {
+		encoding = first.sectors[0].Encoding
+	}
+	s.note(fmt.Sprintf("Found encoding %s; heads: %d; steps per track: %d; positions to read: %d", encoding, p.Sides, p.steps(), len(p.Places)))
+	p.Surveyed = true
+	return s.savePlan()
 }
 
-func (s *session) planWhole(ctx context.Context, p *plan, v survey) (err error) {
-	if p.Sides, err = s.sides(ctx, v); err != nil {
+func (s *session) planWhole(ctx context.Context) error {
+	if err := s.confirmTurned(ctx); err != nil {
 		return err
 	}
-	tracks, err := s.tracks(ctx, v)
+	p, settings := s.plan, s.Job.Settings
+	flippy := s.findBack() == BackRecorded
+	p.Sides = settings.heads()
+	upperHeard := slices.ContainsFunc(s.reads, func(r read) bool { return r.Head == 1 && s.sampleOf(r).signal })
+	if settings.Sides == 0 && (p.Mirror || settings.Preset == Quick && (flippy || !upperHeard) && !s.claimsTwoSides()) {
+		p.Sides = 1
+	}
+	status, err := s.drive.Status(ctx)
 	if err != nil {
 		return err
 	}
-	steps := max(p.Steps, 1)
-	stride := steps
-	if s.Job.Settings.HalfTracks {
-		if stride = 1; p.Steps == 1 {
-			s.notice("This drive cannot step between this disk's tracks, so there are no half-tracks to read.")
+	p.Protected = map[bool]string{true: "yes", false: "no"}[status.Protected]
+	if flippy && status.FlippyModified && s.Job.FlipSideOf == 0 {
+		p.Sides, p.BackShift = 2, -hw.FlippyCyl
+		if p.Steps == 1 {
+			p.BackShift /= 2
 		}
 	}
-	for cyl := 0; cyl < tracks*steps; cyl += stride {
-		for head := range p.Sides {
-			p.Places = append(p.Places, place{cyl, head})
-		}
+	if settings.HalfTracks && p.Steps == 1 {
+		s.notice("This drive cannot step between this disk's tracks, so there are no half-tracks to read.")
 	}
+	s.planUpTo(s.firstExtent())
 	// The directory comes first: the disk may not last, and it tells this disk from others.
-	if i := slices.Index(p.Places, place{Cyl: directoryTrack(v.encoding()) * steps}); i > 0 {
-		first := p.Places[i]
-		p.Places = slices.Insert(slices.Delete(p.Places, i, i+1), 0, first)
+	directory := place{Cyl: p.cyl(s.first().traits().DirectoryCyl)}
+	if i := slices.Index(p.Places, directory); i > 0 && p.Steps > 0 {
+		p.Places = slices.Insert(slices.Delete(p.Places, i, i+1), 0, directory)
 	}
 	return nil
 }
 
-// planAgain chooses the tracks that the earlier captures left faulty.
-func (s *session) planAgain(ctx context.Context, p *plan) error {
-	reachable := func(t *disk.Track) (place, bool) {
-		at := p.place(t.Pos)
-		return at, s.Job.Settings.Config().CheckSeek(at.Cyl, at.Head) == nil
+// planUpTo adds the positions up to a cylinder, and reports whether any was new.
+func (s *session) planUpTo(last int) (added bool) {
+	p, settings := s.plan, s.Job.Settings
+	for cyl := -p.BackShift; cyl <= last; cyl++ {
+		if settings.Preset == Quick && !settings.HalfTracks && !p.whole(cyl) {
+			continue
+		}
+		for head := range p.Sides {
+			at := place{cyl, head}
+			// The back's own drive could write nothing as far in as the positions that an image lacks.
+			outside := head == 0 && cyl < 0 || head == 1 && cyl+p.BackShift >= MaxTracks
+			if !outside && !slices.Contains(p.Places, at) {
+				p.Places, added = append(p.Places, at), true
+			}
+		}
 	}
-	if err := s.confirm(ctx, s.Earlier, p.Dense, reachable); err != nil {
+	return added
+}
+
+// planAgain chooses the tracks that the earlier captures left faulty.
+func (s *session) planAgain(ctx context.Context) error {
+	p := s.plan
+	// The earlier capture shows that the disk has these tracks, and the headers that the drive has its pitch.
+	if f := s.Earlier.Format; f != nil && p.Proven && p.Steps == 1 && f.Cyls > shortDriveCyls {
+		p.Drive = Drive80
+	}
+	if err := s.confirm(ctx, s.Earlier, s.reachable); err != nil {
 		// The survey's reads are of some other disk, and must not join this one.
 		if errors.Is(err, ErrOtherDisk) {
 			return cmp.Or(s.commit(record{kind: forgetRecord}), err)
@@ -90,11 +171,17 @@ func (s *session) planAgain(ctx context.Context, p *plan) error {
 	}
 	p.Sides = 1
 	for _, pos := range BadTracks(s.Earlier) {
-		if at, ok := reachable(&disk.Track{Pos: pos}); ok {
+		if at, ok := s.reachable(&disk.Track{Pos: pos}); ok {
 			p.Places, p.Sides = append(p.Places, at), max(p.Sides, at.Head+1)
 		}
 	}
 	return nil
+}
+
+// reachable returns where a track of another capture lies in this drive.
+func (s *session) reachable(t *disk.Track) (place, bool) {
+	at := s.plan.place(t.Pos)
+	return at, at.Cyl >= 0 && at.Cyl <= s.limit() && (at.Head == 0 || !s.plan.Mirror && !s.Job.Settings.OneHead)
 }
 
 // BadTracks lists the tracks that reading again would visit: those where
@@ -105,10 +192,7 @@ func BadTracks(d *disk.Disk) (tracks []disk.Pos) {
 		func(c disk.Cause) bool { return c != disk.Unreachable },
 	} {
 		for _, s := range d.Sectors {
-			at := disk.TrackPos(s.Cyl, s.Head)
-			if d.Format.SwappedSides {
-				at.Head = 1 - at.Head
-			}
+			at := d.Format.Position(s.Cyl, s.Head)
 			if s.Status.Faulty() && chosen(s.Cause) && !slices.Contains(tracks, at) {
 				tracks = append(tracks, at)
 			}
@@ -118,55 +202,4 @@ func BadTracks(d *disk.Disk) (tracks []disk.Pos) {
 		}
 	}
 	return tracks
-}
-
-// directoryTrack is where the usual file system of an encoding has its directory.
-func directoryTrack(e disk.Encoding) int {
-	switch {
-	case oneHeaded(e):
-		return 17
-	case e == disk.AmigaMFM:
-		return 40
-	default:
-		return 0
-	}
-}
-
-// A Glance is what a few tracks show of the disk in a drive.
-type Glance struct {
-	// Disk holds those tracks, the directory among them. It has no Format if
-	// the disk is blank or of no known kind.
-	Disk *disk.Disk
-	// Steps is the drive's cylinders per track of this disk, or 0 if not known.
-	Steps int
-	// Dense says that the disk needs the density line high.
-	Dense bool
-	// Drive is the drive type that was set or that the disk proves, if either.
-	Drive DriveType
-}
-
-// Look finds out what is in a drive that has been started, and keeps nothing.
-func Look(ctx context.Context, drive hw.Drive, settings Settings) (Glance, error) {
-	settings.Format, settings.Revolutions = "", 2
-	s := &session{Capture: &Capture{Job: Job{Settings: settings}}, drive: drive, emit: func(Event) {}}
-	v, err := s.survey(ctx)
-	if err != nil {
-		return Glance{}, err
-	}
-	g := Glance{Steps: v.steps, Dense: v.first.dense, Drive: settings.Drive}
-	switch e := v.encoding(); {
-	case g.Drive != AnyDrive || v.steps == 0:
-	case v.steps == 2, e == disk.AmigaMFM, e == disk.MacGCR, statedTracks(v.first) > 42:
-		g.Drive = Drive80
-	case oneHeaded(e), statedTracks(v.first) > 0:
-		g.Drive = Drive40
-	}
-	if v.steps > 0 {
-		if _, err := s.sample(ctx, place{Cyl: directoryTrack(v.encoding()) * v.steps}, g.Dense); err != nil {
-			return g, err
-		}
-	}
-	s.plan = &plan{Steps: v.steps, Sides: 1, Dense: g.Dense}
-	g.Disk, err = s.Disk(ctx)
-	return g, err
 }

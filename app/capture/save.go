@@ -19,74 +19,88 @@ import (
 	"halftrack/formats/imagefile/scp"
 )
 
-// encode returns the capture as SCP files. A file holds one read of a track, so
-// the first has the best read of each and the others have the rest. The same
-// journal always gives the same bytes.
+// incompletePrefix starts each line of an SCP file's comments that tells of a shortfall.
+const incompletePrefix = "Incomplete: "
+
+// encode returns the capture as SCP files, each of which holds one read of a
+// position. The first has the best full read of each, and is all that other
+// programs need; then come the other full reads, and last the brief ones. The
+// same journal always gives the same bytes.
 func (c *Capture) encode(ctx context.Context) (files [][]byte, err error) {
-	if len(c.kept()) == 0 {
-		return nil, errors.New("no track has been read yet")
-	}
 	// The earlier captures are left out, since after a restart they may not be loaded.
 	d, err := c.decoder.Decode(ctx, c.Image())
 	if err != nil {
 		return nil, err
 	}
-	for _, reads := range c.passes(d) {
+	full, others := c.split()
+	for _, reads := range slices.Concat(c.deal(c.bestFirst(full, d)), c.deal(others)) {
 		im := c.image(reads)
 		im.Format = d.Format
-		im.Meta = []disk.Field{
+		comments := fmt.Sprintf("%s, %s; density line %s; %s", c.board, c.Job.Settings.DriveName(), densityOf(reads[0].Dense), c.Job.Settings)
+		if c.plan != nil && c.plan.Protected != "" {
+			comments += "\nWrite-protected: " + c.plan.Protected
+		}
+		for _, text := range c.Shortfalls() {
+			comments += "\n" + incompletePrefix + text
+		}
+		im.Meta = append(im.Meta, []disk.Field{
 			{Name: scp.Created, Value: c.Job.Started.Format(time.RFC3339)},
 			{Name: scp.Modified, Value: c.Job.Started.Format(time.RFC3339)},
 			{Name: scp.Creator, Value: c.Job.Operator},
 			{Name: scp.HardwareVersion, Value: c.board.Hardware},
 			{Name: scp.FirmwareVersion, Value: c.board.Firmware},
-			{Name: scp.Comments, Value: fmt.Sprintf("%s, %s; density line %s; %s", c.board, c.Job.Settings.DriveName(), densityOf(reads[0].Dense), c.Job.Settings)},
-		}
+			{Name: scp.Comments, Value: comments},
+		}...)
 		data, err := scp.Encode(im)
 		if err != nil {
 			return nil, err
 		}
 		files = append(files, data)
 	}
+	if len(files) == 0 {
+		return nil, errors.New("no track has been read yet")
+	}
 	return files, nil
 }
 
-// passes deals the reads of each track out to files, the best read first.
-func (c *Capture) passes(d *disk.Disk) (passes [][]read) {
-	// clean counts the sectors that each read of a track gave rightly by itself.
-	clean := map[place][]int{}
-	for _, t := range d.Tracks {
-		counts := make([]int, len(t.Reads))
-		for _, s := range t.Sectors {
-			credited := map[int]bool{}
-			for _, r := range s.Reads {
-				if s.Status.Trusted() && r.Valid && r.Agrees && !credited[r.Read] {
-					counts[r.Read]++
-					credited[r.Read] = true
+// bestFirst orders the full reads so that the best of each position comes
+// before its others. The disk must be decoded from [Capture.Image].
+func (c *Capture) bestFirst(full []read, d *disk.Disk) []read {
+	// A track lists the reads of a place in the image's order, so the full ones lead.
+	at := map[place][]*disk.Flux{}
+	for _, r := range full {
+		at[c.stored(r.place)] = append(at[c.stored(r.place)], r.flux)
+	}
+	rank := map[*disk.Flux]int{}
+	for _, view := range slices.Backward(views(d)) {
+		for _, t := range view.Tracks {
+			for n, i := range t.RankReads() {
+				if fluxes := at[place{t.Reads[i].Step, t.Reads[i].Head}]; i < len(fluxes) {
+					rank[fluxes[i]] = n
 				}
 			}
 		}
-		for i, r := range t.Reads {
-			p := place{r.Step, r.Head}
-			clean[p] = append(clean[p], counts[i])
-		}
 	}
-	reads, merit := c.kept(), map[*disk.Flux]int{}
-	for _, r := range reads {
-		if counts := clean[r.place]; len(counts) > 0 {
-			merit[r.flux], clean[r.place] = counts[0], counts[1:]
-		}
-	}
-	slices.SortStableFunc(reads, func(a, b read) int { return cmp.Compare(merit[b.flux], merit[a.flux]) })
+	slices.SortStableFunc(full, func(a, b read) int { return cmp.Compare(rank[a.flux], rank[b.flux]) })
+	return full
+}
+
+// deal hands reads out to as few files as will hold them. A read without a
+// single pulse has no spelling in a file.
+func (c *Capture) deal(reads []read) (files [][]read) {
 	dealt := map[place]int{}
 	for _, r := range reads {
-		if dealt[r.place] == len(passes) {
-			passes = append(passes, nil)
+		if len(r.flux.Cells) == 0 {
+			continue
 		}
-		passes[dealt[r.place]] = append(passes[dealt[r.place]], r)
-		dealt[r.place]++
+		at := c.stored(r.place)
+		if dealt[at] == len(files) {
+			files = append(files, nil)
+		}
+		files[dealt[at]] = append(files[dealt[at]], r)
+		dealt[at]++
 	}
-	return passes
+	return files
 }
 
 // passPath names the nth file of a capture: games.scp, games.retry1.scp, ...
@@ -105,7 +119,7 @@ func ForFile(path string, job Job) (c *Capture, resumed bool, err error) {
 	if c, err = Open(journal); !errors.Is(err, fs.ErrNotExist) {
 		return c, true, err
 	}
-	for n := range MaxRetries + 1 {
+	for n := range mostFiles {
 		if _, err := os.Lstat(passPath(path, n)); err == nil {
 			return nil, false, fmt.Errorf("%s exists already, and a capture is never overwritten: choose another name", passPath(path, n))
 		}
@@ -154,3 +168,6 @@ func createOnce(path string, data []byte) error {
 }
 
 const journalExt = ".journal"
+
+// mostFiles is more than a capture can have: the retries, and the reads of the survey.
+const mostFiles = MaxRetries + 8

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"halftrack/formats/disk"
 	"halftrack/formats/engine"
 	"halftrack/hw"
 )
@@ -121,27 +120,35 @@ func (s Settings) Check() error {
 	return err
 }
 
-// Config is how to open the board. The head may pass the usual last track only
-// where more tracks than usual were asked for.
+// Config is how to open the board. Its last cylinder is only a backstop: a
+// capture goes past the usual one just while the disk is recorded there.
 func (s Settings) Config() hw.Config {
 	config := hw.Config{
-		Unit: s.Unit, Bus: s.Bus, LastCyl: 79,
+		Unit: s.Unit, Bus: s.Bus, LastCyl: MaxTracks - 1,
 		StepDelay: time.Duration(s.StepMS) * time.Millisecond,
 		Settle:    time.Duration(s.SettleMS) * time.Millisecond,
 		SpinUp:    time.Duration(s.SpinUpMS) * time.Millisecond,
 	}
 	switch {
-	case s.Drive == Drive8Inch:
-		config.LastCyl = 76
-	case s.Drive == Drive40:
-		config.LastCyl = min(max(s.Tracks, 40), 42) - 1
-	case s.Tracks > 40:
-		config.LastCyl = MaxTracks - 1
+	case s.LastCyl > 0:
+		config.LastCyl = s.LastCyl
+	case s.Drive == Drive40 && s.Tracks >= shortDriveCyls:
+		config.LastCyl = shortDriveCyls - 1
+	case s.Drive != AnyDrive:
+		config.LastCyl = spareLastCyl(s.Drive)
 	}
 	if s.SlowSteps && s.StepMS == 0 {
 		config.StepDelay = 24 * time.Millisecond
 	}
 	return config
+}
+
+// heads is the number of heads to look with.
+func (s Settings) heads() int {
+	if s.Sides == 1 || s.OneHead && s.Sides == 0 {
+		return 1
+	}
+	return 2
 }
 
 // DriveName names the drive, as in "Drive A" or "Drive DS0".
@@ -169,18 +176,4 @@ func (s Settings) String() string {
 	return fmt.Sprintf("preset %s, format %s, drive type %s, density %s, tracks %s, sides %s, half-tracks %t, revolutions %d, retries %d, index %t",
 		cmp.Or(s.Preset, "standard"), cmp.Or(s.Format, "automatic"), cmp.Or(s.Drive, "unknown"), cmp.Or(s.Density, "automatic"),
 		auto(s.Tracks), auto(s.Sides), s.HalfTracks, s.Revolutions, s.Retries, !s.NoIndex)
-}
-
-func (s Settings) request() hw.ReadRequest {
-	if s.NoIndex {
-		// The period has to be found from the data, which takes two passes of it.
-		return hw.ReadRequest{Revolutions: max(s.Revolutions, 2), Blind: true}
-	}
-	return hw.ReadRequest{Revolutions: s.Revolutions}
-}
-
-// oneHeaded reports whether an encoding comes from the 40-track drives of
-// Commodore and Apple, nearly all of which have one head.
-func oneHeaded(e disk.Encoding) bool {
-	return e == disk.CommodoreGCR || e == disk.Apple62 || e == disk.Apple53
 }

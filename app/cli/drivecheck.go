@@ -16,7 +16,7 @@ func newDriveCheckCommand() *cobra.Command {
 		Use:   "drive-check",
 		Short: "Test a drive with a disk known to be good",
 		Long: `Drive-check tests track 0, the index, the speed and its steadiness, and the
-signal, so that you can tell a bad drive from a bad disk. It only reads.
+signal of each head, so that you can tell a bad drive from a bad disk. It only reads.
 Exit status 3 means that a test did not pass.`,
 		Example: `  halftrack drive-check
   halftrack drive-check --device /dev/ttyUSB0 --drive B`,
@@ -25,6 +25,9 @@ Exit status 3 means that a test did not pass.`,
 	f := addDriveFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if err := f.check(); err != nil {
+			return err
+		}
+		if err := f.recall(); err != nil {
 			return err
 		}
 		return f.use(cmd, func(board hw.Board) error {

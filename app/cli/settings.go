@@ -2,9 +2,12 @@ package cli
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/spf13/cobra"
 
+	"halftrack/app/capture"
 	"halftrack/app/settings"
 )
 
@@ -41,6 +44,14 @@ func newSettingsCommand() *cobra.Command {
 		}
 		path, err := settings.Path()
 		printEach(cmd.OutOrStdout(), "", []string{"File: " + path, fmt.Sprint("Writing allowed: ", s.AllowWriting), "Operator: " + s.Operator})
+		if s.Library != "" {
+			printEach(cmd.OutOrStdout(), "Library: ", []string{s.Library})
+		}
+		for _, key := range slices.Sorted(maps.Keys(s.Drives)) {
+			if drive := s.Drives[key]; drive.Drive != capture.AnyDrive {
+				printEach(cmd.OutOrStdout(), "Drive ", []string{fmt.Sprintf("%s: %s", key, drive.Drive)})
+			}
+		}
 		return err
 	}
 	return cmd

@@ -46,6 +46,9 @@ Exit status 3 means that a track did not verify, or that the image has faults.`,
 		if err != nil {
 			return err
 		}
+		if err := f.recall(); err != nil {
+			return err
+		}
 		return f.use(cmd, func(board hw.Board) error { return writeDisk(cmd, f, board, source, *yes) })
 	}
 	return cmd

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"halftrack/app/capture"
 	"halftrack/formats/disk"
@@ -37,6 +38,9 @@ type checker struct {
 	settings capture.Settings
 	report   func(Finding)
 	passed   bool
+	// hardSectors counts the disk's sector holes, and halted says that no further test can be made.
+	hardSectors int
+	halted      bool
 }
 
 // Run tests a drive, reporting each finding as it is made, and says whether all
@@ -47,6 +51,9 @@ func Run(ctx context.Context, drive hw.Drive, settings capture.Settings, report 
 	for _, test := range []func(context.Context) error{c.track0, c.rotation, c.signal} {
 		if err := test(ctx); err != nil {
 			return false, err
+		}
+		if c.halted {
+			break
 		}
 	}
 	return c.passed, nil
@@ -74,17 +81,22 @@ func grade(value, good, marginal float64) Grade {
 // track0 checks that the sensor follows the head, and that no step is lost on
 // the way in and back.
 func (c *checker) track0(ctx context.Context) error {
-	if err := c.drive.Start(ctx); err != nil {
+	if err := c.drive.SetDensity(ctx, c.settings.Density == capture.HighDensity); err != nil {
 		return err
 	}
-	for _, cyl := range []int{0, 30, 2, 0} {
+	// The head goes in by one long seek, and comes back by several short ones.
+	err := c.drive.Start(ctx)
+	for _, cyl := range []int{0, 30, 8, 4, 2, 1, 0} {
 		var status hw.Status
-		err := c.drive.Seek(ctx, cyl, 0)
+		if err == nil {
+			err = c.drive.Seek(ctx, cyl, 0)
+		}
 		if err == nil {
 			status, err = c.drive.Status(ctx)
 		}
 		if errors.Is(err, hw.ErrLostPlace) || err == nil && status.Track0 != (cyl == 0) {
-			c.find("Track 0", Fail, fmt.Sprintf("The sensor is wrong at cylinder %d", cyl), "Try slow steps; clean the sensor and the head's rails.")
+			c.find("Track 0", Fail, fmt.Sprintf("The sensor is wrong at cylinder %d", cyl), "Try a step time of 24 or 40 ms; clean the sensor and the head's rails.")
+			c.halted = true
 			return nil
 		}
 		if err != nil {
@@ -96,13 +108,22 @@ func (c *checker) track0(ctx context.Context) error {
 }
 
 func (c *checker) rotation(ctx context.Context) error {
+	rotation, err := hw.AwaitSpeed(ctx, c.drive)
+	c.settings.NoIndex, c.hardSectors = errors.Is(err, hw.ErrNoIndex), rotation.HardSectors
+	switch {
+	case c.settings.NoIndex:
+		c.find("Index", Fail, "No pulse, so speed cannot be measured", "Check that the disk is the right way up and turning; clean the index sensor.")
+		return nil
+	case err != nil:
+		return err
+	case c.hardSectors > 0:
+		c.find("Index", Pass, fmt.Sprintf("The disk is hard-sectored, with %d sector holes", c.hardSectors), "")
+		c.speed(rotation)
+		return nil
+	}
 	var turns []float64
 	for range 2 {
 		flux, err := c.drive.Read(ctx, hw.ReadRequest{Revolutions: hw.MaxRevolutions})
-		if c.settings.NoIndex = errors.Is(err, hw.ErrNoIndex); c.settings.NoIndex {
-			c.find("Index", Fail, "No pulse, so speed cannot be measured", "Check that the disk is the right way up and turning; clean the index sensor.")
-			return nil
-		}
 		if err != nil {
 			return err
 		}
@@ -117,21 +138,22 @@ func (c *checker) rotation(ctx context.Context) error {
 	for _, turn := range turns {
 		worst = max(worst, 100*math.Abs(turn/mean-1))
 	}
-	rpm, nominal := 60e9/mean, 300.0
-	if rpm > 330 {
-		nominal = 360
-	}
-	c.find("Index", grade(rpm, 500, 500), fmt.Sprintf("%d revolutions timed", len(turns)), "Pulses come too often: this may be a hard-sectored disk.")
-	off := 100 * (rpm/nominal - 1)
-	c.find("Speed", grade(math.Abs(off), 1.5, 3), fmt.Sprintf("%.1f rpm, %+.1f%% from %.0f", rpm, off, nominal),
-		"Reading allows for this, but check the belt and the speed adjustment.")
+	c.find("Index", Pass, fmt.Sprintf("%d revolutions timed", len(turns)), "")
+	c.speed(hw.Rotation{RPM: 60e9 / mean, Spread: rotation.Spread})
 	c.find("Steadiness", grade(worst, 0.3, 1), fmt.Sprintf("Revolutions within %.2f%% of the mean", worst),
 		"Check the belt and the power supply, and that the disk turns freely in its jacket.")
 	return nil
 }
 
-// signal measures the timing error from the outer edge in. Only the first 35
-// tracks are used, which every format has and every drive reaches.
+func (c *checker) speed(r hw.Rotation) {
+	off := 100 * (r.RPM/r.Nominal() - 1)
+	c.find("Speed", grade(math.Abs(off), 1.5, 3), fmt.Sprintf("%.1f rpm, %+.1f%% from %.0f", r.RPM, off, r.Nominal()),
+		"Reading allows for up to 10%, but check the belt and the speed adjustment.")
+	c.halted = r.Check() != nil
+}
+
+// signal measures the timing error of each head from the outer edge in, once in
+// each speed zone. It uses only tracks that the drive is sure to reach.
 func (c *checker) signal(ctx context.Context) error {
 	glance, err := capture.Look(ctx, c.drive, c.settings)
 	if err != nil {
@@ -144,21 +166,69 @@ func (c *checker) signal(ctx context.Context) error {
 	if err := c.drive.SetDensity(ctx, glance.Dense); err != nil {
 		return err
 	}
-	for _, track := range []int{0, 17, 34} {
-		if err := c.drive.Seek(ctx, track*glance.Steps, 0); err != nil {
+	if !c.settings.NoIndex {
+		if _, err := hw.AwaitSpeed(ctx, c.drive); err != nil {
 			return err
 		}
-		flux, err := c.drive.Read(ctx, hw.ReadRequest{Revolutions: 3, Blind: c.settings.NoIndex})
-		if err != nil {
-			return err
-		}
-		sectors, err := capture.Sectors(ctx, flux, 0)
-		if err != nil {
-			return err
-		}
-		c.judge("Signal, track "+disk.TrackPos(track, 0).Label(glance.Disk.Format), sectors)
 	}
+	for _, track := range c.tracks(glance) {
+		for head := range c.heads(glance) {
+			if err := c.drive.Seek(ctx, track*glance.Steps, head); err != nil {
+				return err
+			}
+			flux, err := c.drive.Read(ctx, hw.ReadRequest{Revolutions: 3, Blind: c.settings.NoIndex, HardSectors: c.hardSectors})
+			if err != nil {
+				return err
+			}
+			sectors, err := capture.Sectors(ctx, flux, head)
+			if err != nil {
+				return err
+			}
+			c.judge("Signal, track "+disk.TrackPos(track, head).Label(glance.Disk.Format), sectors)
+		}
+	}
+	c.secondHead(glance)
 	return nil
+}
+
+// tracks chooses the tracks to test. Every format has the first 35.
+func (c *checker) tracks(glance capture.Glance) []int {
+	tracks := []int{0, 17, 34}
+	longTravel := glance.Drive == capture.Drive80 || glance.Drive == capture.Drive35
+	if f := glance.Disk.Format; f != nil {
+		for _, zone := range f.Zones {
+			tested := slices.ContainsFunc(tracks, func(track int) bool { return f.Zone(track) == zone })
+			if !tested && (zone.From < 35 || longTravel) {
+				tracks = append(tracks, zone.From)
+			}
+		}
+	}
+	slices.Sort(tracks)
+	return tracks
+}
+
+// heads is the number of heads whose signal this disk can test.
+func (c *checker) heads(glance capture.Glance) int {
+	if glance.TwoSided && !glance.Mirror && !glance.Silent && !c.settings.OneHead {
+		return 2
+	}
+	return 1
+}
+
+// secondHead reports on head 1 where its signal was not measured.
+func (c *checker) secondHead(glance capture.Glance) {
+	const test, advice = "Head 1", "If the drive is single-sided, say so in its settings. If not, check the head's cable and the side select line."
+	switch {
+	case c.settings.OneHead || c.heads(glance) == 2:
+	case glance.Mirror:
+		c.find(test, Fail, "It gives side 0 again", advice)
+	case glance.Silent && glance.TwoSided:
+		c.find(test, Fail, "No signal from a disk that has two sides", advice)
+	case glance.Silent:
+		c.find(test, Marginal, "No signal, not even the noise of a blank side", "Check the drive again with a two-sided disk.")
+	default:
+		c.find(test, Pass, "Not tested, since this disk has one side; a two-sided disk would test it", "")
+	}
 }
 
 func (c *checker) judge(test string, sectors []*disk.Sector) {

@@ -10,6 +10,7 @@ import (
 
 	"halftrack/app/capture"
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding/codecs"
 	"halftrack/hw"
 )
 
@@ -45,24 +46,22 @@ const attempts = 3
 // Run writes each track and reads it back. It leaves the motor off.
 func (j *Job) Run(ctx context.Context, board hw.Board, report func(Progress)) (result Result, err error) {
 	defer func() { err = cmp.Or(err, board.Stop()) }()
-	if err := board.Start(ctx); err != nil {
-		return result, err
-	}
-	// The speed is measured after setting the density, which changes it on some drives.
 	if err := board.SetDensity(ctx, j.dense); err != nil {
 		return result, err
 	}
-	flux, err := board.Read(ctx, hw.ReadRequest{Revolutions: 2})
-	if err != nil {
+	if err := board.Start(ctx); err != nil {
 		return result, err
 	}
-	rpm := hw.RPM(flux)
-	if rpm < 250 || rpm > 400 {
-		return result, fmt.Errorf("the drive turns at %.0f rpm, which is no floppy drive's speed: run the drive check", rpm)
+	if err := j.time(ctx, board); err != nil {
+		return result, err
 	}
+	headsChecked := false
 	for i, t := range j.tracks {
 		report(Progress{t.at, i, len(j.tracks)})
-		verified, err := j.put(ctx, board, t, 60e9/rpm)
+		verified, err := j.put(ctx, board, t)
+		if err == nil && !headsChecked && i > 0 && t.cyl == j.tracks[i-1].cyl && verified && len(result.Failed) == 0 {
+			headsChecked, err = true, j.checkHeads(ctx, board, j.tracks[i-1])
+		}
 		if err != nil {
 			return result, fmt.Errorf("stopped at track %s, so the disk is only partly written: %w", t.at.Label(j.source.Format), err)
 		}
@@ -70,25 +69,71 @@ func (j *Job) Run(ctx context.Context, board hw.Board, report func(Progress)) (r
 			result.Failed = append(result.Failed, t.at.Label(j.source.Format))
 		}
 	}
+	// A track written after a lost step reads back well, and is in the wrong place.
+	for _, cyl := range []int{1, 0} {
+		if err := board.Seek(ctx, cyl, 0); err != nil {
+			return result, fmt.Errorf("the tracks may be in the wrong places, so do not rely on this copy: %w", err)
+		}
+	}
 	return result, nil
 }
 
-func (j *Job) put(ctx context.Context, board hw.Board, t track, turnNS float64) (verified bool, err error) {
+// time waits until the speed is steady, and notes it. Each track is scaled to it.
+func (j *Job) time(ctx context.Context, drive hw.Drive) error {
+	rotation, err := hw.AwaitSpeed(ctx, drive)
+	switch {
+	case err != nil:
+		return err
+	case rotation.HardSectors > 0:
+		return errHardSectored
+	case rotation.Spread > 2*hw.SteadySpread:
+		return hw.ErrUnsteady
+	}
+	j.rpm = rotation.RPM
+	return rotation.Check()
+}
+
+// checkHeads reads side 0 again after side 1 has been written. A drive with one
+// head ignores side select, so each side would verify and replace the other.
+func (j *Job) checkHeads(ctx context.Context, drive hw.Drive, lower track) error {
+	if err := drive.Seek(ctx, lower.cyl, lower.at.Head); err != nil {
+		return err
+	}
+	flux, err := drive.Read(ctx, hw.ReadRequest{Revolutions: 2})
+	if err != nil {
+		return err
+	}
+	intact, err := j.verify(ctx, lower, flux)
+	if err == nil && !intact {
+		return errOneHead
+	}
+	return err
+}
+
+func (j *Job) put(ctx context.Context, board hw.Board, t track) (verified bool, err error) {
 	if err := board.Seek(ctx, t.cyl, t.at.Head); err != nil {
 		return false, err
 	}
-	// One long gap erases a track.
-	times := []float64{1.02 * turnNS}
-	if t.bits != nil {
-		times = transitions(t.bits, turnNS, j.precompensation(t))
-	}
 	for n := 0; n < attempts && !verified; n++ {
+		turnNS := 60e9 / j.rpm
+		// One long gap erases a track.
+		times := []float64{1.02 * turnNS}
+		if t.bits != nil {
+			times = transitions(t.bits, turnNS, j.precompensation(t))
+		}
 		if err := board.Write(ctx, times); err != nil {
 			return false, err
 		}
 		flux, err := board.Read(ctx, hw.ReadRequest{Revolutions: 2})
 		if err != nil {
 			return false, err
+		}
+		// A track written at another speed has the wrong length, though its sectors may read.
+		if math.Abs(hw.RPM(flux)/j.rpm-1) > hw.SteadySpread {
+			if err := j.time(ctx, board); err != nil {
+				return false, err
+			}
+			continue
 		}
 		if verified, err = j.verify(ctx, t, flux); err != nil {
 			return false, err
@@ -119,17 +164,29 @@ func (j *Job) verify(ctx context.Context, t track, flux *disk.Flux) (bool, error
 }
 
 // alike is the check for a track without sectors: about as many transitions
-// come back as were written.
+// come back as were written. In a long gap a drive may invent one for each cell.
 func alike(bits *disk.Bits, flux *disk.Flux) bool {
-	written := float64(len(bits.Flux(1).Cells))
-	return math.Abs(float64(len(flux.Cells))/float64(len(flux.Index)-1)-written) <= written/20
+	const longGap = 8
+	var written, invented, gap float64
+	for i := range bits.Len {
+		gap++
+		if bits.At(i) == 0 && i < bits.Len-1 {
+			continue
+		}
+		if gap > longGap {
+			invented += gap
+		}
+		written, gap = written+1, 0
+	}
+	extra := float64(len(flux.Cells)/2)/float64(len(flux.Index)-1) - written
+	return extra >= -written/20 && extra <= written/20+invented
 }
 
 // precompensation returns by how many cells to move a transition towards a
 // close neighbour, which repels it on reading. It is due where MFM is densest.
 func (j *Job) precompensation(t track) float64 {
 	f := j.source.Format
-	if f == nil || f.Encoding != disk.MFM && f.Encoding != disk.AmigaMFM || 2*t.at.Cyl() < f.Cyls {
+	if f == nil || !codecs.Traits(f.Encoding).Precompensated || 2*t.at.Cyl() < f.Cyls {
 		return 0
 	}
 	const usualNS = 125

@@ -22,6 +22,9 @@ import (
 const (
 	ErrDisabled  hw.Problem = "writing to disks is turned off, so that no original is overwritten by accident"
 	ErrDriveType hw.Problem = "the disk in the drive does not show whether this is a 40-track or an 80-track drive: set the drive type"
+
+	errOneHead      hw.Problem = "the image has two sides, and this drive has one head or a broken side select line: use another drive"
+	errHardSectored hw.Problem = "the disk in the drive is hard-sectored, so a write cannot find the start of a track: use a soft-sectored disk"
 )
 
 // Allowed returns [ErrDisabled] unless the settings allow writing.
@@ -43,6 +46,8 @@ type Job struct {
 	source *disk.Disk
 	tracks []track
 	dense  bool
+	// rpm is the speed last measured.
+	rpm float64
 }
 
 // A track is one position to write. Without bits it is erased.
@@ -63,6 +68,9 @@ func Prepare(ctx context.Context, drive hw.Drive, source *disk.Disk, s capture.S
 		return nil, errors.New("the image holds no track that can be written")
 	}
 	defer func() { err = cmp.Or(err, drive.Stop()) }()
+	if err := drive.SetDensity(ctx, s.Density == capture.HighDensity); err != nil {
+		return nil, err
+	}
 	if err := drive.Start(ctx); err != nil {
 		return nil, err
 	}
@@ -83,6 +91,9 @@ func Prepare(ctx context.Context, drive hw.Drive, source *disk.Disk, s capture.S
 		job.warn("An 80-track drive writes narrow tracks. Start from a bulk-erased disk if a 40-track drive must read it.")
 	}
 	job.arrange(recorded, steps, s)
+	if (now.Mirror || s.OneHead) && slices.ContainsFunc(job.tracks, func(t track) bool { return t.at.Head == 1 }) {
+		return nil, errOneHead
+	}
 	if !source.Complete() {
 		job.warn("The image has faults, which are copied too: " + source.Verdict() + ".")
 	}
@@ -119,12 +130,25 @@ func stepsPerTrack(source *disk.Disk, drive capture.DriveType) (int, error) {
 	switch eightInch := f != nil && f.Cyls == 77; {
 	case drive == capture.Drive40 && (!wide || eightInch):
 		return 0, errors.New("this image has more tracks than a 40-track drive can reach: use another drive")
-	case drive == capture.AnyDrive && (f == nil || f.TPI != 135): // Every 3.5-inch drive has 80 tracks.
+	case drive == capture.AnyDrive:
 		return 0, ErrDriveType
 	case drive == capture.Drive80 && wide && !eightInch:
 		return 2, nil
 	}
 	return 1, nil
+}
+
+// lastCyl is how far the head may go. A write, unlike a read, cannot feel its
+// way, so it passes the usual last track only on the user's word.
+func lastCyl(s capture.Settings) int {
+	last := s.Config().LastCyl
+	switch {
+	case s.LastCyl > 0 || s.Tracks > 40:
+		return last
+	case s.Drive == capture.Drive40:
+		return 39
+	}
+	return min(last, 79)
 }
 
 // arrange lists the tracks to write. Those that the format has and the image
@@ -151,7 +175,7 @@ func (j *Job) arrange(recorded []disk.RawTrack, steps int, s capture.Settings) {
 		switch cyl := at.Quarter * steps / 4; {
 		case at.Quarter*steps%4 != 0:
 			between++
-		case s.Config().CheckSeek(cyl, at.Head) != nil:
+		case cyl < 0 || cyl > lastCyl(s):
 			beyond++
 		default:
 			j.tracks = append(j.tracks, track{at, cyl, b})

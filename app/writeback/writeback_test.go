@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"halftrack/app/capture"
 	"halftrack/app/settings"
@@ -99,6 +100,43 @@ func TestVerificationCatchesADeadHeadAndErasesAbsentTracks(t *testing.T) {
 	})
 }
 
+func TestATwoSpeedDriveWritesTracksOfFullLength(t *testing.T) {
+	hwtest.EachBoard(t, func(t *testing.T, kind virtual.Board) {
+		source := hwtest.DiskOf(t, disk.FormatNamed("pc-1200").Resized(1, 1), 1)
+		drive := virtual.NewDrive(virtual.NewMedium(&disk.Disk{}), virtual.Options{TwoSpeeds: true, Ramp: 2 * time.Second})
+		board := hwtest.Connect(t, kind, drive, hw.Config{})
+		job := prepare(t, board, source)
+		before := drive.Stats().Switches
+		result, err := job.Run(t.Context(), board, func(Progress) {})
+		if must(t, err); len(result.Failed) > 0 || drive.Stats().Writes != 1 || drive.Stats().Switches != before {
+			t.Fatalf("%v %+v", result, drive.Stats())
+		}
+		must(t, errors.Join(board.Start(t.Context()), job.time(t.Context(), board)))
+		flux, err := board.Read(t.Context(), hw.ReadRequest{Revolutions: 1})
+		must(t, err)
+		written := len(job.tracks[0].bits.Flux(1).Cells)
+		if off := float64(len(flux.Cells))/float64(written) - 1; math.Abs(off) > 0.003 {
+			t.Errorf("a revolution holds %.1f%% more than the track", 100*off)
+		}
+	})
+}
+
+func TestADriveThatCannotMakeTheDiskIsNotVerified(t *testing.T) {
+	source := hwtest.DiskOf(t, disk.FormatNamed("pc-720").Resized(2, 2), 1)
+	for want, options := range map[error]virtual.Options{errOneHead: {OneHead: true}, errHardSectored: {HardSectors: 16}, hw.ErrLostPlace: {}} {
+		drive := virtual.NewDrive(virtual.NewMedium(&disk.Disk{}), options)
+		board := hwtest.Connect(t, virtual.Greaseweazle, drive, hw.Config{})
+		_, err := prepare(t, board, source).Run(t.Context(), board, func(p Progress) {
+			if p.Done == 2 {
+				drive.Inject(virtual.LostStep, 0)
+			}
+		})
+		if !errors.Is(err, want) {
+			t.Errorf("got %v, want %v", err, want)
+		}
+	}
+}
+
 func TestGuards(t *testing.T) {
 	source := hwtest.Disk(t, "cbm-1541", 1)
 	drive := virtual.NewDrive(virtual.NewMedium(&disk.Disk{}), virtual.Options{TPI: 48})
@@ -111,6 +149,7 @@ func TestGuards(t *testing.T) {
 		}
 	}
 	refused(ErrDriveType.Error(), source)
+	refused(ErrDriveType.Error(), hwtest.Disk(t, "atarist-360", 1))
 	refused("no track", &disk.Disk{})
 	drive.Insert(virtual.NewMedium(source))
 	refused("40-track drive", hwtest.Disk(t, "atarist-360", 1))

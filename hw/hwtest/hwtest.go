@@ -22,10 +22,31 @@ func Disk(tb testing.TB, format string, seed byte) *disk.Disk {
 // DiskOf is like [Disk] for any geometry.
 func DiskOf(tb testing.TB, f *disk.Format, seed byte) *disk.Disk {
 	tb.Helper()
+	return decode(tb, randomImage(f, seed))
+}
+
+// PCDisk returns a double-density disk of 80-track pitch whose boot sector
+// states its size, and whose other sectors hold random bytes.
+func PCDisk(tb testing.TB, cyls, heads int, seed byte) *disk.Disk {
+	tb.Helper()
+	const perTrack = 9
+	im := randomImage(disk.FormatNamed("pc-720").Resized(cyls, heads), seed)
+	total := cyls * heads * perTrack
+	copy(im.Sectors[0].Data, "\xEB\x3C\x90HALFTRAK")
+	copy(im.Sectors[0].Data[11:], []byte{0, 2, 2, 1, 0, 2, 112, 0, byte(total), byte(total >> 8), 0xF9, 3, 0, perTrack, 0, byte(heads), 0})
+	return decode(tb, im)
+}
+
+func randomImage(f *disk.Format, seed byte) *disk.Image {
 	im, random := &disk.Image{Format: f, Sectors: f.Blank(disk.Good)}, rand.NewChaCha8([32]byte{seed})
 	for _, s := range im.Sectors {
 		_, _ = random.Read(s.Data) // It never fails.
 	}
+	return im
+}
+
+func decode(tb testing.TB, im *disk.Image) *disk.Disk {
+	tb.Helper()
 	d, err := engine.Decode(tb.Context(), engine.Options{}, im)
 	if err != nil {
 		tb.Fatal(err)
