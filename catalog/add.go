@@ -22,10 +22,13 @@ type NewCapture struct {
 	// the record that has its identifier and no capture yet, or to a new one. It
 	// also gets a new one if it proves to be of another disk.
 	Disk int64
-	// Details that are not empty are stored. The title defaults to the disk's own name.
+	// Details that are not empty are stored. The title defaults to [SuggestTitle].
 	Details Details
 	Provenance
 	Log string
+	// FlipOf, if not 0, is the record of the disk's other side. The two are linked,
+	// and this side takes the details that both share.
+	FlipOf int64
 }
 
 // Filed is the result of adding a capture.
@@ -40,25 +43,30 @@ type Filed struct {
 
 // AddCapture files a capture with its derived image, report, thumbnail and log.
 // When it returns without an error all of them are safely on disk. Calling it
-// again with the same bytes adds nothing.
+// again with the same bytes adds nothing, and mends the library's copy if need be.
 func (l *Library) AddCapture(ctx context.Context, c NewCapture) (Filed, error) {
 	if len(c.SCP) == 0 {
 		return Filed{}, errors.New("the capture has no files")
 	}
-	a := &arrival{disk: c.Disk, details: c.Details, provenance: c.Provenance, log: c.Log, unnamed: true}
+	p := &pendingCapture{disk: c.Disk, details: c.Details, provenance: c.Provenance, log: c.Log, flipOf: c.FlipOf}
 	for _, data := range c.SCP {
-		a.blobs = append(a.blobs, newBlob(CaptureFile, "capture.scp", data))
+		p.blobs = append(p.blobs, newBlob(CaptureFile, "capture.scp", data))
 	}
 	var filed Filed
-	id, err := holder(ctx, l.db, filesOf(a.blobs))
-	if filed.Already = id != 0; filed.Already {
-		filed.Disk, err = l.Load(ctx, id)
-	} else if err == nil {
-		filed.Disk, err = l.receive(ctx, a)
-		id, filed.Already = a.disk, a.already
+	id, err := holder(ctx, &l.db, p.digest())
+	switch {
+	case err != nil:
+	case id == 0:
+		filed.Disk, err = l.receive(ctx, p)
+		id, filed.Already = p.disk, p.already
+	default:
+		filed.Already = true
+		if _, err = l.mend(ctx, id, p.blobs); err == nil {
+			filed.Disk, err = l.Load(ctx, id)
+		}
 	}
 	if err == nil {
-		err = l.settle(ctx, map[int64]bool{id: true})
+		err = l.applyPending(ctx, map[int64]bool{id: true})
 	}
 	if err == nil {
 		filed.Record, err = l.Get(ctx, id)
@@ -66,13 +74,14 @@ func (l *Library) AddCapture(ctx context.Context, c NewCapture) (Filed, error) {
 	if err != nil {
 		return Filed{}, err
 	}
+	filed.Disk = filed.Record.labelled(filed.Disk)
 	// The capture is saved, whether or not its twins can be looked up.
-	filed.Twins, _ = l.twins(ctx, parsePrints(filed.Record.Contents.Sectors), id)
+	filed.Twins, _ = l.twins(ctx, parseSectorHashes(filed.Record.Contents.Sectors), id)
 	return filed, nil
 }
 
-// An arrival is a capture on its way into the library.
-type arrival struct {
+// A pendingCapture is a capture on its way into the library.
+type pendingCapture struct {
 	// disk is the record to add it to, or 0; once filed, the record that has it.
 	disk int64
 	// strict refuses a capture of another disk, which otherwise gets a new record.
@@ -80,139 +89,189 @@ type arrival struct {
 	details    Details
 	provenance Provenance
 	log        string
+	flipOf     int64
 	blobs      []blob
-	// unnamed says that the files are to be named after the disk, and fallback
-	// is the title of a disk that has no name of its own.
-	unnamed  bool
-	fallback string
+	// fileName is the name of an imported file without its extensions. The files
+	// of a capture, which has none, are named after the disk.
+	fileName string
 
-	// What prepare finds. earlier counts the record's captures that went into contents.
-	capture  Capture
-	contents Contents
-	parcel   parcel
-	earlier  int
-	already  bool
+	// What prepare finds. earlier counts the record's captures that went into described.
+	capture   Capture
+	described description
+	staged    stagedFiles
+	earlier   int
+	already   bool
 	// alone says that some of those captures could not be read.
 	alone bool
+	// embedded is what the files' own metadata says of the disk.
+	embedded Details
+	// record is the record as prepare found it, or an empty one.
+	record *Record
+}
+
+func (p *pendingCapture) imported() bool { return p.provenance.Source != "" }
+
+func (p *pendingCapture) digest() string {
+	return Capture{Provenance: p.provenance, Files: filesOf(p.blobs)}.digest()
 }
 
 // errOvertaken says that a record got another capture while this one was decoded.
 var errOvertaken = errors.New("another capture was added to the disk meanwhile; try again")
 
-// holder returns the disk that has a capture of these files, or 0.
-func holder(ctx context.Context, q querier, files []File) (int64, error) {
-	return one[int64](ctx, q, `SELECT coalesce((SELECT id FROM captures JOIN disks ON id = disk WHERE digest = ? ORDER BY removed, id), 0)`, captureDigest(files))
+// holder returns the disk whose record lists a capture, or 0. Its files may be lost.
+func holder(ctx context.Context, q querier, digest string) (int64, error) {
+	return one[int64](ctx, q, `SELECT coalesce((SELECT id FROM captures JOIN disks ON id = disk WHERE digest = ? ORDER BY removed, id), 0)`, digest)
 }
 
-// receive prepares and files one arrival.
-func (l *Library) receive(ctx context.Context, a *arrival) (*disk.Disk, error) {
-	for {
-		d, err := l.prepare(ctx, a)
+// receive prepares and files one capture.
+func (l *Library) receive(ctx context.Context, p *pendingCapture) (*disk.Disk, error) {
+	for attempt := 1; ; attempt++ {
+		d, err := l.prepare(ctx, p)
 		if err != nil {
 			return nil, err
 		}
-		if err = l.stow(a, d); err == nil {
-			err = l.write(ctx, func(c *change) error { return c.file(a) })
+		if err = l.stage(p, d); err == nil {
+			err = l.write(ctx, func(c *change) error { return c.file(p) })
 		}
-		if l.discard(a.parcel); !errors.Is(err, errOvertaken) {
+		l.discard(p.staged)
+		if !errors.Is(err, errOvertaken) || attempt == 20 {
 			return d, err
 		}
 	}
 }
 
-// prepare decodes an arrival, together with the captures of the disk that it is for.
-func (l *Library) prepare(ctx context.Context, a *arrival) (*disk.Disk, error) {
-	images, err := parse(a.blobs)
+// prepare decodes a capture, together with those of the disk that it is for.
+func (l *Library) prepare(ctx context.Context, p *pendingCapture) (*disk.Disk, error) {
+	images, err := parse(p.blobs)
 	if err != nil {
 		return nil, err
 	}
-	a.capture = Capture{Provenance: a.provenance, Container: images[0].Container}
-	if a.disk != 0 {
-		r, err := l.settled(ctx, a.disk)
+	p.capture, p.embedded = Capture{Provenance: p.provenance, Container: images[0].Container}, embeddedDetails(images[0])
+	if p.imported() {
+		p.capture.takeFrom(images[0])
+	}
+	if p.disk != 0 {
+		r, err := l.getLatest(ctx, p.disk)
 		if err == nil {
 			// Files that are away for now must not keep a capture out. Load merges them when they are back.
 			earlier, away := l.images(r)
 			var d *disk.Disk
-			if d, err = decode(ctx, append(r.Captures, a.capture), append(earlier, images...)); err == nil {
-				a.earlier, a.fallback, a.alone = len(r.Captures), r.Title, away != nil
+			if d, err = decode(ctx, r.Correction, append(r.Captures, p.capture), append(earlier, images...)); err == nil {
+				p.record, p.earlier, p.alone = r, len(r.Captures), away != nil
 				return d, nil
 			}
 		}
-		if a.strict || !errors.Is(err, engine.ErrDifferentDisk) && !errors.Is(err, ErrNotFound) {
+		if p.strict || !errors.Is(err, engine.ErrDifferentDisk) && !errors.Is(err, ErrNotFound) {
 			return nil, err
 		}
 	}
-	a.disk, a.earlier, a.alone = 0, 0, false
-	return decode(ctx, []Capture{a.capture}, images)
+	p.record, p.disk, p.earlier, p.alone = &Record{}, 0, 0, false
+	return decode(ctx, Correction{}, []Capture{p.capture}, images)
 }
 
-// stow describes a decoded arrival and puts its files in the stage.
-func (l *Library) stow(a *arrival, d *disk.Disk) (err error) {
-	a.contents = describe(d)
-	a.capture.Time = cmp.Or(a.capture.Time, now()).UTC()
-	l.judge(&a.capture, d)
-	blobs, name := slices.Clone(a.blobs), stem(path.Base(a.blobs[0].Path))
-	if a.unnamed {
-		name = SafeName(cmp.Or(a.details.Identifier, a.details.Title, a.contents.Name, a.fallback, name))
+// stage describes a decoded capture and writes its files to the work area.
+func (l *Library) stage(p *pendingCapture, d *disk.Disk) (err error) {
+	p.described = describe(d, p.record.Correction)
+	p.capture.Time = cmp.Or(p.capture.Time, now()).UTC()
+	l.noteResult(&p.capture, d)
+	blobs, name := slices.Clone(p.blobs), stem(path.Base(p.blobs[0].Path))
+	details := overlaid(overlaid(p.embedded, p.record.Details), p.details)
+	if !p.imported() {
+		name = SafeName(cmp.Or(p.details.Identifier, p.details.Title, p.described.Name, p.record.Title, name))
 		blobs[0].Path = name + ".scp"
 		for n := 1; n < len(blobs); n++ {
 			blobs[n].Path = imagefile.RetryPath(blobs[0].Path, n)
 		}
 	}
-	// A plain sector image is its own derived image.
-	if source := d.Sources[0]; len(d.Sources) > 1 || len(source.Tracks) > 0 || source.Get("Unpacked") != "" {
-		blobs = append(blobs, l.derive(d, name)...)
+	if l.CompressesFlux() && looseFlux(d.Sources[len(d.Sources)-1]) {
+		blobs = compressed(blobs)
 	}
-	if a.log != "" {
-		blobs = append(blobs, newBlob(LogFile, name+".log", []byte(strings.TrimSuffix(a.log, "\n")+"\n")))
+	blobs = append(blobs, l.derive((&Record{Details: details}).labelled(d), name)...)
+	if p.log != "" {
+		blobs = append(blobs, newBlob(LogFile, name+".log", []byte(strings.TrimSuffix(p.log, "\n")+"\n")))
 	}
-	a.parcel, err = l.pack(blobs)
+	p.staged, err = l.stageFiles(blobs)
 	return err
 }
 
-func (l *Library) judge(c *Capture, d *disk.Disk) {
-	c.Decoder, c.Verdict, c.Counts = strings.TrimSpace("Halftrack "+l.options.Version), d.Verdict(), d.Count()
+func (l *Library) noteResult(c *Capture, d *disk.Disk) {
+	c.Decoder, c.Verdict, c.Counts = l.software(), d.Verdict(), d.Count()
 }
 
-// file adds a stowed arrival to its record.
-func (c *change) file(a *arrival) error {
-	id, err := holder(c.ctx, c.tx, a.parcel.files)
+// file adds a staged capture to its record.
+func (c *change) file(p *pendingCapture) error {
+	id, err := holder(c.ctx, c.tx, Capture{Provenance: p.provenance, Files: p.staged.files}.digest())
 	if err != nil || id != 0 {
-		a.disk, a.already = id, true
+		p.disk, p.already = id, true
 		return err
 	}
-	r, err := c.recordFor(a)
+	r, err := c.recordFor(p)
 	if err != nil {
 		return err
 	}
-	if len(r.Captures) != a.earlier {
+	if len(r.Captures) != p.earlier {
 		return errOvertaken
 	}
-	r.Overlay(a.details)
-	r.Title = cmp.Or(r.Title, a.title())
-	r.tidy()
+	if r.placeholder() {
+		r.Notes = ""
+		c.setFault(r.ID, "")
+	}
+	c.describeRecord(r, p)
 	r.Removed = time.Time{}
 	if err := c.freeIdentifier(r); err != nil {
 		return err
 	}
-	a.capture.Files = c.deliver(r, a.parcel)
+	p.capture.Files = c.deliver(r, p.staged)
 	// A few tracks read again, while the earlier files are away, are not the whole disk.
-	if !a.alone || a.contents.Trusted > r.Contents.Trusted {
-		r.Contents = a.contents
+	if !p.alone || p.described.Trusted > r.Contents.Trusted {
+		c.setContents(r, p.described)
 	}
-	r.Captures, a.disk = append(r.Captures, a.capture), r.ID
-	return c.put(r)
+	r.Captures, p.disk = append(r.Captures, p.capture), r.ID
+	if p.imported() {
+		c.log(r, EventImported, readable(path.Base(p.provenance.Source))+", "+p.capture.Verdict)
+	} else {
+		event := c.log(r, EventCaptured, p.capture.Verdict)
+		event.Time, event.By = p.capture.Time, cmp.Or(oneLine(p.capture.Operator), event.By)
+	}
+	if err := c.put(r); err != nil {
+		return err
+	}
+	return c.linkToFront(r.ID, p.flipOf)
 }
 
-func (a *arrival) title() string {
-	return cmp.Or(strings.TrimSpace(a.details.Title), a.contents.Name, a.fallback, strings.TrimSpace("Untitled "+a.contents.FormatTitle)+" disk")
+func (c *change) setContents(r *Record, described description) {
+	r.Contents = described.Contents
+	c.putTexts(r.ID, described)
 }
 
-func (c *change) recordFor(a *arrival) (*Record, error) {
-	if a.disk != 0 {
-		return c.get(a.disk)
+// describeRecord gives a record the details that came with a capture. What was
+// typed now goes before what the record has, and that before what the file says.
+func (c *change) describeRecord(r *Record, p *pendingCapture) {
+	defaults := p.embedded
+	if front, err := c.get(p.flipOf); err == nil && front.ID != r.ID {
+		defaults.Overlay(front.sharedWithBack())
 	}
-	id, err := named(c.ctx, c.tx, a.details.Identifier)
+	title := automaticTitle(defaults.Title, p.fileName, &p.described.Contents)
+	if r.Title == "" || r.TitleIsAutomatic() && (defaults.Title != "" || !tellingName(r.Title) && tellingName(title)) {
+		r.Title, r.AutomaticTitle = title, title
+	}
+	defaults.Identifier = ""
+	r.Details = overlaid(overlaid(defaults, r.Details), p.details)
+	r.tidy()
+	if r.Title != r.AutomaticTitle {
+		r.AutomaticTitle = ""
+	}
+}
+
+// recordFor returns the record that a capture was made for, the one that waits for it, or a new one.
+func (c *change) recordFor(p *pendingCapture) (*Record, error) {
+	if p.disk != 0 {
+		return c.get(p.disk)
+	}
+	id, err := named(c.ctx, c.tx, p.details.Identifier)
+	if err == nil && p.details.Identifier == "" && p.imported() {
+		id, err = c.awaiting(p.fileName, path.Base(p.provenance.Folder))
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -221,5 +280,9 @@ func (c *change) recordFor(a *arrival) (*Record, error) {
 			return r, err
 		}
 	}
-	return c.create(Details{Identifier: a.details.Identifier, Title: a.title()})
+	// The title names the folder. describeRecord then sets it for good.
+	title := cmp.Or(oneLine(p.details.Title), automaticTitle(p.embedded.Title, p.fileName, &p.described.Contents))
+	r, err := c.create(Details{Identifier: p.details.Identifier, Title: title})
+	r.Title = ""
+	return r, err
 }

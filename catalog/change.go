@@ -3,39 +3,11 @@ package catalog
 import (
 	"context"
 	"database/sql"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
+	"path"
 	"time"
 )
-
-// sidecarVersion is the version of the sidecar's format.
-const sidecarVersion = 1
-
-type sidecar struct {
-	Version int `json:"halftrack_record"`
-	*Record
-}
-
-// Sidecar returns the record as the file record.json holds it.
-func (r *Record) Sidecar() ([]byte, error) {
-	data, err := json.MarshalIndent(sidecar{sidecarVersion, r}, "", "  ")
-	return append(data, '\n'), err
-}
-
-func parseSidecar(data []byte) (*Record, error) {
-	s := sidecar{Record: &Record{}}
-	err := json.Unmarshal(data, &s)
-	switch {
-	case s.Version > sidecarVersion:
-		return nil, newer("a sidecar", s.Version, sidecarVersion)
-	case err == nil && s.Version < 1:
-		return nil, errors.New("it is not a Halftrack sidecar")
-	}
-	return s.Record, err
-}
 
 func getRecord(ctx context.Context, q querier, id int64) (*Record, error) {
 	data, err := one[[]byte](ctx, q, "SELECT sidecar FROM records WHERE id = ?", id)
@@ -50,7 +22,7 @@ func getRecord(ctx context.Context, q querier, id int64) (*Record, error) {
 
 // A change is a transaction on the library. Its commit is the one moment at
 // which it takes effect: what the folder needs is queued in the same
-// transaction, and done by [Library.settle] in this process or the next.
+// transaction, and done by [Library.applyPending] in this process or the next.
 type change struct {
 	ctx        context.Context
 	l          *Library
@@ -59,29 +31,43 @@ type change struct {
 	// err is the first failure of exec, after which it does nothing.
 	err     error
 	touched map[int64]bool
+	// taken holds the numbers that have a folder, by their thousand.
+	taken map[int64]map[int64]bool
+	// operator is who makes the change, once asked.
+	operator *string
 }
 
 func (l *Library) newChange(ctx context.Context, tx *sql.Tx) *change {
-	return &change{ctx: ctx, l: l, tx: tx, statements: map[string]*sql.Stmt{}, touched: map[int64]bool{}}
+	return &change{
+		ctx: ctx, l: l, tx: tx,
+		statements: map[string]*sql.Stmt{}, touched: map[int64]bool{}, taken: map[int64]map[int64]bool{},
+	}
 }
 
 // write makes a change, and returns once the folder has it too.
 func (l *Library) write(ctx context.Context, work func(*change) error) error {
 	var c *change
-	err := l.transact(ctx, func(tx *sql.Tx) error {
+	var revision int64
+	err := l.transact(ctx, func(tx *sql.Tx) (err error) {
 		c = l.newChange(ctx, tx)
 		if err := work(c); err != nil {
 			return err
 		}
-		c.exec("UPDATE revision SET number = number + 1")
-		return c.err
-	})
-	if err == nil {
-		if err = l.settle(context.WithoutCancel(ctx), c.touched); err != nil {
-			err = fmt.Errorf("the change is in the database, and will reach the disk's folder once that can be written: %w", err)
+		if c.err != nil {
+			return c.err
 		}
+		revision, err = one[int64](ctx, tx, "UPDATE revision SET number = number + 1 RETURNING number")
+		return err
+	})
+	if err != nil {
+		return explain(err)
 	}
-	return explain(err)
+	l.writeStamp(revision)
+	if err := l.applyPending(context.WithoutCancel(ctx), c.touched); err != nil {
+		return explain(fmt.Errorf("the change is in the database, and will reach the disk's folder once that can be written: %w", err))
+	}
+	l.keepReserve()
+	return nil
 }
 
 func (c *change) exec(query string, args ...any) {
@@ -93,25 +79,57 @@ func (c *change) exec(query string, args ...any) {
 	}
 }
 
-func (c *change) get(id int64) (*Record, error) { return getRecord(c.ctx, c.tx, id) }
+func (c *change) get(id int64) (*Record, error) { return c.l.latest(c.ctx, c.tx, id) }
 
-// nextID returns a number that no disk has had.
-func (c *change) nextID() (int64, error) {
-	return one[int64](c.ctx, c.tx, "SELECT coalesce(max(seq), 0) + 1 FROM sqlite_sequence WHERE name = 'records'")
+// latest returns a record in order to change it. The sidecar is the truth, unless
+// it is unreadable, or older than the database's copy.
+func (l *Library) latest(ctx context.Context, q querier, id int64) (*Record, error) {
+	r, err := getRecord(ctx, q, id)
+	if err != nil {
+		return nil, err
+	}
+	stored, err := l.readSidecar(r.Folder)
+	if errors.Is(err, ErrNewer) {
+		return nil, err
+	}
+	if err != nil || stored.ID != id || stored.Revision < r.Revision || stored.Revision == r.Revision && queued(ctx, q, id) {
+		return r, nil
+	}
+	stored.Folder = r.Folder
+	return stored, nil
 }
+
+// queued reports whether a disk's folder is still owed a change.
+func queued(ctx context.Context, q querier, id int64) bool {
+	owed, _ := one[bool](ctx, q, "SELECT EXISTS (SELECT 1 FROM unsettled WHERE disk = ?)", id) // The next query fails too.
+	return owed
+}
+
+// nextID returns a number that no disk has had, in the database or in the folder.
+func (c *change) nextID() (int64, error) {
+	id, err := one[int64](c.ctx, c.tx, "SELECT coalesce(max(seq), 0) + 1 FROM sqlite_sequence WHERE name = 'records'")
+	for c.hasFolder(id) || c.l.wasPurged(id) {
+		id++
+	}
+	return id, err
+}
+
+func (c *change) hasFolder(id int64) bool {
+	if c.taken[id/1000] == nil {
+		c.taken[id/1000] = c.l.numbersIn(thousandOf(id))
+	}
+	return c.taken[id/1000][id]
+}
+
+// thousandOf is the folder that a thousand disks share.
+func thousandOf(id int64) string { return fmt.Sprintf("%s/%03d", disksDir, id/1000) }
 
 // create returns a new record, which must be put before another is created.
 func (c *change) create(details Details) (*Record, error) {
 	id, err := c.nextID()
 	details.tidy()
 	r := &Record{ID: id, Details: details, Added: now(), Contents: Contents{Quality: NotImaged}}
-	for ; err == nil; r.ID++ {
-		// A thousand disks share a folder. One that is there already has lost its sidecar.
-		r.Folder = fmt.Sprintf("%s/%03d/%s", disksDir, r.ID/1000, SafeName(fmt.Sprintf("%06d %s %s", r.ID, r.Identifier, r.Title)))
-		if !exists(c.l.abs(r.Folder)) {
-			break
-		}
-	}
+	r.Folder = path.Join(thousandOf(id), SafeName(fmt.Sprintf("%06d %s %s", id, r.Identifier, r.Title)))
 	return r, err
 }
 
@@ -119,9 +137,19 @@ func now() time.Time { return time.Now().UTC().Truncate(time.Second) }
 
 // put stores a record and queues its sidecar.
 func (c *change) put(r *Record) error {
+	r.Revision++
 	c.unindex(r.ID)
 	c.queue(r.ID)
 	return c.index(r)
+}
+
+// putHistory is put for a record of which only the history has changed.
+func (c *change) putHistory(r *Record) error {
+	r.Revision++
+	data, err := r.compactSidecar()
+	c.exec("UPDATE records SET sidecar = ? WHERE id = ?", data, r.ID)
+	c.queue(r.ID)
+	return errors.Join(err, c.err)
 }
 
 func (c *change) queue(id int64) {
@@ -135,52 +163,18 @@ func (c *change) move(id int64, source, target string) {
 	c.exec("INSERT INTO moves VALUES (?, ?, ?)", id, source, target)
 }
 
-// indexTables names each table that has rows of a disk, and the column of its number.
-func indexTables() [][2]string {
-	return [][2]string{{"disks", "id"}, {"facets", "disk"}, {"captures", "disk"}, {"sketches", "disk"}, {"words", "docid"}, {"records", "id"}}
-}
-
-func (c *change) unindex(id int64) {
-	// Even a deletion that finds nothing makes the full-text index write a segment.
-	if known, err := one[bool](c.ctx, c.tx, "SELECT EXISTS (SELECT 1 FROM records WHERE id = ?)", id); known || err != nil {
-		for _, table := range indexTables() {
-			c.exec("DELETE FROM "+table[0]+" WHERE "+table[1]+" = ?", id)
-		}
+// setAside queues moving a file of a record to the backups, if it is there.
+func (c *change) setAside(r *Record, name string) {
+	stored := path.Join(r.Folder, name)
+	if exists(c.l.abs(stored)) {
+		c.move(r.ID, stored, asidePath(stored))
 	}
-}
-
-func (c *change) index(r *Record) error {
-	data, err := json.Marshal(sidecar{sidecarVersion, r})
-	if err != nil {
-		return err
-	}
-	removed, k := !r.Removed.IsZero(), &r.Contents
-	c.exec("INSERT INTO records VALUES (?, ?)", r.ID, string(data))
-	c.exec("INSERT INTO disks VALUES (?"+strings.Repeat(", ?", 24)+")",
-		r.ID, removed, r.Added.Unix(), r.Identifier, r.Title, r.Publisher, r.Year, r.Box,
-		k.Format, k.FormatTitle, k.System, k.Quality, k.Verdict, k.Faulty, k.NeedsRead, len(r.Captures), k.Fingerprint, r.firstFile(),
-		fold(r.Identifier), sortKey(r.Identifier), sortKey(r.Title), sortKey(r.Publisher), sortKey(r.Year), sortKey(r.Box),
-		slices.Index(Qualities(), k.Quality)<<20+k.Faulty)
-	for kind, values := range facetsOf(r) {
-		for _, value := range values {
-			if value != "" {
-				c.exec("INSERT OR IGNORE INTO facets VALUES (?, ?, ?, ?, ?)", kind, fold(value), removed, r.ID, value)
-			}
-		}
-	}
-	for _, capture := range r.Captures {
-		c.exec("INSERT OR IGNORE INTO captures VALUES (?, ?)", r.ID, captureDigest(capture.Files))
-	}
-	if sketch := parsePrints(k.Sectors).sketch(); sketch != nil && !removed {
-		c.exec("INSERT INTO sketches VALUES (?, ?)", r.ID, sketch)
-	}
-	c.exec("INSERT INTO words (docid, text) VALUES (?, ?)", r.ID, strings.Join(indexWords(searchText(r)), " "))
-	return c.err
 }
 
 // named returns the disk of the collection that has an identifier, or 0.
 func named(ctx context.Context, q querier, identifier string) (int64, error) {
-	return one[int64](ctx, q, "SELECT coalesce(min(id), 0) FROM disks WHERE identifier_fold = ?1 AND ?1 != '' AND NOT removed", fold(oneLine(identifier)))
+	return one[int64](ctx, q, `SELECT coalesce(min(id), 0) FROM disks INDEXED BY disks_named
+		WHERE identifier_fold = ?1 AND ?1 != '' AND NOT removed`, foldCase(identifier))
 }
 
 // freeIdentifier numbers a record's identifier if another disk has it, for

@@ -2,17 +2,104 @@ package catalog
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"image/png"
 	"slices"
+	"strings"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding/codecs"
 	"halftrack/formats/filesys"
 	"halftrack/formats/imagefile"
+	"halftrack/formats/margin"
+	"halftrack/formats/survey"
 )
 
+// A description is all that the catalog keeps of a decoded disk.
+type description struct {
+	Contents
+	// texts holds the readable files, and tokens their words for the full-text index.
+	texts  []fileText
+	tokens string
+}
+
 // describe sums up a decoded disk.
-func describe(d *disk.Disk) Contents {
+func describe(d *disk.Disk, correction Correction) description {
+	described := describeFiles(d)
+	k := &described.Contents
+	k.System = cmp.Or(correction.System, k.System)
+	k.Assessment, k.Signal = d.Assessment(), margin.Summary(d)
+	for _, finding := range survey.Findings(d) {
+		k.Findings = append(k.Findings, finding.Text)
+	}
+	if k.Assessment == disk.Protected || k.Assessment == disk.Blank {
+		k.NeedsRead = false // What is not a sector there never was one.
+	}
+	k.NeedsRead = k.NeedsRead || k.Assessment == disk.Incomplete
+	if d.Format != nil {
+		k.Fingerprint, k.Sectors, k.Variants = fingerprint(d), sectorHashesOf(d).bytes(), variants(d)
+	}
+	return described
+}
+
+// describeFiles is the quick part of describe: the formats, their files and the text in those.
+func describeFiles(d *disk.Disk) description {
+	var described description
+	described.Contents = described.addView(d)
+	for _, view := range d.Others {
+		k := described.addView(view)
+		if described.Back == nil && readingHead(view) != readingHead(d) {
+			described.Back = &k
+		} else {
+			described.Others = append(described.Others, k)
+		}
+	}
+	var all strings.Builder
+	for _, f := range described.texts {
+		all.WriteString(f.Text + "\n")
+	}
+	described.tokens = strings.Join(partTokens(all.String()), " ")
+	return described
+}
+
+// readingHead is the head that read a disk's first side. It is 1 for the back of a flippy disk.
+func readingHead(d *disk.Disk) int {
+	for _, t := range d.Tracks {
+		if t.Head == 0 && len(t.Reads) > 0 {
+			return t.Reads[0].Head
+		}
+	}
+	return 0
+}
+
+// addView sums up one format of a disk, and collects the text in its files.
+func (described *description) addView(d *disk.Disk) Contents {
+	k := qualityOf(d)
+	if d.Format == nil {
+		return k
+	}
+	k.Format, k.FormatTitle, k.System = d.Format.Name, d.Format.Title, d.Format.System
+	volume, err := filesys.Read(d)
+	if err != nil {
+		return k
+	}
+	k.Name, k.FileSystem = oneLine(volume.Name), volume.System
+	// Files that share their sectors could make a hundred times the disk's size.
+	room := 4 << 20
+	for _, f := range volume.Files {
+		k.Entries = append(k.Entries, Entry{
+			Path: f.Path, Type: f.Type, Size: f.Size + f.ResourceSize, Damaged: f.Damaged,
+			Digest: digest(append(f.Data(), f.Resource()...))[:16],
+		})
+		if text := filesys.Preview(f); text != "" && len(text) <= room {
+			described.texts, room = append(described.texts, fileText{f.Path, text}), room-len(text)
+		}
+	}
+	return k
+}
+
+func qualityOf(d *disk.Disk) Contents {
 	k := Contents{Verdict: d.Verdict(), Quality: Good}
 	for _, s := range d.Sectors {
 		switch {
@@ -32,27 +119,12 @@ func describe(d *disk.Disk) Contents {
 	case d.Count()[disk.Recovered] > 0:
 		k.Quality = Recovered
 	}
-	if d.Format == nil {
-		return k
-	}
-	k.Format, k.FormatTitle, k.System = d.Format.Name, d.Format.Title, d.Format.System
-	k.Fingerprint, k.Sectors, k.Variants = fingerprint(d), printsOf(d).bytes(), variants(d)
-	if volume, err := filesys.Read(d); err == nil {
-		k.Name, k.FileSystem = oneLine(volume.Name), volume.System
-		for _, f := range volume.Files {
-			k.Entries = append(k.Entries, Entry{
-				Path: f.Path, Type: f.Type, Size: f.Size + f.ResourceSize, Damaged: f.Damaged,
-				Digest: digest(append(f.Data(), f.Resource()...))[:16],
-			})
-		}
-	}
 	return k
 }
 
-// variants returns the checksums of an Apple II disk in both of the sector
-// orders that lists use.
+// variants returns the checksums of a disk in each of the sector orders that lists use.
 func variants(d *disk.Disk) (sums []Checksums) {
-	if d.Format == nil || d.Format.Encoding != disk.Apple62 || !d.Complete() {
+	if !codecs.Traits(d.Format.Encoding).SectorOrders || !d.Complete() {
 		return nil
 	}
 	for _, ext := range []string{".do", ".po"} {
@@ -64,8 +136,12 @@ func variants(d *disk.Disk) (sums []Checksums) {
 }
 
 // derive makes the files that follow from a disk: its usual sector image with
-// the verdicts, and a thumbnail. A disk that gives none of them is still filed.
+// the verdicts, the tracks of a protected disk, and a thumbnail. A disk that
+// gives none of them is still filed.
 func (l *Library) derive(d *disk.Disk, name string) (blobs []blob) {
+	if source := d.Sources[0]; len(d.Sources) == 1 && len(source.Tracks) == 0 && source.Get("Unpacked") == "" {
+		return nil // A plain sector image is its own derived image.
+	}
 	targets := imagefile.Targets(d)
 	if i := slices.IndexFunc(targets, func(t imagefile.Target) bool { return t.Level == imagefile.SectorLevel }); i >= 0 {
 		if data, placements, err := imagefile.Encode(d, targets[i].Ext); err == nil {
@@ -77,9 +153,36 @@ func (l *Library) derive(d *disk.Disk, name string) (blobs []blob) {
 			}
 		}
 	}
+	if ext := trackImageFor(d, targets); ext != "" {
+		if data, _, err := imagefile.Encode(d, ext); err == nil {
+			blobs = append(blobs, newBlob(TrackFile, name+ext, data))
+		}
+	}
 	var picture bytes.Buffer
 	if l.options.Thumbnail != nil && png.Encode(&picture, l.options.Thumbnail(d)) == nil {
 		blobs = append(blobs, newBlob(ThumbnailFile, name+".png", picture.Bytes()))
 	}
 	return blobs
+}
+
+// trackImageFor returns the extension of the file in which an emulator can run
+// a protected disk, or "" if the disk needs none or came as one.
+func trackImageFor(d *disk.Disk, targets []imagefile.Target) string {
+	if !isProtected(d) {
+		return ""
+	}
+	ext := ".woz" // It holds any 5.25-inch recording, also one without known sectors.
+	if d.Format != nil {
+		ext = codecs.Traits(d.Format.Encoding).TrackImage(d.Format.Heads)
+	}
+	offered := slices.ContainsFunc(targets, func(t imagefile.Target) bool { return t.Ext == ext })
+	if !offered || len(d.Sources) == 1 && strings.HasPrefix(strings.ToLower(d.Sources[0].Container), ext[1:]) {
+		return ""
+	}
+	return ext
+}
+
+// isProtected reports whether a disk has a protection, worn or not.
+func isProtected(d *disk.Disk) bool {
+	return d.Assessment() == disk.Protected || slices.ContainsFunc(d.Sectors, func(s *disk.Sector) bool { return s.Cause == disk.Protection })
 }

@@ -9,6 +9,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"halftrack/formats/disk"
 )
 
 // Duplicates are the disks of a collection that hold the same, or nearly.
@@ -29,10 +31,34 @@ type Pair struct {
 	// Mergeable says that they are damaged captures of one disk, and that each
 	// has sectors that the other lacks.
 	Mergeable bool `json:"mergeable"`
+	// Export says that one is a sector image that records no fault, and the other
+	// a read of the disk. The image may have been made from that read, with its
+	// guesses, so it is no second read and confirms nothing.
+	Export bool `json:"export"`
 	// The paths of the files that differ, or are on one disk only.
 	Differ []string `json:"differ"`
 	OnlyA  []string `json:"only_a"`
 	OnlyB  []string `json:"only_b"`
+}
+
+// Advice says in a sentence whether merging the two would bring anything, or is "".
+func (p Pair) Advice() string {
+	switch {
+	case p.Mergeable:
+		return "Each has sectors that the other lacks. Merging them decodes both reads together."
+	case p.Export:
+		return "One is a sector image that records no faults, and may have been exported from the other. It is not a second read, and cannot mend a bad sector."
+	}
+	return ""
+}
+
+// provesNothing reports whether a disk is only a sector image that could not show a fault.
+func (r *Record) provesNothing() bool {
+	if r.Contents.Assessment != "" {
+		return r.Contents.Assessment == disk.Unverified
+	}
+	_, derived := r.Derived(ImageFile)
+	return !derived && r.Contents.Faulty == 0
 }
 
 // Differences says in a line for each kind which files differ.
@@ -58,15 +84,16 @@ const (
 // bands of their sketches: the work grows with the disks, not with their pairs.
 func (l *Library) Duplicates(ctx context.Context) (Duplicates, error) {
 	found := Duplicates{Identical: [][]Row{}, Similar: []Pair{}}
-	fingerprints, err := column[string](ctx, l.db,
+	fingerprints, err := column[string](ctx, &l.db,
 		"SELECT fingerprint FROM disks WHERE removed = 0 AND fingerprint != '' GROUP BY fingerprint HAVING count(*) > 1 ORDER BY min(id)")
 	if err != nil {
 		return found, explain(err)
 	}
 	copies := map[int64]bool{}
 	for _, fingerprint := range fingerprints {
-		ids, err := column[int64](ctx, l.db,
-			"SELECT id FROM disks INDEXED BY disks_fingerprint WHERE removed = 0 AND fingerprint = ? ORDER BY quality_key, id", fingerprint)
+		ids, err := column[int64](ctx, &l.db,
+			"SELECT id FROM disks INDEXED BY disks_fingerprint WHERE removed = 0 AND fingerprint = ? ORDER BY assessment = ?, quality_key, id",
+			fingerprint, disk.Unverified)
 		if err != nil {
 			return found, explain(err)
 		}
@@ -88,7 +115,7 @@ func (l *Library) Duplicates(ctx context.Context) (Duplicates, error) {
 func (l *Library) similar(ctx context.Context, except map[int64]bool) ([]Pair, error) {
 	var ids []int64
 	var sketches [][]byte
-	err := each(ctx, l.db, func(rows *sql.Rows) error {
+	err := each(ctx, &l.db, func(rows *sql.Rows) error {
 		var id int64
 		var sketch []byte
 		err := rows.Scan(&id, &sketch)
@@ -151,8 +178,10 @@ func candidates(sketches [][]byte) [][2]int {
 }
 
 func pairOf(a, b *Record) Pair {
-	o := compare(parsePrints(a.Contents.Sectors), parsePrints(b.Contents.Sectors))
+	o := compare(parseSectorHashes(a.Contents.Sectors), parseSectorHashes(b.Contents.Sectors))
 	p := Pair{A: a.Row(), B: b.Row(), Percent: o.percent(), Mergeable: o.mergeable(), Differ: []string{}, OnlyA: []string{}, OnlyB: []string{}}
+	p.Export = o.oneDisk() && a.provesNothing() != b.provesNothing()
+	p.Mergeable = p.Mergeable && !a.provesNothing() && !b.provesNothing()
 	inA, inB := digestsByPath(a), digestsByPath(b)
 	for _, path := range slices.Sorted(maps.Keys(inA)) {
 		if inB[path] == "" {

@@ -5,23 +5,26 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 )
 
 // alter changes records in one transaction: all of them or none.
 func (l *Library) alter(ctx context.Context, ids []int64, edit func(*change, *Record) error) error {
-	return l.write(ctx, func(c *change) error {
+	return l.write(ctx, alterAll(ids, edit))
+}
+
+func alterAll(ids []int64, edit func(*change, *Record) error) func(*change) error {
+	return func(c *change) error {
 		for _, id := range slices.Compact(slices.Sorted(slices.Values(ids))) {
 			if err := c.alter(id, edit); err != nil {
 				return err
 			}
 		}
 		return nil
-	})
+	}
 }
 
 func (c *change) alter(id int64, edit func(*change, *Record) error) error {
@@ -39,10 +42,12 @@ func (c *change) alter(id int64, edit func(*change, *Record) error) error {
 // present details, so that edits of other fields in another window are kept.
 func (l *Library) Update(ctx context.Context, edit func(*Details), ids ...int64) error {
 	return l.alter(ctx, ids, func(c *change, r *Record) error {
-		before := r.Identifier
+		before := r.Details
+		r.Tags, r.Custom = slices.Clone(r.Tags), maps.Clone(r.Custom)
 		edit(&r.Details)
 		r.tidy()
-		if r.Identifier == before {
+		c.logEdit(r, before)
+		if r.Identifier == before.Identifier {
 			return nil
 		}
 		return c.checkIdentifier(r)
@@ -68,6 +73,7 @@ func (l *Library) AddRecord(ctx context.Context, details Details) (id int64, err
 			return errors.New("a disk needs an identifier or a title")
 		}
 		id = r.ID
+		c.log(r, EventCreated, "")
 		return cmp.Or(c.checkIdentifier(r), c.put(r))
 	})
 	return id, err
@@ -76,12 +82,12 @@ func (l *Library) AddRecord(ctx context.Context, details Details) (id int64, err
 // Find returns the disk that has an identifier, or else a number. "#12" is
 // always the number.
 func (l *Library) Find(ctx context.Context, name string) (*Record, error) {
-	id, err := named(ctx, l.db, name)
+	id, err := named(ctx, &l.db, name)
 	if err != nil {
 		return nil, explain(err)
 	}
 	if id == 0 && name != "" { // The last removed disk that had it.
-		id, err = one[int64](ctx, l.db, "SELECT coalesce(max(id), 0) FROM disks WHERE identifier_fold = ?", fold(oneLine(name)))
+		id, err = one[int64](ctx, &l.db, "SELECT coalesce(max(id), 0) FROM disks WHERE identifier_fold = ?", foldCase(name))
 	}
 	if err != nil {
 		return nil, explain(err)
@@ -110,89 +116,14 @@ func (l *Library) NextIdentifier(ctx context.Context, pattern string) (string, e
 			return "", fmt.Errorf("the pattern “%s” has no place for a number; mark one with #, as in DISK-####", pattern)
 		}
 	}
-	used, err := column[string](ctx, l.db, "SELECT identifier_fold FROM disks WHERE identifier_fold >= ?1 AND identifier_fold < ?1 || ':'", fold(prefix))
+	// The pattern is folded whole, so that a space beside the number stays.
+	start, rest, _ := strings.Cut(foldCase(prefix+"\uFFFC"+suffix), "\uFFFC")
+	used, err := column[string](ctx, &l.db, "SELECT identifier_fold FROM disks WHERE identifier_fold >= ?1 AND identifier_fold < ?1 || ':'", start)
 	for _, identifier := range used {
-		digits, ok := strings.CutSuffix(strings.TrimPrefix(identifier, fold(prefix)), fold(suffix))
+		digits, ok := strings.CutSuffix(strings.TrimPrefix(identifier, start), rest)
 		if number, err := strconv.ParseUint(digits, 10, 63); ok && err == nil {
 			next = max(next, number+1)
 		}
 	}
 	return fmt.Sprintf("%s%0*d%s", prefix, end-len(prefix), next, suffix), explain(err)
-}
-
-// LinkSides makes two records the sides of one disk, and frees their earlier
-// partners. With 0 for b it only frees a.
-func (l *Library) LinkSides(ctx context.Context, a, b int64) error {
-	if a == b {
-		return fmt.Errorf("disk %d cannot be its own flip side", a)
-	}
-	return l.write(ctx, func(c *change) error {
-		if err := c.link(a, b); err != nil || b == 0 {
-			return err
-		}
-		return c.link(b, a)
-	})
-}
-
-func (c *change) link(id, partner int64) error {
-	return c.alter(id, func(c *change, r *Record) error {
-		old := r.FlipSide
-		r.FlipSide = partner
-		if other, err := c.get(old); err == nil && old != partner && other.FlipSide == id {
-			other.FlipSide = 0
-			return c.put(other)
-		}
-		return nil
-	})
-}
-
-// Remove takes disks out of the collection. It deletes nothing, and
-// [Library.Restore] undoes it.
-func (l *Library) Remove(ctx context.Context, ids ...int64) error {
-	return l.alter(ctx, ids, func(_ *change, r *Record) error {
-		r.Removed = now()
-		return nil
-	})
-}
-
-// Restore brings removed disks back.
-func (l *Library) Restore(ctx context.Context, ids ...int64) error {
-	return l.alter(ctx, ids, func(c *change, r *Record) error {
-		r.Removed = time.Time{}
-		return c.freeIdentifier(r)
-	})
-}
-
-// Purge deletes removed disks for good, with their folders in the library.
-// Files that were imported in place are never deleted.
-func (l *Library) Purge(ctx context.Context, ids ...int64) error {
-	var bins []string
-	err := l.write(ctx, func(c *change) error {
-		for _, id := range slices.Compact(slices.Sorted(slices.Values(ids))) {
-			r, err := c.get(id)
-			if err != nil {
-				return err
-			}
-			if r.Removed.IsZero() {
-				return fmt.Errorf("“%s” is in the collection; remove it first", r.Name())
-			}
-			bin, err := l.stagePath()
-			if err == nil {
-				err = c.link(id, 0)
-			}
-			if err != nil {
-				return err
-			}
-			c.unindex(id)
-			c.move(id, r.Folder, bin)
-			bins = append(bins, bin)
-		}
-		return nil
-	})
-	for _, bin := range bins {
-		if err == nil {
-			err = os.RemoveAll(l.abs(bin))
-		}
-	}
-	return err
 }

@@ -129,7 +129,10 @@ func TestPhotographsAreKeptOnceAndUnderFixity(t *testing.T) {
 
 func TestInventoryRecordsWaitForTheirCaptures(t *testing.T) {
 	l := withRecords(t, Details{Identifier: "A1", Title: "Old", Notes: "kept"})
-	items := []InventoryItem{{0, Details{Identifier: "a1", Title: "New"}}, {0, Details{Title: "Games"}}, {0, Details{Title: "Games"}}, {2, Details{Identifier: "A2"}}}
+	items := []InventoryItem{
+		{Details: Details{Identifier: "a1", Title: "New"}}, {Details: Details{Title: "Games"}}, {Details: Details{Title: "Games"}},
+		{ID: 2, Details: Details{Identifier: "A2"}},
+	}
 	for _, want := range []InventoryResult{{Added: 3, Updated: 1}, {Unchanged: 4}} {
 		if got, err := l.ApplyInventory(t.Context(), items); err != nil || got != want {
 			t.Errorf("the result is %+v, %v", got, err)
@@ -147,12 +150,12 @@ func TestPhotographIsTurnedAsTheCameraWasHeld(t *testing.T) {
 	picture := image.NewGray(image.Rect(0, 0, 3, 2))
 	picture.Pix[0] = 255
 	exif := "\xFF\xD8\xFF\xE1..Exif\x00\x00MM\x00*\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00\x06\x00\x00"
-	turned := upright(picture, []byte(exif))
+	turned := applyOrientation(picture, []byte(exif))
 	if turned.Bounds().Dx() != 2 || turned.At(1, 0) != picture.At(0, 0) {
 		t.Error("the top left corner is not at the top right")
 	}
 	for cut := range len(exif) {
-		if upright(picture, []byte(exif[:cut])) != picture {
+		if applyOrientation(picture, []byte(exif[:cut])) != picture {
 			t.Errorf("%d bytes of Exif turn the picture", cut)
 		}
 	}

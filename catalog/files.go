@@ -6,6 +6,7 @@ import (
 	"crypto/sha1"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
@@ -15,6 +16,7 @@ import (
 	"strings"
 
 	"halftrack/formats/atomicfile"
+	"halftrack/formats/imagefile"
 )
 
 // A blob is a file in memory.
@@ -39,6 +41,9 @@ func digest(data []byte) string {
 
 // digestFile returns the SHA-256 of a file of any size.
 func digestFile(ctx context.Context, path string) (string, error) {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return "", imagefile.ErrNotFile // Opening a pipe would block.
+	}
 	file, err := os.Open(path)
 	if err != nil {
 		return "", err
@@ -56,13 +61,34 @@ func digestFile(ctx context.Context, path string) (string, error) {
 	return hex.EncodeToString(sum.Sum(nil)), nil
 }
 
-// captureDigest identifies a capture by the bytes of its own files.
-func captureDigest(files []File) string {
+// largestFile bounds what is read into memory, far above any image or photograph.
+const largestFile = 1 << 30
+
+var errTooLarge = errors.New("it is far larger than any such file")
+
+// readBounded reads an ordinary file of at most a size. Its errors do not name the file.
+func readBounded(name string, limit int64) ([]byte, error) {
+	info, err := os.Stat(name)
+	switch {
+	case err != nil:
+		return nil, unwrapped(err)
+	case !info.Mode().IsRegular():
+		return nil, imagefile.ErrNotFile
+	case info.Size() > limit:
+		return nil, errTooLarge
+	}
+	data, err := os.ReadFile(name)
+	return data, unwrapped(err)
+}
+
+// digest identifies a capture by the bytes of its own files, as they came.
+func (c Capture) digest() string {
 	var sums []string
-	for _, f := range files {
-		if f.Role == CaptureFile {
-			sums = append(sums, f.SHA256)
-		}
+	for _, f := range withRole(c.Files, CaptureFile) {
+		sums = append(sums, f.original().SHA256)
+	}
+	if c.Back {
+		sums = append(sums, "back")
 	}
 	return digest([]byte(strings.Join(sums, " ")))
 }
@@ -75,15 +101,19 @@ func filesOf(blobs []blob) []File {
 	return files
 }
 
-// A parcel is files that are safely in the stage, and belong to no record yet.
-type parcel struct {
+// stagedFiles are safely in the work area, and belong to no record yet.
+type stagedFiles struct {
 	files []File
 	// staged holds the stored path of each file, or "" for one left in place.
 	staged []string
 }
 
-func (l *Library) pack(blobs []blob) (parcel, error) {
-	p := parcel{files: filesOf(blobs), staged: make([]string, len(blobs))}
+func (p *stagedFiles) add(f File, staged string) {
+	p.files, p.staged = append(p.files, f), append(p.staged, staged)
+}
+
+func (l *Library) stageFiles(blobs []blob) (stagedFiles, error) {
+	p := stagedFiles{files: filesOf(blobs), staged: make([]string, len(blobs))}
 	for i, b := range blobs {
 		if b.Outside {
 			continue
@@ -94,7 +124,7 @@ func (l *Library) pack(blobs []blob) (parcel, error) {
 		}
 		if err != nil {
 			l.discard(p)
-			return parcel{}, explain(fmt.Errorf("cannot store %s in the library: %w", b.Path, unwrapped(err)))
+			return stagedFiles{}, explain(fmt.Errorf("cannot store %s in the library: %w", b.Path, unwrapped(err)))
 		}
 	}
 	return p, nil
@@ -111,37 +141,44 @@ func unwrapped(err error) error {
 	}
 }
 
-// discard frees the room of a parcel, except for files that a record waits for.
-func (l *Library) discard(p parcel) {
+// discard frees the room of staged files, except for those that a record waits for.
+func (l *Library) discard(p stagedFiles) {
 	for _, staged := range p.staged {
 		if staged == "" || !exists(l.abs(staged)) {
 			continue
 		}
-		if owed, err := one[bool](context.Background(), l.db, "SELECT EXISTS (SELECT 1 FROM moves WHERE source = ?)", staged); err == nil && !owed {
+		if owed, err := one[bool](context.Background(), &l.db, "SELECT EXISTS (SELECT 1 FROM moves WHERE source = ?)", staged); err == nil && !owed {
 			_ = os.Remove(l.abs(staged))
 		}
 	}
 }
 
-// deliver queues a parcel's files for a record's folder, and returns them with
+// deliver queues staged files for a record's folder, and returns them with
 // their names there. If one name is taken, all get a number before them, which
 // keeps retries and stream sets together.
-func (c *change) deliver(r *Record, p parcel) []File {
+func (c *change) deliver(r *Record, p stagedFiles) []File {
 	used := []string{sidecarName}
 	r.eachFile(func(f *File) { used = append(used, fold(f.Path)) })
 	taken := func(f File) bool {
-		return !f.Outside && (slices.Contains(used, fold(f.Path)) || exists(c.l.Path(r, f)))
+		// A file that has lost its place in the record, and has these very bytes, gets it back.
+		return !f.Outside && (slices.Contains(used, fold(f.Path)) || exists(c.l.Path(r, f)) && c.l.fileFault(c.ctx, r, f) != "")
 	}
-	files := numbered(p.files, "")
-	for n := 2; slices.ContainsFunc(files, taken); n++ {
-		files = numbered(p.files, fmt.Sprintf("%d - ", n))
-	}
+	files := freeNames(p.files, taken)
 	for i, f := range files {
 		if !f.Outside {
 			c.move(r.ID, p.staged[i], path.Join(r.Folder, f.Path))
 		}
 	}
 	return files
+}
+
+// freeNames gives files the first number before their names with which none is taken.
+func freeNames(files []File, taken func(File) bool) []File {
+	named := numbered(files, "")
+	for n := 2; slices.ContainsFunc(named, taken); n++ {
+		named = numbered(files, fmt.Sprintf("%d - ", n))
+	}
+	return named
 }
 
 // numbered gives files safe names that start with a prefix and differ from each other.

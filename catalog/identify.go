@@ -1,14 +1,17 @@
 package catalog
 
 import (
+	"archive/zip"
 	"cmp"
 	"context"
 	"fmt"
-	"path"
+	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 
 	"halftrack/catalog/dat"
+	"halftrack/formats/imagefile"
 )
 
 // Identified is a disk that a list knows.
@@ -37,25 +40,24 @@ func (l *Library) Identify(ctx context.Context, lists []*dat.List, fill bool, pr
 				best = cmp.Or(best, hit.Image)
 			}
 		}
-		if mu.Lock(); best != nil && r.Removed.IsZero() {
+		mu.Lock()
+		defer mu.Unlock()
+		if best != nil && r.Removed.IsZero() {
 			results, first[r.ID] = append(results, Identified{r.ID, r.Name(), matches}), best
 		}
-		mu.Unlock()
 		return nil
 	})
 	if err != nil {
 		return nil, explain(err)
 	}
 	slices.SortFunc(results, func(a, b Identified) int { return cmp.Compare(a.ID, b.ID) })
-	for batch := range slices.Chunk(results, settleBatch) {
+	for batch := range slices.Chunk(results, batchSize) {
 		err := l.write(ctx, func(c *change) (err error) {
 			for _, found := range batch {
-				err = cmp.Or(err, c.alter(found.ID, func(_ *change, r *Record) error {
-					for _, match := range found.Matches {
-						r.Matches = withMatch(r.Matches, match)
-					}
+				err = cmp.Or(err, c.alter(found.ID, func(c *change, r *Record) error {
+					c.addMatches(r, found.Matches)
 					if fill {
-						fillFrom(r, first[r.ID])
+						c.fillFrom(r, first[r.ID])
 					}
 					return nil
 				}))
@@ -69,6 +71,25 @@ func (l *Library) Identify(ctx context.Context, lists []*dat.List, fill bool, pr
 	return results, nil
 }
 
+func (c *change) addMatches(r *Record, matches []Match) {
+	for _, match := range matches {
+		if joined := withMatch(r.Matches, match); len(joined) > len(r.Matches) {
+			r.Matches = joined
+			c.log(r, EventIdentified, match.Name+" in "+match.List)
+		}
+	}
+}
+
+func (c *change) fillFrom(r *Record, image *dat.Image) {
+	before := r.Details
+	r.Year, r.Publisher = cmp.Or(r.Year, image.Year), cmp.Or(r.Publisher, image.Publisher)
+	if r.TitleIsAutomatic() {
+		r.Title = cmp.Or(image.Title, r.Title)
+	}
+	r.tidy()
+	c.logEdit(r, before)
+}
+
 func withMatch(matches []Match, match Match) []Match {
 	if slices.ContainsFunc(matches, func(m Match) bool { return m.List == match.List && m.Name == match.Name }) {
 		return matches
@@ -80,26 +101,29 @@ func withMatch(matches []Match, match Match) []Match {
 func (l *Library) checksums(r *Record) []Checksums {
 	var sums []Checksums
 	for _, f := range r.Files() {
-		if f.Role != CaptureFile && f.Role != ImageFile {
+		if f.Role != CaptureFile && f.Role != ImageFile && f.Role != TrackFile {
 			continue
 		}
-		sums = append(sums, f.Checksums)
-		// A zip's directory has the CRC of a track image in it, which no derived image equals.
-		for _, member := range zipDirectory(l.Path(r, f)) {
-			if imageExtension(member.Name) {
-				sums = append(sums, Checksums{Size: int64(member.UncompressedSize64), CRC32: fmt.Sprintf("%08x", member.CRC32)})
-			}
-		}
+		sums = append(append(sums, f.original()), zipChecksums(l.Path(r, f))...)
 	}
 	return append(sums, r.Contents.Variants...)
 }
 
-func fillFrom(r *Record, image *dat.Image) {
-	r.Year, r.Publisher = cmp.Or(r.Year, image.Year), cmp.Or(r.Publisher, image.Publisher)
-	if r.Title == "" || r.Title == r.Contents.Name || slices.ContainsFunc(r.Captures, func(c Capture) bool {
-		return c.Source != "" && r.Title == oneLine(stem(path.Base(c.Source)))
-	}) {
-		r.Title = image.Title
+// zipChecksums returns those that a zip's directory gives its images. They
+// identify a track image in it, which no derived image equals.
+func zipChecksums(name string) (sums []Checksums) {
+	if !strings.EqualFold(filepath.Ext(name), ".zip") {
+		return nil
 	}
-	r.tidy()
+	archive, err := zip.OpenReader(name)
+	if err != nil {
+		return nil
+	}
+	defer archive.Close()
+	for _, member := range archive.File {
+		if imagefile.IsImageName(member.Name) {
+			sums = append(sums, Checksums{Size: int64(member.UncompressedSize64), CRC32: fmt.Sprintf("%08x", member.CRC32)})
+		}
+	}
+	return sums
 }

@@ -5,23 +5,18 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"runtime"
-	"strings"
 	"time"
 
 	"golang.org/x/sync/semaphore"
 
 	"halftrack/formats/imagefile"
-	"halftrack/formats/imagefile/kryoflux"
 )
 
 // ImportOptions say how to import. The zero value copies each image to a new record.
 type ImportOptions struct {
-	// InPlace leaves the files where they are. The disks of a zip that has
-	// several are always copied.
+	// InPlace leaves the files where they are. The members of an archive that
+	// has several disks are always copied.
 	InPlace bool
 	// Details go to every new record.
 	Details Details
@@ -29,59 +24,24 @@ type ImportOptions struct {
 	Format string
 	// Disk, if not 0, is the record of which all the images are captures.
 	Disk int64
-	// Report is told of each file once its outcome is final, in order. It may be nil.
+	// Report is told of each file once its outcome is final. It may be nil.
 	Report func(file Imported, done, total int)
+	// Group makes the files of one disk one record, attaches the pictures and
+	// notes beside them, and links the sides of a disk by their names.
+	Group bool
 }
 
-// Outcome is what became of a file.
-type Outcome string
-
-// The outcomes.
-const (
-	Added   Outcome = "added"
-	Known   Outcome = "known"   // the library has these very bytes
-	Skipped Outcome = "skipped" // it lay in a folder, and is no disk image
-	Failed  Outcome = "failed"
-)
-
-// Imported is the outcome for one image.
-type Imported struct {
-	Path    string  `json:"path"`
-	Outcome Outcome `json:"outcome"`
-	// Reason says why it was not added.
-	Reason string `json:"reason,omitempty"`
-	// These describe the disk that has it.
-	ID      int64   `json:"id,omitempty"`
-	Title   string  `json:"title,omitempty"`
-	Quality Quality `json:"quality,omitempty"`
-	Verdict string  `json:"verdict,omitempty"`
-}
-
-// ImportSummary counts outcomes, as in "3 added, 1 unreadable".
-func ImportSummary(files []Imported) string {
-	counts := map[Outcome]int{}
-	for _, f := range files {
-		counts[f.Outcome]++
-	}
-	text := fmt.Sprintf("%d added", counts[Added])
-	for _, part := range [][2]string{{string(Known), "already in the library"}, {string(Failed), "unreadable"}, {string(Skipped), "skipped"}} {
-		if n := counts[Outcome(part[0])]; n > 0 {
-			text += fmt.Sprintf(", %d %s", n, part[1])
-		}
-	}
-	return text
-}
-
-// An intake is one source on its way through an import.
-type intake struct {
+// An importJob is one source on its way through an import.
+type importJob struct {
 	source
-	arrival
-	// ready is closed once the arrival is stowed or an error is set. fatal is a
+	pendingCapture
+	// ready is closed once the capture is staged or an error is set. fatal is a
 	// failure of the library, which ends the import.
 	ready chan struct{}
 	fatal error
-	// filed says that the arrival has its record already.
-	filed bool
+	// outcome is set once the capture has its record, and mended says how it was mended.
+	outcome Outcome
+	mended  string
 }
 
 // A batch of images shares one commit, and is cut short so that progress shows.
@@ -90,163 +50,190 @@ const (
 	importPatience = 300 * time.Millisecond
 )
 
-// Import adds the images in files and folder trees, several at a time. A file
-// that cannot be read stops nothing. After an error, which is a cancellation or
-// a failure of the library, the outcomes so far hold.
+// An importer is one run of [Library.Import].
+type importer struct {
+	*Library
+	options ImportOptions
+	reader  imagefile.Reader
+	total   int
+	results []Imported
+	// batch holds the jobs that wait for their commit, and batchKeys their [groupKeys].
+	batch     []*importJob
+	batchKeys map[string]bool
+	committed time.Time
+	// disks holds the images that have a record, and documents what may be attached to them.
+	disks     []placedDisk
+	documents []source
+}
+
+// Import adds the images in files, folder trees and archives, several at a
+// time. A file that cannot be read stops nothing. After an error, which is a
+// cancellation or a failure of the library, the outcomes so far hold.
 func (l *Library) Import(ctx context.Context, paths []string, options ImportOptions) ([]Imported, error) {
 	if options.Disk != 0 {
 		if _, err := l.Get(ctx, options.Disk); err != nil {
 			return nil, err
 		}
 	}
-	sources := l.sources(ctx, paths)
+	sources := l.sources(ctx, paths, options.Group)
+	in := &importer{Library: l, options: options, total: len(sources), results: []Imported{}, batchKeys: map[string]bool{}, committed: time.Now()}
+	defer in.reader.Close()
+	err := cmp.Or(in.importImages(ctx, sources), ctx.Err())
+	if err == nil && options.Group {
+		err = in.attachDocuments(ctx)
+	}
+	if err == nil && options.Group {
+		err = in.linkSides(ctx)
+	}
+	return in.results, err
+}
+
+func (in *importer) importImages(ctx context.Context, sources []source) (failure error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	queue := make(chan *intake, 2*importBatch)
-	go l.feed(ctx, sources, options, queue)
-
-	results := []Imported{}
-	var batch []*intake
-	var failure error
-	last := time.Now()
-	flush := func() {
-		// What has been decoded is worth keeping, also after a cancellation.
-		done, err := l.commit(context.WithoutCancel(ctx), batch)
-		for _, file := range done {
-			if results = append(results, file); options.Report != nil {
-				options.Report(file, len(results), len(sources))
-			}
+	queue := make(chan *importJob, 2*importBatch)
+	go in.feed(ctx, sources, queue)
+	for job := range queue {
+		<-job.ready
+		failure = cmp.Or(failure, job.fatal)
+		if failure == nil && in.options.Group && job.err == nil && job.outcome == "" {
+			failure = in.joinGroup(ctx, job)
 		}
-		batch, last, failure = nil, time.Now(), cmp.Or(failure, err)
-	}
-	for in := range queue {
-		<-in.ready
-		if failure = cmp.Or(failure, in.fatal); failure != nil {
+		if failure != nil {
 			cancel()
-			l.discard(in.parcel)
-		} else if batch = append(batch, in); len(batch) == importBatch || time.Since(last) > importPatience {
-			flush()
+			in.discard(job.staged)
+			continue
+		}
+		in.batch = append(in.batch, job)
+		if len(in.batch) == importBatch || time.Since(in.committed) > importPatience {
+			failure = in.commit(ctx)
 		}
 	}
-	flush()
-	return results, cmp.Or(failure, ctx.Err())
+	return cmp.Or(failure, in.commit(ctx))
 }
 
 // feed starts the work on each source, as far as cores and memory allow.
-func (l *Library) feed(ctx context.Context, sources []source, options ImportOptions, queue chan<- *intake) {
+func (in *importer) feed(ctx context.Context, sources []source, queue chan<- *importJob) {
 	defer close(queue)
 	// There are more workers than cores, since they wait for syncs.
 	const budget = 256 << 20
 	share := budget / int64(2*runtime.GOMAXPROCS(0)+2)
-	if options.Disk != 0 {
+	if in.options.Disk != 0 {
 		share = budget // Each is merged with those before it.
 	}
 	room := semaphore.NewWeighted(budget)
 	for _, s := range sources {
-		weight := share
-		if info, err := os.Stat(s.paths[0]); err == nil {
-			weight = min(max(share, 4*info.Size()*int64(len(s.paths))), budget)
-		}
+		weight := min(max(share, s.memory()), budget)
 		if room.Acquire(ctx, weight) != nil {
 			return
 		}
-		in := &intake{source: s, ready: make(chan struct{})}
-		queue <- in
+		job := &importJob{source: s, ready: make(chan struct{})}
+		queue <- job
 		go func() {
 			defer room.Release(weight)
-			defer close(in.ready)
-			if in.err == nil {
-				l.take(ctx, in, options)
-			}
-			in.blobs, in.fatal = nil, cmp.Or(in.fatal, ctx.Err())
+			defer close(job.ready)
+			in.take(ctx, job)
+			job.blobs, job.fatal = nil, cmp.Or(job.fatal, ctx.Err())
 		}()
 	}
 }
 
-// take reads, decodes and stows one source.
-func (l *Library) take(ctx context.Context, in *intake, options ImportOptions) {
-	a := &in.arrival
-	*a = arrival{disk: options.Disk, strict: true, details: options.Details, fallback: stem(filepath.Base(in.name()))}
-	a.provenance = Provenance{Format: options.Format, Source: filepath.ToSlash(in.name())}
-	if kryoflux.Sets(in.paths) != nil {
-		a.fallback = filepath.Base(filepath.Dir(in.paths[0]))
-	}
-	if a.blobs, in.err = l.read(in.source, options.InPlace); in.err != nil {
+// take reads, decodes and stages one source.
+func (in *importer) take(ctx context.Context, job *importJob) {
+	p := &job.pendingCapture
+	*p = pendingCapture{disk: in.options.Disk, strict: true, details: in.options.Details, fileName: job.stem(), provenance: job.origin()}
+	p.provenance.Format = in.options.Format
+	if p.blobs, job.err = in.read(job.source, CaptureFile); job.err != nil {
 		return
 	}
-	if info, err := os.Stat(in.paths[0]); err == nil {
-		a.provenance.Time = info.ModTime().Truncate(time.Second)
-	}
-	id, err := holder(ctx, l.db, filesOf(a.blobs))
+	id, err := holder(ctx, &in.db, p.digest())
 	switch {
-	case err != nil || id != 0:
-		a.disk, a.already, in.filed, in.fatal = id, true, true, explain(err)
-	case options.Disk != 0:
-		_, in.err = l.receive(ctx, a)
-		in.filed = true
+	case err != nil:
+		job.fatal = explain(err)
+	case id != 0:
+		p.disk, job.outcome = id, Known
+		job.mended, job.fatal = in.mend(ctx, id, p.blobs)
+	case in.options.Disk != 0:
+		_, job.err = in.receive(ctx, p)
+		job.outcome = Added
 	default:
-		d, err := l.prepare(ctx, a)
-		if in.err = err; err == nil {
-			in.fatal = l.stow(a, d)
+		d, err := in.prepare(ctx, p)
+		if job.err = err; err == nil {
+			job.fatal = in.stage(p, d)
 		}
 	}
 }
 
-// commit files a batch, and returns its outcomes.
-func (l *Library) commit(ctx context.Context, batch []*intake) (results []Imported, err error) {
-	var waiting []*intake
-	for _, in := range batch {
-		if in.err == nil && !in.filed {
-			waiting = append(waiting, in)
+// commit files the batch, and reports its outcomes. What has been decoded is
+// worth keeping, so a cancellation does not stop it.
+func (in *importer) commit(ctx context.Context) (err error) {
+	ctx = context.WithoutCancel(ctx)
+	batch := in.batch
+	in.batch, in.batchKeys = nil, map[string]bool{}
+	defer func() { in.committed = time.Now() }()
+	var waiting []*importJob
+	for _, job := range batch {
+		if job.err == nil && job.outcome == "" {
+			waiting, job.outcome = append(waiting, job), Added
+			defer in.discard(job.staged)
 		}
 	}
 	if waiting != nil {
-		err = l.write(ctx, func(c *change) error {
-			for _, in := range waiting {
-				if err := c.file(&in.arrival); err != nil {
+		err = in.write(ctx, func(c *change) error {
+			for _, job := range waiting {
+				if err := c.file(&job.pendingCapture); err != nil {
 					return err
 				}
 			}
 			return nil
 		})
 	}
-	for _, in := range waiting {
-		l.discard(in.parcel)
-	}
-	for _, in := range batch {
-		if err != nil {
-			return nil, err
+	for _, job := range batch {
+		if err == nil {
+			err = in.conclude(ctx, job)
 		}
-		var result Imported
-		result, err = l.outcome(ctx, in)
-		results = append(results, result)
 	}
-	return results, err
+	return err
 }
 
-func (l *Library) outcome(ctx context.Context, in *intake) (Imported, error) {
-	result := Imported{Path: in.name(), Outcome: Added}
-	if in.err != nil {
-		result.Outcome, result.Reason = Failed, strings.TrimPrefix(in.err.Error(), filepath.Base(in.name())+": ")
-		if system := (*fs.PathError)(nil); errors.As(in.err, &system) && system.Path == in.paths[0] {
-			result.Reason = system.Err.Error()
+// conclude reports the outcome of a job, or keeps a picture or note for later.
+func (in *importer) conclude(ctx context.Context, job *importJob) error {
+	if job.err != nil {
+		if in.options.Group && job.notAnImage() && roleByName(job.Name()) != "" {
+			in.documents = append(in.documents, job.source)
+		} else {
+			in.report(job.refusal())
 		}
-		stranger := errors.Is(in.err, imagefile.ErrUnknown) && !imageExtension(in.name())
-		if !in.named && (stranger || errors.Is(in.err, errPassedOver)) {
-			result.Outcome = Skipped
-		}
-		return result, nil
+		return nil
 	}
-	r, err := l.Get(ctx, in.disk)
+	r, err := in.Get(ctx, job.disk)
+	if errors.Is(err, ErrNotFound) {
+		return fmt.Errorf("%s: its record was deleted during the import: %w", job.Name(), err)
+	}
 	if err != nil {
-		return result, err
+		return err
 	}
-	result.ID, result.Title, result.Quality, result.Verdict = r.ID, r.Title, r.Contents.Quality, r.Contents.Verdict
-	if in.already {
+	result := job.result(job.outcome, "")
+	result.describe(r)
+	switch {
+	case job.mended != "":
+		result.Outcome, result.Reason = Mended, fmt.Sprintf("%s, as “%s”", job.mended, r.Name())
+	case job.already || job.outcome == Known:
 		result.Outcome, result.Reason = Known, fmt.Sprintf("already in the library as “%s”", r.Name())
-		if !r.Removed.IsZero() {
-			result.Reason += ", which was removed and can be restored"
-		}
 	}
-	return result, nil
+	if !r.Removed.IsZero() {
+		result.Reason += ", which was removed and can be restored"
+	}
+	if in.options.Group {
+		in.disks = append(in.disks, job.place(r.ID))
+	}
+	in.report(result)
+	return nil
+}
+
+func (in *importer) report(file Imported) {
+	in.results = append(in.results, file)
+	if in.options.Report != nil {
+		in.options.Report(file, len(in.results), in.total)
+	}
 }

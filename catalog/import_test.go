@@ -51,13 +51,13 @@ func TestImportOfATreeListsWhatItCannotReadAndAddsNothingTwice(t *testing.T) {
 	}
 	l := openAt(t, filepath.Join(dir, "library"))
 	files := importAll(t, l, ImportOptions{Details: Details{Box: "Attic"}}, dir)
-	if got := ImportSummary(files); got != "4 added, 1 already in the library, 1 unreadable, 1 skipped" {
+	if got := ImportSummary(files); got != "4 added, 1 already in the library, 1 unreadable, 1 skipped (1 TXT)" {
 		t.Errorf("%s: %+v", got, files)
 	}
 	if i := slices.IndexFunc(files, func(f Imported) bool { return f.Outcome == Failed }); !strings.Contains(files[i].Reason, "damaged") {
 		t.Errorf("the reason is %q", files[i].Reason)
 	}
-	if got := ImportSummary(importAll(t, l, ImportOptions{}, dir)); got != "0 added, 5 already in the library, 1 unreadable, 1 skipped" {
+	if got := ImportSummary(importAll(t, l, ImportOptions{}, dir)); got != "0 added, 5 already in the library, 1 unreadable, 1 skipped (1 TXT)" {
 		t.Errorf("again: %s", got)
 	}
 	if ids := search(t, l, Query{Box: "attic", Text: "side"}); len(ids) != 2 {
@@ -161,7 +161,7 @@ func TestTwoDamagedCapturesAreOfferedForMergingAndMakeAWholeDisk(t *testing.T) {
 func TestPartlyReadDiskMeetsItsTwinButBootTracksDoNot(t *testing.T) {
 	l := newLibrary(t)
 	id := shelve(t, l, noise(1), ".d64")
-	for tracks, want := range map[int][]Twin{3: nil, 10: {{ID: id, Name: "disk", Percent: 100, Gain: 210 - 683, Partial: true}}} {
+	for tracks, want := range map[int][]Twin{3: nil, 10: {{ID: id, Name: "disk", Percent: 100, Gain: 210 - 683, Partial: true, Unverified: true}}} {
 		im := noise(1)
 		for i := tracks * 21; i < len(im.Sectors); i++ {
 			im.Sectors[i].Status, im.Sectors[i].Cause = disk.Missing, disk.NotCaptured

@@ -2,8 +2,11 @@ package catalog
 
 import (
 	"context"
-	"reflect"
+	"database/sql"
+	"errors"
 	"slices"
+
+	"halftrack/catalog/internal/spreadsheet"
 )
 
 // An InventoryItem is a line of an inventory.
@@ -11,6 +14,8 @@ type InventoryItem struct {
 	// ID is the number that an export gave the disk, or 0.
 	ID int64
 	Details
+	// Folder is the disk's folder as an export gave it, or "". It shows that the number is this library's.
+	Folder string
 }
 
 // InventoryResult counts what an inventory did to the collection.
@@ -20,63 +25,201 @@ type InventoryResult struct {
 	Unchanged int `json:"unchanged"`
 }
 
-// ApplyInventory stores all the items or none. An item updates the disk with its
-// identifier, or else an unnumbered one with its title, wherever it has a value.
-// The others become records that wait for their capture. Applying an inventory
-// again changes nothing.
+// ApplyInventory stores all the items or none. An item updates, wherever it has
+// a value, the disk that it was exported from, the one with its identifier, or
+// else an unnumbered one whose file or title it names. The others become records
+// that wait for their capture. Applying an inventory again changes nothing.
 func (l *Library) ApplyInventory(ctx context.Context, items []InventoryItem) (InventoryResult, error) {
 	var result InventoryResult
+	items = slices.Clone(items)
+	for i := range items {
+		items[i].tidy()
+	}
 	err := l.write(ctx, func(c *change) error {
-		claimed := map[int64]bool{}
-		for _, item := range items {
-			item.tidy()
-			r, err := c.recordOf(item, claimed)
-			switch {
-			case err != nil:
-			case r == nil:
-				result.Added++
-				r, err = c.create(item.Details)
-			case reflect.DeepEqual(r.Details, overlaid(r.Details, item.Details)):
-				result.Unchanged++
-				claimed[r.ID] = true
-				continue
-			default:
-				result.Updated++
-				r.Overlay(item.Details)
-			}
-			if err == nil {
-				claimed[r.ID], err = true, c.put(r)
-			}
-			if err != nil {
-				return err
-			}
+		m := &matcher{change: c, claimed: map[int64]bool{}, titled: map[[2]string][]int64{}}
+		ids, err := m.match(items)
+		for i := 0; err == nil && i < len(items); i++ {
+			err = c.applyItem(items[i], ids[i], &result)
 		}
-		return nil
+		return err
 	})
 	return result, err
 }
 
-func overlaid(base, top Details) Details {
-	base.Overlay(top)
-	return base
+func (c *change) applyItem(item InventoryItem, id int64, result *InventoryResult) (err error) {
+	if id == 0 {
+		// An earlier item may have brought the identifier.
+		if id, err = named(c.ctx, c.tx, item.Identifier); err != nil {
+			return err
+		}
+	}
+	if id == 0 {
+		r, err := c.create(item.Details)
+		if err != nil {
+			return err
+		}
+		result.Added++
+		c.log(r, EventCreated, "from an inventory")
+		return c.put(r)
+	}
+	r, err := c.get(id)
+	if err != nil {
+		return err
+	}
+	before := r.Details
+	for _, field := range fieldsOf(&item.Details) {
+		cell := field.Get(&item.Details)
+		if cell != "" && (item.ID != id || !spreadsheet.Resaved(field.Get(&before), cell)) {
+			field.Set(&r.Details, cell)
+		}
+	}
+	if describeChanges(before, r.Details) == nil {
+		result.Unchanged++
+		return nil
+	}
+	result.Updated++
+	c.logEdit(r, before)
+	if r.Identifier != before.Identifier {
+		if err := c.checkIdentifier(r); err != nil {
+			return err
+		}
+	}
+	return c.put(r)
 }
 
-// recordOf returns the disk that an item is about, or nil. The item's number
-// only chooses among disks of its title, since it may be another library's.
-func (c *change) recordOf(item InventoryItem, claimed map[int64]bool) (*Record, error) {
-	id, err := named(c.ctx, c.tx, item.Identifier)
-	if err != nil {
-		return nil, err
+// A matcher finds the disks that the items of an inventory are about.
+type matcher struct {
+	*change
+	claimed map[int64]bool
+	// titled holds the disks without an identifier by their title and box, and
+	// by their title and anyBox. Those at the front of a list may be claimed.
+	titled map[[2]string][]int64
+}
+
+const anyBox = "\x00"
+
+// match returns the disk of each item, or 0. The surer rules go first, over all the items.
+func (m *matcher) match(items []InventoryItem) ([]int64, error) {
+	ids := make([]int64, len(items))
+	for _, rule := range []func(InventoryItem) (int64, error){m.exported, m.withFolder, m.identified, m.numbered, m.withFile, m.withTitle} {
+		for i, item := range items {
+			if ids[i] != 0 {
+				continue
+			}
+			id, err := rule(item)
+			if err != nil {
+				return nil, err
+			}
+			ids[i], m.claimed[id] = id, true
+		}
 	}
-	if id != 0 {
-		return c.get(id)
+	return ids, nil
+}
+
+// unclaimed returns a disk of the collection that no item has, or nil.
+func (m *matcher) unclaimed(id int64) (*Record, error) {
+	if id == 0 || m.claimed[id] {
+		return nil, nil
 	}
-	ids, err := column[int64](c.ctx, c.tx, `SELECT id FROM disks INDEXED BY disks_title
-		WHERE removed = 0 AND title_key = ?1 AND identifier = '' AND (id = ?2 OR box = '' OR ?3 = '' OR box_key = ?4)
-		ORDER BY id = ?2 DESC, box_key = ?4 DESC, id`, sortKey(item.Title), item.ID, item.Box, sortKey(item.Box))
-	i := slices.IndexFunc(ids, func(id int64) bool { return !claimed[id] })
-	if err != nil || i < 0 || item.Title == "" && item.Identifier != "" {
-		return nil, err
+	r, err := getRecord(m.ctx, m.tx, id)
+	if errors.Is(err, ErrNotFound) || err == nil && !r.Removed.IsZero() {
+		return nil, nil
 	}
-	return c.get(ids[i])
+	return r, err
+}
+
+// exported finds the disk of an export's row, whose identifier a spreadsheet may
+// have respelled. The number alone is not enough, since it may be another library's.
+func (m *matcher) exported(item InventoryItem) (int64, error) {
+	r, err := m.unclaimed(item.ID)
+	if r == nil || item.Identifier == "" || !spreadsheet.Resaved(r.Identifier, item.Identifier) {
+		return 0, err
+	}
+	return r.ID, nil
+}
+
+// withFolder finds the disk of an export's row whose identifier was changed.
+func (m *matcher) withFolder(item InventoryItem) (int64, error) {
+	r, err := m.unclaimed(item.ID)
+	if r == nil || item.Folder != r.Folder {
+		return 0, err
+	}
+	return r.ID, nil
+}
+
+func (m *matcher) identified(item InventoryItem) (int64, error) {
+	return named(m.ctx, m.tx, item.Identifier)
+}
+
+// numbered finds the disk of an export's row that has no identifier, by its number and title.
+func (m *matcher) numbered(item InventoryItem) (int64, error) {
+	r, err := m.unclaimed(item.ID)
+	if r == nil {
+		return 0, err
+	}
+	sameTitle := fold(r.Title) == fold(item.Title) || spreadsheet.Resaved(r.Title, item.Title)
+	if r.Identifier == "" && sameTitle {
+		return r.ID, nil
+	}
+	return 0, nil
+}
+
+// withFile finds the one disk that was imported from a file that bears the item's name.
+func (m *matcher) withFile(item InventoryItem) (int64, error) {
+	for _, key := range item.fileNames() {
+		ids, err := m.bearing(holdsFile, key)
+		if err != nil {
+			return 0, err
+		}
+		if len(ids) == 1 && !m.claimed[ids[0]] {
+			return ids[0], nil
+		}
+	}
+	return 0, nil
+}
+
+// withTitle finds a disk of the item's title that is in its box, or in none.
+func (m *matcher) withTitle(item InventoryItem) (int64, error) {
+	if item.Title == "" {
+		return 0, nil
+	}
+	title := sortKey(item.Title)
+	if err := m.loadTitle(title); err != nil {
+		return 0, err
+	}
+	boxes := []string{sortKey(item.Box), sortKey("")}
+	if item.Box == "" {
+		boxes[1] = anyBox
+	}
+	for _, box := range boxes {
+		key := [2]string{title, box}
+		for len(m.titled[key]) > 0 && m.claimed[m.titled[key][0]] {
+			m.titled[key] = m.titled[key][1:]
+		}
+		if len(m.titled[key]) > 0 {
+			return m.titled[key][0], nil
+		}
+	}
+	// A file that is named as the title is.
+	ids, err := m.bearing(holdsFile, nameKey(item.Title))
+	if len(ids) == 1 && !m.claimed[ids[0]] && tellingName(item.Title) {
+		return ids[0], err
+	}
+	return 0, err
+}
+
+// loadTitle reads the disks of a title once, however many items share it.
+func (m *matcher) loadTitle(title string) error {
+	all := [2]string{title, anyBox}
+	if _, loaded := m.titled[all]; loaded {
+		return nil
+	}
+	m.titled[all] = nil
+	return each(m.ctx, m.tx, func(rows *sql.Rows) error {
+		var id int64
+		key := [2]string{title}
+		err := rows.Scan(&id, &key[1])
+		m.titled[all], m.titled[key] = append(m.titled[all], id), append(m.titled[key], id)
+		return err
+	}, "SELECT id, box_key FROM disks INDEXED BY disks_title WHERE removed = 0 AND title_key = ? AND identifier = '' ORDER BY id", title)
 }

@@ -6,18 +6,13 @@ package catalog
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"image"
-	"net/url"
 	"os"
-	"path"
 	"path/filepath"
 	"runtime/debug"
-	"strings"
 	"sync"
-	"syscall"
 
 	"github.com/mattn/go-sqlite3"
 
@@ -34,6 +29,9 @@ const (
 	checksDir    = "checks"
 	incomingDir  = "incoming"
 	workDir      = "work"
+	purgedDir    = "purged"
+	stampName    = "revision.json"
+	reserveName  = "spare-room"
 )
 
 // Errors that callers may want to tell apart.
@@ -44,6 +42,10 @@ var (
 	ErrNotFound = errors.New("not in the catalog")
 	// ErrDamaged marks a database that [Rebuild] must replace.
 	ErrDamaged = errors.New("the catalog's database is damaged")
+	// ErrReadOnly marks a change to a library whose drive is read-only or full.
+	ErrReadOnly = errors.New("the library cannot be written")
+	// ErrNoLibrary marks a change to a library that [Options.NoCreate] kept from being made.
+	ErrNoLibrary = errors.New("there is no library")
 )
 
 // Options supply what the catalog cannot make itself.
@@ -52,16 +54,20 @@ type Options struct {
 	Thumbnail func(*disk.Disk) image.Image
 	// Version is the release to record as the decoder of derived images.
 	Version string
+	// Operator names the person to record in the history. It may be nil.
+	Operator func() string
+	// NoCreate opens a folder without a library as an empty collection, and leaves it alone.
+	NoCreate bool
 }
 
 // A Library is an open library folder.
 type Library struct {
 	dir     string
 	options Options
-	db      *sql.DB
+	db      database
 	// writing queues this process's writers, which SQLite would have poll.
 	writing sync.Mutex
-	stage   stage
+	work    workArea
 	scans   scanCache
 }
 
@@ -79,14 +85,18 @@ func Exists(dir string) bool {
 	return exists(filepath.Join(dir, markerName)) || exists(filepath.Join(dir, databaseName))
 }
 
+// Holds reports whether a folder is a library, or at least has the disks of one.
+func Holds(dir string) bool { return Exists(dir) || exists(filepath.Join(dir, disksDir)) }
+
 func exists(path string) bool {
 	_, err := os.Lstat(path)
 	return err == nil
 }
 
 // Open opens a library, and makes it if there is none. It migrates an older
-// one after a backup, rebuilds a missing database, and finishes what a crash
-// cut short. A newer library is refused untouched with [ErrNewer].
+// one after a backup, brings a missing or outdated database up to the sidecars,
+// and finishes what a crash cut short. A library on a read-only or full drive
+// opens for reading. A newer library is refused untouched with [ErrNewer].
 func Open(dir string, options Options) (*Library, error) {
 	l, err := open(context.Background(), dir, options, migrations())
 	if err != nil {
@@ -100,38 +110,26 @@ func open(ctx context.Context, dir string, options Options, steps []string) (*Li
 	if err != nil {
 		return nil, err
 	}
-	if err := checkMarker(dir, len(steps)); err != nil {
-		return nil, err
-	}
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return nil, err
+	if version := readMarker(dir).Version; version > len(steps) {
+		return nil, newer("it", version, len(steps))
 	}
 	if info, ok := debug.ReadBuildInfo(); ok && options.Version == "" {
 		options.Version = info.Main.Version
 	}
-	address := url.URL{
-		Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(filepath.Join(dir, databaseName)), "/"),
-		RawQuery: "_txlock=immediate&_busy_timeout=60000&_synchronous=FULL&_cache_size=-8000",
+	l := &Library{dir: dir, options: options}
+	err = l.connect(ctx, steps)
+	if errors.Is(err, ErrNoLibrary) || cannotWrite(err) && Holds(dir) {
+		err = l.connectReadOnly(ctx)
 	}
-	db, err := sql.Open("sqlite3", address.String())
 	if err != nil {
 		return nil, err
 	}
-	db.SetMaxIdleConns(6)
-	l := &Library{dir: dir, options: options, db: db}
-	if err := l.migrate(ctx, steps); err != nil {
-		_ = db.Close()
-		return nil, err
-	}
-	// A folder that cannot be written must not keep the library shut; its work stays queued.
-	_ = l.settle(ctx, nil)
-	l.sweep(ctx)
 	return l, nil
 }
 
 // Close closes the library.
 func (l *Library) Close() error {
-	l.leaveStage()
+	l.leaveWorkArea()
 	return l.db.Close()
 }
 
@@ -142,45 +140,32 @@ func (l *Library) Dir() string { return l.dir }
 // catalog leaves alone. It may not exist yet.
 func (l *Library) IncomingDir() string { return l.abs(incomingDir) }
 
-// Path is where a file of a record lies on this machine.
-func (l *Library) Path(r *Record, f File) string {
-	if f.Outside {
-		return l.abs(f.Path)
-	}
-	return l.abs(path.Join(r.Folder, f.Path))
-}
-
-// abs resolves a stored path.
-func (l *Library) abs(stored string) string {
-	if stored = filepath.FromSlash(stored); filepath.IsAbs(stored) {
-		return stored
-	}
-	return filepath.Join(l.dir, stored)
-}
-
-// portable spells an absolute path for storing: relative if it is in the library.
-func (l *Library) portable(path string) string {
-	if rel, err := filepath.Rel(l.dir, path); err == nil && filepath.IsLocal(rel) {
-		path = rel
-	}
-	return filepath.ToSlash(path)
-}
-
 const rebuildAdvice = `"halftrack catalog rebuild" makes it again from the sidecars`
+
+// An explained error ends in what to do about it.
+type explained struct {
+	cause  error
+	advice string
+}
+
+func (e explained) Error() string { return e.cause.Error() + "; " + e.advice }
+func (e explained) Unwrap() error { return e.cause }
 
 // explain adds what to do to the errors of the storage.
 func explain(err error) error {
 	var failure sqlite3.Error
 	errors.As(err, &failure)
 	switch {
-	case failure.Code == sqlite3.ErrFull, errors.Is(failure.SystemErrno, syscall.ENOSPC), errors.Is(err, syscall.ENOSPC):
-		return fmt.Errorf("%w; make room on the library's drive and try again, nothing saved before is lost", err)
+	case errors.As(err, &explained{}):
+		return err
+	case driveFull(err):
+		return explained{err, "make room on the library's drive and try again, nothing saved before is lost"}
 	case failure.Code == sqlite3.ErrCorrupt, failure.Code == sqlite3.ErrNotADB:
-		return fmt.Errorf("%w (%w); %s", ErrDamaged, err, rebuildAdvice)
+		return explained{fmt.Errorf("%w (%s)", ErrDamaged, err.Error()), rebuildAdvice}
 	case failure.Code == sqlite3.ErrBusy:
-		return fmt.Errorf("%w; another program has been writing to the library for a minute, try again when it has finished", err)
-	case failure.Code == sqlite3.ErrReadonly, failure.Code == sqlite3.ErrCantOpen, failure.Code == sqlite3.ErrIoErr:
-		return fmt.Errorf("%w; check that the library's drive has room and that you may write to it", err)
+		return explained{err, "another program has been writing to the library for a minute, try again when it has finished"}
+	case errors.Is(err, ErrReadOnly), failure.Code == sqlite3.ErrReadonly, failure.Code == sqlite3.ErrCantOpen, failure.Code == sqlite3.ErrIoErr:
+		return explained{err, "check that the library's drive has room and that you may write to it"}
 	}
 	return err
 }

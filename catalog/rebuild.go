@@ -3,12 +3,10 @@ package catalog
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
-	"slices"
 	"strings"
 )
 
@@ -57,7 +55,7 @@ func Rebuild(ctx context.Context, dir string) (Rebuilt, error) {
 // folders that were copied from another library. A disk whose sidecar is lost
 // keeps its record, and gets a new sidecar.
 func (l *Library) Rebuild(ctx context.Context) (Rebuilt, error) {
-	if err := errors.Join(l.settle(ctx, nil), l.checkDatabase(ctx)); err != nil {
+	if err := errors.Join(l.reconnect(ctx), l.applyPending(ctx, nil), l.checkDatabase(ctx)); err != nil {
 		return Rebuilt{}, explain(err)
 	}
 	if err := l.backUp(ctx, "rebuild"); err != nil {
@@ -67,101 +65,62 @@ func (l *Library) Rebuild(ctx context.Context) (Rebuilt, error) {
 }
 
 func (l *Library) reindex(ctx context.Context) (result Rebuilt, err error) {
-	err = l.write(ctx, func(c *change) (err error) {
-		result, err = c.adoptSidecars()
+	err = l.write(ctx, func(c *change) error {
+		if err := c.reindexRecords(); err != nil {
+			return err
+		}
+		found, err := c.adoptSidecars()
+		for _, id := range found.withoutSidecar {
+			c.queue(id)
+		}
+		result = found.Rebuilt
 		return err
 	})
 	return result, err
 }
 
-// sidecars lists the folders that have a sidecar, as stored paths.
-func (l *Library) sidecars() (folders []string, problems []Problem) {
-	problems = []Problem{}
-	_ = fs.WalkDir(os.DirFS(l.dir), disksDir, func(name string, entry fs.DirEntry, err error) error {
-		if err != nil && !errors.Is(err, fs.ErrNotExist) {
-			problems = append(problems, Problem{l.abs(name), unwrapped(err).Error()})
-		} else if err == nil && entry.Name() == sidecarName {
-			folders = append(folders, path.Dir(name))
-		}
-		return nil
-	})
-	// Purging a disk deletes its folder, which therefore must not hold other disks.
-	parents := map[string]bool{}
-	for _, folder := range folders {
-		for dir := path.Dir(folder); dir != "."; dir = path.Dir(dir) {
-			parents[dir] = true
-		}
-	}
-	return slices.DeleteFunc(folders, func(folder string) bool {
-		shared := parents[folder] || strings.TrimRight(folder, "/0123456789") == disksDir && strings.Count(folder, "/") < 2
-		if shared {
-			problems = append(problems, Problem{l.abs(path.Join(folder, sidecarName)), "a disk needs a folder of its own"})
-		}
-		return shared
-	}), problems
+// An adoption is the result of reading every sidecar.
+type adoption struct {
+	Rebuilt
+	// withoutSidecar lists the disks that only the database has a record of.
+	withoutSidecar []int64
 }
 
-func (l *Library) readSidecar(folder string) (*Record, error) {
-	data, err := os.ReadFile(l.abs(path.Join(folder, sidecarName)))
-	if err != nil {
-		return nil, unwrapped(err)
-	}
-	r, err := parseSidecar(data)
-	if err != nil {
-		return nil, err
-	}
-	r.eachFile(func(f *File) {
-		if !f.Outside && !filepath.IsLocal(filepath.FromSlash(f.Path)) {
-			err = fmt.Errorf("its file %q is not in the disk's folder", f.Path)
-		}
-	})
-	if !slices.Contains(Qualities(), r.Contents.Quality) {
-		err = fmt.Errorf("%q is not a quality", r.Contents.Quality)
-	}
-	return r, err
-}
-
-// largestID bounds the numbers that sidecars may bring, which size a search's memory.
-const largestID = 50_000_000
-
-// adoptSidecars indexes every sidecar in the library.
-func (c *change) adoptSidecars() (Rebuilt, error) {
-	folders, problems := c.l.sidecars()
+// adoptSidecars makes the database agree with every sidecar in the library.
+func (c *change) adoptSidecars() (adoption, error) {
+	folders, problems := c.l.diskFolders()
 	seen := map[int64]bool{}
 	var strangers []*Record
+	var unusable []string
 	for _, folder := range folders {
 		r, err := c.l.readSidecar(folder)
 		if errors.Is(err, ErrNewer) || c.ctx.Err() != nil {
-			return Rebuilt{}, errors.Join(err, c.ctx.Err())
+			return adoption{}, errors.Join(err, c.ctx.Err())
 		}
-		if err != nil {
+		switch {
+		case errors.Is(err, fs.ErrNotExist) && queued(c.ctx, c.tx, numberOf(path.Base(folder))):
+		case err != nil:
 			problems = append(problems, Problem{c.l.abs(path.Join(folder, sidecarName)), err.Error()})
-			continue
-		}
-		moved := r.Folder != folder
-		r.Folder = folder
-		old, _ := c.get(r.ID) // A record that cannot be read is as good as none.
-		if r.ID < 1 || r.ID > largestID || old != nil && old.Folder != folder && exists(c.l.abs(old.Folder)) {
+			unusable = append(unusable, folder)
+		case c.adopt(r, folder):
+			seen[r.ID] = true
+		default:
 			strangers = append(strangers, r)
-			continue
-		}
-		seen[r.ID] = true
-		// An edit that has not reached its sidecar yet is the newer of the two.
-		if ahead, _ := one[bool](c.ctx, c.tx, "SELECT EXISTS (SELECT 1 FROM unsettled WHERE disk = ?)", r.ID); ahead && old != nil {
-			continue
-		}
-		if moved {
-			c.queue(r.ID)
-		}
-		c.unindex(r.ID)
-		if err := c.index(r); err != nil {
-			return Rebuilt{}, err
 		}
 	}
-	known, err := idList(c.ctx, c.tx, "SELECT id FROM disks")
+	for _, folder := range unusable {
+		c.keepPlace(folder)
+	}
+	known, err := idList(c.ctx, c.tx, "SELECT id FROM records")
+	result := adoption{Rebuilt: Rebuilt{len(known) + len(strangers), problems}}
 	for _, id := range known {
-		if !seen[id] {
-			c.queue(id)
+		switch {
+		case seen[id], c.isPlaceholder(id):
+		case c.l.wasPurged(id):
+			c.forget(id)
+			result.Disks--
+		default:
+			result.withoutSidecar = append(result.withoutSidecar, id)
 		}
 	}
 	for _, r := range strangers {
@@ -169,7 +128,58 @@ func (c *change) adoptSidecars() (Rebuilt, error) {
 			err = c.renumber(r)
 		}
 	}
-	return Rebuilt{len(known) + len(strangers), problems}, errors.Join(err, c.err)
+	c.exec("DELETE FROM faults WHERE disk NOT IN (SELECT id FROM records)")
+	c.exec("UPDATE revision SET number = max(number, ?) + 1", c.l.stampedRevision())
+	return result, errors.Join(err, c.err)
+}
+
+// adopt indexes the sidecar of a folder. It reports false if another disk has its number.
+func (c *change) adopt(r *Record, folder string) bool {
+	moved := r.Folder != folder
+	r.Folder = folder
+	old, _ := getRecord(c.ctx, c.tx, r.ID) // A record that cannot be read is as good as none.
+	switch {
+	case r.ID < 1 || r.ID > largestID, old != nil && old.Folder != folder && exists(c.l.abs(old.Folder)):
+		return false
+	case old != nil && queued(c.ctx, c.tx, r.ID) && old.Revision >= r.Revision:
+		return true // An edit that has not reached its sidecar yet is the newer of the two.
+	case moved:
+		c.queue(r.ID)
+	}
+	if old == nil || !sameRecord(old, r) {
+		c.unindex(r.ID)
+		c.err = errors.Join(c.err, c.index(r))
+	}
+	return true
+}
+
+// placeholderNote marks the record of a disk whose sidecar is lost.
+const placeholderNote = "The sidecar of this disk is missing or broken, and its files are still in its folder. " +
+	"Repair the library from a backup, or add the disk's capture to this record again."
+
+// keepPlace gives a numbered folder with an unusable sidecar a record in the
+// database alone, so that the disk stays in the list and keeps its number.
+func (c *change) keepPlace(folder string) {
+	id := numberOf(path.Base(folder))
+	if id == 0 || c.l.wasPurged(id) {
+		return
+	}
+	if _, err := getRecord(c.ctx, c.tx, id); !errors.Is(err, ErrNotFound) {
+		return
+	}
+	_, title, _ := strings.Cut(path.Base(folder), " ")
+	r := &Record{ID: id, Added: now(), Folder: folder, Contents: Contents{Quality: NotImaged}}
+	r.Title, r.AutomaticTitle, r.Notes = oneLine(title), oneLine(title), placeholderNote
+	c.err = errors.Join(c.err, c.index(r))
+	c.setFault(id, Inaccessible)
+}
+
+// placeholder reports whether keepPlace made a record, and nothing has been added to it.
+func (r *Record) placeholder() bool { return r.Notes == placeholderNote && len(r.Files()) == 0 }
+
+func (c *change) isPlaceholder(id int64) bool {
+	r, err := getRecord(c.ctx, c.tx, id)
+	return err == nil && r.placeholder()
 }
 
 // renumber adds a disk whose number another has.
@@ -177,6 +187,6 @@ func (c *change) renumber(r *Record) (err error) {
 	if r.ID, err = c.nextID(); err != nil {
 		return err
 	}
-	r.FlipSide = 0
+	r.FlipSide, r.Merges = 0, nil // They name disks of the other library.
 	return errors.Join(c.freeIdentifier(r), c.put(r))
 }

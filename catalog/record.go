@@ -1,8 +1,8 @@
 package catalog
 
 import (
+	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -25,23 +25,20 @@ type Record struct {
 	// Contents is what all the captures decode to together.
 	Contents Contents `json:"contents"`
 	Matches  []Match  `json:"matches,omitempty"`
-}
-
-// Details are what people say about a disk.
-type Details struct {
-	// Identifier is unique in the collection, whatever its case, or empty.
-	Identifier string `json:"identifier"`
-	Title      string `json:"title"`
-	// Label is the text on the disk's label.
-	Label     string `json:"label,omitempty"`
-	Publisher string `json:"publisher,omitempty"`
-	// Year is text, since it is often known only as "198x".
-	Year      string   `json:"year,omitempty"`
-	Box       string   `json:"box,omitempty"`
-	Condition string   `json:"condition,omitempty"`
-	Set       string   `json:"set,omitempty"`
-	Tags      []string `json:"tags,omitempty"`
-	Notes     string   `json:"notes,omitempty"`
+	// Attachments are notes, logs and other documents about the disk.
+	Attachments []File `json:"attachments,omitempty"`
+	// AutomaticTitle is the title that the catalog chose, if it chose one.
+	AutomaticTitle string     `json:"automatic_title,omitempty"`
+	Correction     Correction `json:"correction,omitzero"`
+	// History lists what has happened to the record, oldest first.
+	History []Event `json:"history,omitempty"`
+	// Merges lists the records that were merged into this one, oldest first.
+	Merges []Merged `json:"merges,omitempty"`
+	// Revision counts the changes, and so tells the newer of two copies of a record.
+	Revision int64 `json:"revision,omitempty"`
+	// Fault is set while a file of the disk is known to be changed or missing. It
+	// is the state of this copy of the library, and is not stored in the sidecar.
+	Fault FaultKind `json:"fault,omitempty"`
 }
 
 // Provenance says how a capture was made.
@@ -56,6 +53,13 @@ type Provenance struct {
 	Format string `json:"format,omitempty"`
 	// Source is the path from which a file was imported.
 	Source string `json:"source,omitempty"`
+	// Folder is the part of that path's folder that belongs to the collection, such as "Attic/Games".
+	Folder string `json:"source_folder,omitempty"`
+	// Software made the file, and Comments are what it wrote there.
+	Software string `json:"software,omitempty"`
+	Comments string `json:"comments,omitempty"`
+	// Back says that the disk is the back of the flippy disk that the files hold.
+	Back bool `json:"back,omitempty"`
 }
 
 // A Capture is one imaging of a disk, or one imported image.
@@ -82,6 +86,9 @@ const (
 	LogFile       Role = "log"       // what happened at the drive
 	ThumbnailFile Role = "thumbnail" // the disk view
 	PhotoFile     Role = "photo"
+	TrackFile     Role = "tracks"     // the G64, WOZ or the like, derived for a protected disk
+	NoteFile      Role = "note"       // a document about the disk
+	OutdatedFile  Role = "superseded" // derived before the disk was decoded again
 )
 
 // A File is a file that the library keeps or refers to.
@@ -92,7 +99,12 @@ type File struct {
 	Path    string `json:"path"`
 	Outside bool   `json:"outside,omitempty"`
 	Checksums
+	// Unpacked is set if the library compressed the file with gzip, and describes the original.
+	Unpacked Checksums `json:"unpacked,omitzero"`
 }
+
+// original describes the file as it came to the library.
+func (f File) original() Checksums { return cmp.Or(f.Unpacked, f.Checksums) }
 
 // Checksums identify a run of bytes, in lower-case hexadecimal. SHA256 serves
 // fixity; the others are what DAT files use.
@@ -142,6 +154,25 @@ type Contents struct {
 	Sectors []byte `json:"sectors,omitempty"`
 	// Variants are the checksums of the disk in other usual sector orders.
 	Variants []Checksums `json:"variants,omitempty"`
+	// Assessment is empty until a record of format 1 is decoded again.
+	Assessment disk.Assessment `json:"assessment,omitempty"`
+	// Signal sums up the quality of the recording in a sentence, if there is flux.
+	Signal string `json:"signal,omitempty"`
+	// Findings say in sentences what is unusual about the disk.
+	Findings []string `json:"findings,omitempty"`
+	// Others are further formats on the same side, and Back is the other side of
+	// a flippy disk where the capture shows it.
+	Others []Contents `json:"others,omitempty"`
+	Back   *Contents  `json:"back,omitempty"`
+}
+
+// views lists the disk as each of its formats, the main one first.
+func (k *Contents) views() []Contents {
+	views := append([]Contents{*k}, k.Others...)
+	if k.Back != nil {
+		views = append(views, *k.Back)
+	}
+	return views
 }
 
 // An Entry is a file on a disk.
@@ -175,7 +206,7 @@ func nameOf(id int64, identifier, title string) string {
 	return fmt.Sprintf("disk %d", id)
 }
 
-// Files lists the files of every capture, and then the photographs.
+// Files lists the files of every capture, and then the photographs and attachments.
 func (r *Record) Files() []File {
 	var files []File
 	r.eachFile(func(f *File) { files = append(files, *f) })
@@ -191,85 +222,22 @@ func (r *Record) eachFile(visit func(*File)) {
 	for i := range r.Photos {
 		visit(&r.Photos[i])
 	}
-}
-
-// SplitTags takes a list of tags apart at commas and semicolons.
-func SplitTags(list string) []string {
-	var tags []string
-	for tag := range strings.FieldsFuncSeq(list, func(c rune) bool { return c == ',' || c == ';' }) {
-		tag = oneLine(tag)
-		if tag != "" && !slices.ContainsFunc(tags, func(other string) bool { return fold(other) == fold(tag) }) {
-			tags = append(tags, tag)
-		}
-	}
-	return tags
-}
-
-// tidy gives equal details one spelling.
-func (d *Details) tidy() {
-	for _, field := range Fields() {
-		if text := field.Get(d); field.Long {
-			field.Set(d, strings.TrimSpace(strings.ReplaceAll(validText(text), "\r\n", "\n")))
-		} else {
-			field.Set(d, oneLine(text))
-		}
+	for i := range r.Attachments {
+		visit(&r.Attachments[i])
 	}
 }
 
-// A Field is one of the [Details] as text, for forms, flags and columns.
-type Field struct {
-	// Name is the spelling for flags and columns, and Title that for people.
-	Name, Title string
-	// Long says that the text may have several lines.
-	Long bool
-	text func(*Details) *string // nil for the tags
-}
-
-// Fields lists the details in the order in which to show them.
-func Fields() []Field {
-	return []Field{
-		{"identifier", "Identifier", false, func(d *Details) *string { return &d.Identifier }},
-		{"title", "Title", false, func(d *Details) *string { return &d.Title }},
-		{"label", "Label text", true, func(d *Details) *string { return &d.Label }},
-		{"publisher", "Publisher", false, func(d *Details) *string { return &d.Publisher }},
-		{"year", "Year", false, func(d *Details) *string { return &d.Year }},
-		{"box", "Box", false, func(d *Details) *string { return &d.Box }},
-		{"condition", "Condition", false, func(d *Details) *string { return &d.Condition }},
-		{"set", "Set", false, func(d *Details) *string { return &d.Set }},
-		{"tags", "Tags", false, nil},
-		{"notes", "Notes", true, func(d *Details) *string { return &d.Notes }},
+// Derived returns the file of a role that was derived from all the captures together.
+func (r *Record) Derived(role Role) (File, bool) {
+	if len(r.Captures) == 0 {
+		return File{}, false
 	}
-}
-
-// Get returns the field's text.
-func (f Field) Get(d *Details) string {
-	if f.text == nil {
-		return strings.Join(d.Tags, ", ")
+	files := withRole(r.Captures[len(r.Captures)-1].Files, role)
+	if len(files) == 0 {
+		return File{}, false
 	}
-	return *f.text(d)
+	return files[0], true
 }
 
-// Set replaces the field's text.
-func (f Field) Set(d *Details, text string) {
-	if f.text == nil {
-		d.Tags = SplitTags(text)
-		return
-	}
-	*f.text(d) = text
-}
-
-// Overlay replaces each detail for which other has a value.
-func (d *Details) Overlay(other Details) {
-	for _, field := range Fields() {
-		if text := field.Get(&other); strings.TrimSpace(text) != "" {
-			field.Set(d, text)
-		}
-	}
-}
-
-// Retag adds some tags and drops others, whatever their case.
-func (d *Details) Retag(add, drop []string) {
-	d.Tags = slices.DeleteFunc(SplitTags(strings.Join(slices.Concat(d.Tags, add), ",")), func(tag string) bool {
-		return slices.ContainsFunc(drop, func(other string) bool { return fold(other) == fold(tag) })
-	})
-}
+// outdated reports whether the record lacks what decoding gives today.
+func (r *Record) outdated() bool { return len(r.Captures) > 0 && r.Contents.Assessment == "" }

@@ -27,7 +27,7 @@ type Relinked struct {
 func (l *Library) Relink(ctx context.Context, folders []string, progress Progress) (Relinked, error) {
 	result := Relinked{Found: []Fault{}, Missing: []Fault{}}
 	var mu sync.Mutex
-	var needy []int64
+	var needy, marked []int64
 	wanted := map[int64]bool{} // sizes
 	err := l.eachDisk(ctx, progress, func(_ context.Context, r *Record) error {
 		lost := slices.DeleteFunc(r.Files(), func(f File) bool { return !l.lost(r, f) })
@@ -36,11 +36,16 @@ func (l *Library) Relink(ctx context.Context, folders []string, progress Progres
 		for _, f := range lost {
 			wanted[f.Size] = true
 		}
-		if len(lost) > 0 || !exists(l.abs(path.Join(r.Folder, sidecarName))) {
+		if len(lost) > 0 || !exists(l.abs(path.Join(r.Folder, sidecarName))) && !r.placeholder() {
 			needy = append(needy, r.ID)
+		} else if r.Fault == Missing {
+			marked = append(marked, r.ID)
 		}
 		return nil
 	})
+	for _, id := range marked {
+		l.recheck(ctx, id) // Its files have come back by themselves, as when a drive is plugged in.
+	}
 	if err != nil || needy == nil {
 		return result, explain(err)
 	}
@@ -121,7 +126,7 @@ func (l *Library) relinkDisk(ctx context.Context, id int64, places map[string]st
 		}
 		found = append(found, fault)
 	}
-	p, err := l.pack(copies)
+	p, err := l.stageFiles(copies)
 	if err != nil {
 		return err
 	}
@@ -136,10 +141,14 @@ func (l *Library) relinkDisk(ctx context.Context, id int64, places map[string]st
 		for i, f := range p.files {
 			c.move(id, p.staged[i], path.Join(r.Folder, f.Path))
 		}
+		if len(found) > 0 {
+			c.log(present, EventRepaired, fmt.Sprintf("moved files found again: %d", len(found)))
+		}
 		return nil
 	})
 	if err == nil {
 		result.Found = append(result.Found, found...)
+		l.recheck(ctx, id)
 	}
 	return err
 }

@@ -33,10 +33,10 @@ func TestVerifyNamesFaultsAndRelinkFindsMovedFiles(t *testing.T) {
 	for _, fault := range faults(t, l) {
 		got = append(got, string(fault.Kind)+" "+filepath.Base(fault.Path))
 	}
-	if diff := cmp.Diff([]string{"missing a.d64", "missing disk.d64", "missing disk.d64", "missing record.json", "missing record.json", "changed disk.d64"}, got); diff != "" {
+	if diff := cmp.Diff([]string{"unlisted tidied", "missing a.d64", "missing disk.d64", "missing disk.d64", "missing record.json", "missing record.json", "changed disk.d64"}, got); diff != "" {
 		t.Error(diff)
 	}
-	if health, _ := l.Health(t.Context()); health.LastCheck == nil || len(health.LastCheck.Faults) != 6 {
+	if health, _ := l.Health(t.Context()); health.LastCheck == nil || len(health.LastCheck.Faults) != 7 {
 		t.Errorf("the recorded check is %+v", health.LastCheck)
 	}
 	if _, err := l.Load(t.Context(), records[3].ID); err == nil || !strings.Contains(err.Error(), "has changed") {
@@ -141,13 +141,13 @@ func TestVersion1OpensWhole(t *testing.T) {
 		r := get(t, l, 1)
 		d, err := l.Load(t.Context(), 1)
 		must(t, err)
-		want := Details{"V1-001", "Première", "Side A\nby hand", "Nobody", "198x", "Attic", "Dusty", "Demos", []string{"one", "two"}, "A note"}
+		want := Details{"V1-001", "Première", "Side A\nby hand", "Nobody", "198x", "Attic", "Dusty", "Demos", []string{"one", "two"}, "A note", nil}
 		if !cmp.Equal(r.Details, want) || r.FlipSide != 2 || len(r.Photos) != 1 || len(r.Matches) != 1 || !d.Complete() || health.Removed != 1 || health.LastCheck == nil {
 			t.Errorf("from the %s: %+v, %+v", from, r.Details, health)
 		}
 		// What was stored must still mean what is computed today.
-		stored, err := one[[]byte](t.Context(), l.db, "SELECT sketch FROM sketches WHERE disk = 1")
-		if now := describe(d); errors.Is(err, sql.ErrNoRows) || !bytes.Equal(stored, printsOf(d).sketch()) || now.Fingerprint != r.Contents.Fingerprint {
+		stored, err := one[[]byte](t.Context(), &l.db, "SELECT sketch FROM sketches WHERE disk = 1")
+		if now := describe(d, Correction{}); errors.Is(err, sql.ErrNoRows) || !bytes.Equal(stored, sectorHashesOf(d).sketch()) || now.Fingerprint != r.Contents.Fingerprint {
 			t.Errorf("from the %s: the digests have changed", from)
 		}
 		if ids := search(t, l, Query{Text: "premiere land", Tag: "two", Order: ByTitle}); !slices.Equal(ids, []int64{1}) {

@@ -40,7 +40,7 @@ func synthetic(id int64) *Record {
 	if id%100 == 50 || id%100 == 0 {
 		seed--
 	}
-	var sectors prints
+	var sectors sectorHashes
 	for place := range uint64(683) {
 		owner := uint64(seed)
 		if place < 48 {
@@ -48,7 +48,7 @@ func synthetic(id int64) *Record {
 		} else if id%100 == 0 && place%10 == 0 {
 			owner = uint64(id)
 		}
-		sectors = append(sectors, sectorPrint{uint32(place), uint16(mix(owner<<16|place)) | firstDigest})
+		sectors = append(sectors, sectorHash{uint32(place), uint16(mix(owner<<16|place)) | firstDigest})
 	}
 	r.Contents = Contents{
 		Format: "cbm-1541", FormatTitle: "Commodore 1541", System: "Commodore", Quality: Good, Verdict: "683 of 683 sectors good",
@@ -88,7 +88,7 @@ func TestDuplicatesAreFoundAmongDisksThatShareBootTracks(t *testing.T) {
 
 func TestNearCopiesDoNotMakeEveryPair(t *testing.T) {
 	const copies = 2000
-	sketches := slices.Repeat([][]byte{parsePrints(synthetic(1).Contents.Sectors).sketch()}, copies)
+	sketches := slices.Repeat([][]byte{parseSectorHashes(synthetic(1).Contents.Sectors).sketch()}, copies)
 	if n := len(candidates(sketches)); n < copies-1 || n > copies*neighbours {
 		t.Errorf("%d pairs are compared", n)
 	}
@@ -145,7 +145,7 @@ func BenchmarkLarge(b *testing.B) {
 	})
 	b.Run("Twins", func(b *testing.B) {
 		for b.Loop() {
-			twins, err := l.twins(b.Context(), parsePrints(synthetic(777).Contents.Sectors), 0)
+			twins, err := l.twins(b.Context(), parseSectorHashes(synthetic(777).Contents.Sectors), 0)
 			if must(b, err); len(twins) != 1 {
 				b.Fatalf("the twins are %v", twins)
 			}

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -16,7 +18,7 @@ import (
 
 // migrations lists the steps from each version of the database to the next. A
 // released step is never changed.
-func migrations() []string { return []string{version1} }
+func migrations() []string { return []string{version1, version2} }
 
 // In version1, records holds each disk's sidecar. The tables from disks to words
 // are indexes of it, and moves and unsettled are the work that the folder is owed.
@@ -56,26 +58,40 @@ CREATE TABLE revision (number INTEGER NOT NULL);
 INSERT INTO revision VALUES (0);
 `
 
-// A marker says which release a library needs, without its database being opened.
-type marker struct {
-	Version int `json:"halftrack_library"`
-}
+// In version2 the indexes are made anew from the records. The text inside the
+// disks' files is a cache, and texts_owed lists the disks that it lacks. faults
+// has the disks of which a file was last seen changed or missing.
+const version2 = `
+DELETE FROM disks;
+DELETE FROM facets;
+DELETE FROM captures;
+DELETE FROM sketches;
+ALTER TABLE disks ADD COLUMN assessment TEXT NOT NULL DEFAULT '';
+ALTER TABLE disks ADD COLUMN tags TEXT NOT NULL DEFAULT '';
+ALTER TABLE disks ADD COLUMN kinds TEXT NOT NULL DEFAULT '';
+ALTER TABLE disks ADD COLUMN set_name TEXT NOT NULL DEFAULT '';
+ALTER TABLE disks ADD COLUMN photos INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE disks ADD COLUMN assessment_key INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE disks ADD COLUMN file_key TEXT NOT NULL DEFAULT '';
+CREATE INDEX disks_assessment ON disks (removed, assessment_key);
+CREATE INDEX disks_file ON disks (removed, file_key);
+DROP TABLE words;
+CREATE VIRTUAL TABLE words USING fts4 (text, matchinfo=fts3, prefix="2");
+INSERT INTO words (words) VALUES ('automerge=4');
+CREATE TABLE texts (disk INTEGER PRIMARY KEY, contents TEXT NOT NULL, files TEXT NOT NULL);
+CREATE TABLE texts_owed (disk INTEGER PRIMARY KEY);
+CREATE VIRTUAL TABLE text_words USING fts4 (text, matchinfo=fts3);
+INSERT INTO text_words (text_words) VALUES ('automerge=4');
+CREATE TABLE faults (disk INTEGER PRIMARY KEY, kind TEXT NOT NULL);
+CREATE INDEX moves_disk ON moves (disk);
+`
 
 func newer(what string, found, known int) error {
 	return fmt.Errorf("%s was %w (format %d, and this one knows up to %d) and has been left as it is; update Halftrack", what, ErrNewer, found, known)
 }
 
-func checkMarker(dir string, known int) error {
-	var m marker
-	// If the marker is lost or spoilt, the database has the version too.
-	if data, err := os.ReadFile(filepath.Join(dir, markerName)); err == nil && json.Unmarshal(data, &m) == nil && m.Version > known {
-		return newer("it", m.Version, known)
-	}
-	return nil
-}
-
 func (l *Library) version(ctx context.Context, known int) (int, error) {
-	version, err := one[int](ctx, l.db, "PRAGMA user_version")
+	version, err := one[int](ctx, &l.db, "PRAGMA user_version")
 	if err == nil && version > known {
 		err = newer("it", version, known)
 	}
@@ -101,6 +117,7 @@ func (l *Library) migrate(ctx context.Context, steps []string) error {
 		return err
 	}
 	if version > 0 {
+		l.removePartialBackups()
 		if err := l.backUp(ctx, fmt.Sprintf("version%d", version)); err != nil {
 			return fmt.Errorf("no backup could be made, so it was not upgraded: %w", err)
 		}
@@ -108,29 +125,32 @@ func (l *Library) migrate(ctx context.Context, steps []string) error {
 	if err := l.useWAL(ctx); err != nil {
 		return err
 	}
-	err = l.transact(ctx, func(tx *sql.Tx) error {
-		for _, step := range append(steps[version:len(steps):len(steps)], fmt.Sprintf("PRAGMA user_version = %d", len(steps))) {
+	return l.upgrade(ctx, steps, version)
+}
+
+// upgrade runs the steps from a version, and indexes the records and sidecars again.
+func (l *Library) upgrade(ctx context.Context, steps []string, version int) error {
+	return l.transact(ctx, func(tx *sql.Tx) error {
+		for _, step := range append(slices.Clone(steps[version:]), fmt.Sprintf("PRAGMA user_version = %d", len(steps))) {
 			if _, err := tx.ExecContext(ctx, step); err != nil {
 				return err
 			}
 		}
-		if version > 0 {
-			return nil
+		c := l.newChange(ctx, tx)
+		c.recallFaults()
+		if err := c.reindexRecords(); err != nil {
+			return err
 		}
-		_, err := l.newChange(ctx, tx).adoptSidecars()
+		_, err := c.adoptSidecars()
 		return err
 	})
-	if err != nil {
-		return err
-	}
-	return writeJSON(l.abs(markerName), marker{len(steps)})
 }
 
 // useWAL lets readers work beside a writer. The switch fails at once while
 // another process is reading the version, so it is tried for a while.
 func (l *Library) useWAL(ctx context.Context) (err error) {
 	for range 100 {
-		if _, err = l.db.ExecContext(ctx, "PRAGMA journal_mode = WAL"); err == nil {
+		if _, err = l.db.current().ExecContext(ctx, "PRAGMA journal_mode = WAL"); err == nil {
 			break
 		}
 		time.Sleep(20 * time.Millisecond)
@@ -154,10 +174,20 @@ func (l *Library) backUp(ctx context.Context, reason string) error {
 	}
 	partial := target + ".partial"
 	defer os.Remove(partial)
-	if _, err := l.db.ExecContext(ctx, "VACUUM INTO ?", partial); err != nil {
+	if _, err := l.db.current().ExecContext(ctx, "VACUUM INTO ?", partial); err != nil {
 		return err
 	}
 	return os.Rename(partial, target)
+}
+
+// removePartialBackups deletes what a killed migration left.
+func (l *Library) removePartialBackups() {
+	entries, _ := os.ReadDir(l.abs(backupsDir)) // There is no folder before the first backup.
+	for _, entry := range entries {
+		if strings.Contains(entry.Name(), ".db.partial") {
+			_ = os.Remove(filepath.Join(l.abs(backupsDir), entry.Name()))
+		}
+	}
 }
 
 func writeJSON[T any](path string, document T) error {

@@ -2,13 +2,15 @@ package catalog
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
-	"path"
 	"slices"
 	"strings"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
+
+	"halftrack/formats/disk"
 )
 
 // Order is a column to sort by.
@@ -24,11 +26,13 @@ const (
 	ByPublisher  Order = "publisher"
 	ByYear       Order = "year"
 	ByBox        Order = "box"
+	ByAssessment Order = "assessment"
+	ByFile       Order = "file"
 )
 
 // Orders lists the orders.
 func Orders() []Order {
-	return []Order{ByAdded, ByIdentifier, ByTitle, ByFormat, ByQuality, ByPublisher, ByYear, ByBox}
+	return []Order{ByAdded, ByIdentifier, ByTitle, ByFormat, ByQuality, ByPublisher, ByYear, ByBox, ByAssessment, ByFile}
 }
 
 func (o Order) column() string {
@@ -43,10 +47,12 @@ func (o Order) column() string {
 
 // A Query selects and orders disks. The zero value lists the collection, oldest first.
 type Query struct {
-	// Text is any text. Each of its words must start a word of a disk's details
-	// or file names, whatever the case and accents.
+	// Text is any text. Each of its words must occur in a disk's details, file
+	// names or notes, whatever the case and accents. One of fewer than three
+	// characters must start a word there.
 	Text string
-	// The filters that are not empty must all hold.
+	// The filters that are not empty must all hold. A disk with a changed or
+	// missing file has neither a quality nor an assessment.
 	System, Tag, Box, Set string
 	Quality               Quality
 	NeedsRead             bool
@@ -54,80 +60,114 @@ type Query struct {
 	Removed    bool
 	Order      Order
 	Descending bool
+	// Contents also looks for the words inside the disks' files. See [Library.IndexContents].
+	Contents   bool
+	Assessment disk.Assessment
+	// Faulty selects the disks with a changed or missing file, Identified those
+	// that a list knows, and Outdated those that [Library.DecodeAgain] has yet to assess.
+	Faulty, Identified, Outdated bool
 }
+
+// fewDisks is how many can be sorted sooner than the whole collection can be listed.
+const fewDisks = 3000
 
 // Search returns the numbers of all the disks that a query selects, in order.
 func (l *Library) Search(ctx context.Context, q Query) ([]int64, error) {
 	if q.Order != "" && !slices.Contains(Orders(), q.Order) {
 		return nil, fmt.Errorf("disks cannot be sorted by %q", q.Order)
 	}
-	revision, err := l.Revision(ctx)
-	if err != nil {
-		return nil, err
-	}
-	// Each condition is one scan of an index, and they run side by side. A join
-	// would look up every disk that a common word finds, which is far slower.
-	scans := q.scans()
-	lists := make([][]int64, len(scans))
-	var group errgroup.Group
-	for i, s := range scans {
-		group.Go(func() (err error) {
-			if lists[i] = l.scans.get(revision, s); lists[i] == nil {
-				if lists[i], err = idList(ctx, l.db, s.query, s.args...); err == nil {
-					l.scans.put(revision, s, lists[i])
-				}
-			}
-			return err
-		})
-	}
-	if err := group.Wait(); err != nil {
-		return nil, explain(err)
-	}
-	ids := slices.Clone(lists[0])
-	for _, found := range lists[1:] {
-		ids = intersect(ids, found)
-	}
+	ids, err := l.search(ctx, q)
 	if q.Descending {
 		slices.Reverse(ids)
 	}
-	return ids, nil
+	return ids, explain(err)
+}
+
+func (l *Library) search(ctx context.Context, q Query) ([]int64, error) {
+	conditions := q.conditions()
+	found, err := l.meeting(ctx, conditions)
+	if err != nil {
+		return nil, err
+	}
+	order := " ORDER BY " + q.Order.column() + ", disks.id"
+	if len(conditions) > 0 && len(found) <= fewDisks {
+		list, _ := json.Marshal(append([]int64{}, found...)) // Numbers always have a spelling.
+		found, err = idList(ctx, &l.db, `SELECT disks.id FROM json_each(?) AS found
+			CROSS JOIN disks ON disks.id = found.value WHERE removed = ?`+order, string(list), q.Removed)
+	} else {
+		// A join would look up every disk that a common word finds, which is far slower.
+		var all []int64
+		all, err = l.cachedScan(ctx, scan{"SELECT id FROM disks WHERE removed = ?" + order, []any{q.Removed}})
+		if len(conditions) == 0 {
+			return all, err
+		}
+		found = intersect(all, found)
+	}
+	if err != nil || q.Quality == "" && q.Assessment == "" {
+		return found, err
+	}
+	faulty, err := idList(ctx, &l.db, faultyScan+" ORDER BY disk")
+	return slices.DeleteFunc(found, func(id int64) bool {
+		_, is := slices.BinarySearch(faulty, id)
+		return is
+	}), err
 }
 
 // A scan is a query for the numbers of disks.
 type scan struct {
 	query string
 	args  []any
-	// lasting says that it stays the same while one types.
-	lasting bool
 }
 
-// scans lists the scan that gives the order, and then one for each condition.
-func (q Query) scans() []scan {
-	scans := []scan{{"SELECT id FROM disks WHERE removed = ? ORDER BY " + q.Order.column() + ", id", []any{q.Removed}, true}}
-	if terms := queryWords(q.Text); len(terms) > 0 {
-		scans = append(scans, scan{"SELECT docid AS id FROM words WHERE words MATCH ?", []any{strings.Join(terms, "* ") + "*"}, false})
-	} else if signs := fold(oneLine(q.Text)); signs != "" {
-		scans = append(scans, scan{"SELECT id FROM disks WHERE removed = ? AND instr(title_key, ?)", []any{q.Removed, signs}, false})
-	}
-	for kind, value := range q.filters() {
-		if value != "" {
-			scans = append(scans, scan{"SELECT disk AS id FROM facets WHERE removed = ? AND kind = ? AND folded = ?", []any{q.Removed, kind, fold(oneLine(value))}, true})
+const faultyScan = "SELECT disk AS id FROM faults"
+
+// conditions lists the scans whose results a disk must all be in. The filters
+// are tokens of the full-text index, which joins them faster than a table does.
+func (q Query) conditions() []scan {
+	const wordScan = "SELECT docid AS id FROM words WHERE words MATCH ?1"
+	var scans []scan
+	var parts []string
+	terms := queryWords(q.Text)
+	for _, term := range terms {
+		if q.Contents {
+			scans = append(scans, scan{wordScan + " UNION ALL SELECT docid FROM text_words WHERE text_words MATCH ?1", []any{termQuery(term)}})
+		} else {
+			parts = append(parts, termQuery(term))
 		}
+	}
+	parts = append(parts, q.filterTokens()...)
+	if len(parts) > 0 {
+		scans = append(scans, scan{wordScan, []any{strings.Join(parts, " AND ")}})
+	}
+	if signs := fold(oneLine(q.Text)); len(terms) == 0 && signs != "" {
+		scans = append(scans, scan{"SELECT id FROM disks WHERE removed = ? AND instr(title_key, ?)", []any{q.Removed, signs}})
+	}
+	if q.Faulty {
+		scans = append(scans, scan{query: faultyScan})
 	}
 	return scans
 }
 
-// queryWords drops the words that another implies, and bounds a pasted page.
-func queryWords(text string) []string {
-	all := words(text)
-	slices.Sort(all)
-	var terms []string
-	for i, word := range all {
-		if i+1 == len(all) || !strings.HasPrefix(all[i+1], word) {
-			terms = append(terms, word)
-		}
+// meeting runs scans side by side, and returns the disks that all of them find.
+func (l *Library) meeting(ctx context.Context, scans []scan) ([]int64, error) {
+	lists := make([][]int64, len(scans))
+	var group errgroup.Group
+	group.SetLimit(4)
+	for i, s := range scans {
+		group.Go(func() (err error) {
+			lists[i], err = idList(ctx, &l.db, s.query, s.args...)
+			return err
+		})
 	}
-	return terms[:min(len(terms), 64)]
+	if err := group.Wait(); err != nil || len(lists) == 0 {
+		return nil, err
+	}
+	found := lists[0]
+	for _, list := range lists[1:] {
+		found = intersect(found, list)
+	}
+	slices.Sort(found)
+	return slices.Compact(found), nil
 }
 
 // intersect keeps, in their order, the disks that were found too.
@@ -142,63 +182,41 @@ func intersect(ids, found []int64) []int64 {
 	return slices.DeleteFunc(ids, func(id int64) bool { return id >= int64(len(wanted)) || !wanted[id] })
 }
 
-// A scanCache holds the results of the latest lasting scans, which must not be changed.
+// A scanCache holds the latest orders of the whole collection, which stay the same while one types.
 type scanCache struct {
 	mu    sync.Mutex
 	lists map[string][]int64
 }
 
-func (c *scanCache) get(revision int64, s scan) []int64 {
+func (c *scanCache) clear() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return c.lists[fmt.Sprint(revision, s)]
+	c.lists = nil
 }
 
-func (c *scanCache) put(revision int64, s scan, ids []int64) {
+func (l *Library) cachedScan(ctx context.Context, s scan) ([]int64, error) {
+	revision, err := l.Revision(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c, key := &l.scans, fmt.Sprint(revision, s)
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.lists == nil || len(c.lists) > 10 {
-		c.lists = map[string][]int64{}
+	if c.lists[key] == nil {
+		ids, err := idList(ctx, &l.db, s.query, s.args...)
+		if err != nil {
+			return nil, err
+		}
+		if c.lists == nil || len(c.lists) > 4 {
+			c.lists = map[string][]int64{}
+		}
+		c.lists[key] = ids
 	}
-	if s.lasting {
-		c.lists[fmt.Sprint(revision, s)] = ids
-	}
+	return slices.Clone(c.lists[key]), nil
 }
 
 // Revision is a number that grows with each change to the library, by any process.
 func (l *Library) Revision(ctx context.Context) (int64, error) {
-	revision, err := one[int64](ctx, l.db, "SELECT number FROM revision")
+	revision, err := one[int64](ctx, &l.db, "SELECT number FROM revision")
 	return revision, explain(err)
-}
-
-// searchText is everything by which a disk can be found.
-func searchText(r *Record) string {
-	k := &r.Contents
-	texts := []string{k.Name, k.Format, k.FormatTitle, k.System, k.FileSystem}
-	for _, field := range Fields() {
-		texts = append(texts, field.Get(&r.Details))
-	}
-	for _, c := range r.Captures {
-		texts = append(texts, c.Operator, path.Base(c.Source))
-	}
-	for _, match := range r.Matches {
-		texts = append(texts, match.Name)
-	}
-	for _, entry := range k.Entries {
-		texts = append(texts, entry.Path)
-	}
-	return strings.Join(texts, " ")
-}
-
-// Hits lists the files on a disk whose names hold a word of a query.
-func (r *Record) Hits(query string) (paths []string) {
-	terms := queryWords(query)
-	for _, entry := range r.Contents.Entries {
-		if slices.ContainsFunc(indexWords(entry.Path), func(word string) bool {
-			return slices.ContainsFunc(terms, func(term string) bool { return strings.HasPrefix(word, term) })
-		}) {
-			paths = append(paths, entry.Path)
-		}
-	}
-	return paths
 }

@@ -1,248 +1,141 @@
 package catalog
 
 import (
-	"archive/zip"
 	"context"
 	"errors"
-	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"halftrack/formats/imagefile"
-	"halftrack/formats/imagefile/kryoflux"
 )
 
-// largestImage bounds what is read into memory, far above any floppy image.
-const largestImage = 1 << 30
-
-// A source is the files of one image to import.
+// A source is the files of one image to import, or some other file beside them.
 type source struct {
-	// paths are absolute: an image and its retries, or a stream set.
-	paths []string
-	// member names one of several images in a zip.
-	member string
-	// named says that the user gave this very file, and not a folder above it.
-	named bool
-	// err is why it cannot be imported, if that is known already.
+	imagefile.Entry
+	// folder is the part of its folder's path that belongs to the collection.
+	folder string
+	// stored says that it lies in an archive which is itself imported as an image.
+	stored bool
+	// err is why it cannot be imported.
 	err error
 }
 
-// errPassedOver marks what a folder holds beside images.
-var errPassedOver = errors.New("passed over")
-
-func (s source) name() string { return filepath.Join(s.paths[0], s.member) }
-
-func imageExtension(name string) bool {
-	return slices.Contains(imagefile.Extensions(), strings.ToLower(path.Ext(name)))
-}
-
-// systemFile reports the files and folders that operating systems leave about.
-func systemFile(name string) bool {
-	return strings.HasPrefix(name, "._") || slices.Contains([]string{".DS_Store", "__MACOSX", "Thumbs.db", "desktop.ini", ".git"}, name)
-}
-
-// sources lists the images in files and folder trees, each once.
-func (l *Library) sources(ctx context.Context, roots []string) []source {
-	var all []source
-	for _, root := range roots {
-		root, err := filepath.Abs(root)
-		var info fs.FileInfo
-		if err == nil {
-			info, err = os.Stat(root)
-		}
-		switch {
-		case err != nil:
-			all = append(all, source{paths: []string{root}, err: err})
-		case info.IsDir():
-			all = append(all, l.walk(ctx, root)...)
-		default:
-			s := source{paths: companions(root), named: true}
-			all = append(all, s.members()...)
-		}
-	}
-	// A retry that was named beside its capture is not a disk of its own.
-	seen := map[string]bool{}
-	for _, s := range all {
-		for _, companion := range s.paths[1:] {
-			seen[companion] = true
-		}
-	}
-	return slices.DeleteFunc(all, func(s source) bool {
-		repeated := seen[s.name()]
-		seen[s.name()] = true
-		return repeated
-	})
-}
-
-func (l *Library) walk(ctx context.Context, dir string) (all []source) {
-	if ctx.Err() != nil {
-		return nil
-	}
-	entries, err := os.ReadDir(dir)
-	if err != nil {
-		all = append(all, source{paths: []string{dir}, err: err})
-	}
-	var files []string
-	for _, entry := range entries {
-		name := filepath.Join(dir, entry.Name())
-		switch {
-		case systemFile(entry.Name()), l.ownFile(name):
-		case entry.IsDir():
-			all = append(all, l.walk(ctx, name)...)
-		default:
-			files = append(files, name)
-		}
-	}
-	streams := map[string]bool{}
-	for _, set := range kryoflux.Sets(files) {
-		all = append(all, source{paths: set})
-		for _, name := range set {
-			streams[name] = true
-		}
-	}
-	for _, name := range files {
-		if !streams[name] {
-			all = append(all, source{paths: companions(name)}.members()...)
-		}
-	}
-	return all
-}
-
-// ownFile reports whether the library itself keeps a file or folder.
-func (l *Library) ownFile(name string) bool {
-	own := []string{disksDir, backupsDir, checksDir, incomingDir, workDir, markerName, databaseName, databaseName + "-wal", databaseName + "-shm"}
-	return slices.Contains(own, filepath.Base(name)) && sameFile(filepath.Dir(name), l.dir)
-}
-
-func sameFile(a, b string) bool {
-	first, err := os.Stat(a)
-	second, other := os.Stat(b)
-	return err == nil && other == nil && os.SameFile(first, second)
-}
-
-// companions returns a file with its retries, or the stream set that it belongs to.
-func companions(name string) []string {
-	if kryoflux.Sets([]string{name}) != nil {
-		entries, _ := os.ReadDir(filepath.Dir(name))
-		var names []string
-		for _, entry := range entries {
-			names = append(names, filepath.Join(filepath.Dir(name), entry.Name()))
-		}
-		for _, set := range kryoflux.Sets(names) {
-			if slices.Contains(set, name) {
-				return set
-			}
-		}
-	}
-	paths := []string{name}
-	for strings.EqualFold(filepath.Ext(name), ".scp") && exists(imagefile.RetryPath(name, len(paths))) {
-		paths = append(paths, imagefile.RetryPath(name, len(paths)))
-	}
-	return paths
-}
-
-// members splits a zip of several disks into a source for each.
-func (s source) members() []source {
-	var all []source
-	for _, f := range zipDirectory(s.paths[0]) {
-		if imageExtension(f.Name) && !systemFile(path.Base(f.Name)) && !strings.EqualFold(path.Ext(f.Name), ".raw") {
-			all = append(all, source{paths: s.paths, member: f.Name, named: s.named})
-		}
-	}
-	if len(all) < 2 {
-		return []source{s}
-	}
-	return all
-}
-
-// zipDirectory lists the members of a zip, or nothing for any other file.
-func zipDirectory(name string) []*zip.File {
-	if !strings.EqualFold(filepath.Ext(name), ".zip") || checkReadable(name) != nil {
-		return nil
-	}
-	archive, err := zip.OpenReader(name)
-	if err != nil {
-		return nil
-	}
-	defer archive.Close()
-	return archive.File
-}
-
-// checkReadable refuses what would block or exhaust memory.
-func checkReadable(name string) error {
-	info, err := os.Stat(name)
-	switch {
-	case err != nil:
-		return err
-	case info.IsDir():
-		return fmt.Errorf("%w: it is a folder, or a link to one", errPassedOver)
-	case !info.Mode().IsRegular():
-		return fmt.Errorf("%w: it is not an ordinary file", errPassedOver)
-	case info.Size() > largestImage:
-		return fmt.Errorf("%w: it is far larger than any floppy image", errPassedOver)
-	}
-	return nil
-}
-
-func (l *Library) read(s source, inPlace bool) (blobs []blob, err error) {
-	if s.member != "" {
-		data, err := readMember(s.paths[0], s.member)
-		return []blob{newBlob(CaptureFile, path.Base(s.member), data)}, err
-	}
-	for _, name := range s.paths {
-		if err := checkReadable(name); err != nil {
-			return nil, err
-		}
-		data, err := os.ReadFile(name)
+// sources lists what files, folder trees and archives hold, each once. With
+// group, a file that is named brings the pictures and notes that bear its name.
+func (l *Library) sources(ctx context.Context, paths []string, group bool) []source {
+	// The folders count from the one that was named, or from those typed before a file.
+	bases := map[string]string{}
+	var roots []string
+	for _, name := range paths {
+		root, err := filepath.Abs(name)
 		if err != nil {
-			return nil, err
+			root = name
 		}
-		b := newBlob(CaptureFile, filepath.Base(name), data)
-		if inPlace {
-			b.Path, b.Outside = l.portable(name), true
+		folder := root
+		if info, err := os.Stat(root); err == nil && !info.IsDir() {
+			folder = filepath.Dir(root)
+		}
+		roots, bases[root] = append(roots, root), filepath.Dir(folder)
+		if filepath.IsLocal(name) && strings.Count(filepath.Clean(name), string(filepath.Separator)) > 1 {
+			bases[root] = strings.TrimSuffix(root, filepath.Clean(name))
+		}
+	}
+	if group {
+		for document, image := range documentsBeside(roots) {
+			roots, bases[document] = append(roots, document), bases[image]
+		}
+		slices.Sort(roots[len(paths):])
+	}
+	var all []source
+	whole := map[string]bool{}
+	for _, e := range imagefile.List(ctx, roots, l.ownFile) {
+		whole[e.Path] = whole[e.Path] || e.Member == "" && e.Err == nil
+		all = append(all, source{Entry: e, folder: folderUnder(bases, e.Name()), stored: e.Member != "" && whole[e.Path]})
+	}
+	return all
+}
+
+// folderUnder returns the folder of a file, from the base of the root that it lies in.
+func folderUnder(bases map[string]string, name string) string {
+	for root := name; ; root = filepath.Dir(root) {
+		if base, found := bases[root]; found {
+			folder, err := filepath.Rel(base, filepath.Dir(name))
+			if err != nil || folder == "." {
+				return ""
+			}
+			return oneLine(filepath.ToSlash(folder))
+		}
+		if root == filepath.Dir(root) {
+			return ""
+		}
+	}
+}
+
+// stem is the source's name without extensions. A stream set has that of its folder, or its files' prefix.
+func (s source) stem() string {
+	base := filepath.Base(s.Name())
+	if !s.Streams {
+		return oneLine(stem(base))
+	}
+	if prefix := strings.TrimRight(base[:len(base)-len("00.0.raw")], "_- ."); tellingName(prefix) {
+		return oneLine(prefix)
+	}
+	return oneLine(stem(filepath.Base(filepath.Dir(s.Name()))))
+}
+
+func (s source) origin() Provenance {
+	return Provenance{Time: s.ModTime.Truncate(time.Second), Source: readable(filepath.ToSlash(s.Name())), Folder: s.folder}
+}
+
+// memory estimates what decoding takes.
+func (s source) memory() int64 {
+	if s.Err != nil {
+		return 0
+	}
+	if slices.Contains([]string{".gz", ".zip", ".7z", ".xz"}, strings.ToLower(filepath.Ext(s.Name()))) {
+		return 256 * s.Size // It may unpack to a hundred times its size.
+	}
+	return 4 * s.Size
+}
+
+// notAnImage reports whether a source that failed was never meant as a disk image.
+func (s source) notAnImage() bool {
+	return !s.Image && (errors.Is(s.err, imagefile.ErrUnknown) || s.Err != nil && !errors.Is(s.Err, fs.ErrNotExist))
+}
+
+func (s source) result(outcome Outcome, reason string) Imported {
+	return Imported{Path: s.Name(), Outcome: outcome, Reason: reason, InArchive: s.Member != ""}
+}
+
+// refusal is the outcome of a source that has an error.
+func (s source) refusal() Imported {
+	result := s.result(Failed, strings.TrimPrefix(s.err.Error(), readable(filepath.Base(s.Name()))+": "))
+	if system := (*fs.PathError)(nil); errors.As(s.err, &system) && system.Path == s.Path {
+		result.Reason = system.Err.Error()
+	}
+	if s.notAnImage() && (!s.Named || s.Member != "") {
+		result.Outcome = Skipped
+	}
+	if s.stored {
+		result.Reason += "; it stays inside the archive"
+	}
+	return result
+}
+
+func (in *importer) read(s source, role Role) ([]blob, error) {
+	files, err := in.reader.Read(s.Entry)
+	var blobs []blob
+	for _, f := range files {
+		b := newBlob(role, readable(path.Base(f.Name)), f.Data)
+		if in.options.InPlace && f.Path != "" {
+			b.Path, b.Outside = in.portable(f.Path), true
 		}
 		blobs = append(blobs, b)
 	}
-	return blobs, nil
-}
-
-func readMember(name, member string) ([]byte, error) {
-	archive, err := zip.OpenReader(name)
-	if err != nil {
-		return nil, err
-	}
-	defer archive.Close()
-	i := slices.IndexFunc(archive.File, func(f *zip.File) bool { return f.Name == member })
-	if i < 0 {
-		return nil, fs.ErrNotExist
-	}
-	// The reader stops at the stated size.
-	if archive.File[i].UncompressedSize64 > largestImage/4 {
-		return nil, errors.New("it unpacks to more than 256 MB; unpack it first")
-	}
-	r, err := archive.File[i].Open()
-	if err != nil {
-		return nil, err
-	}
-	defer r.Close()
-	return io.ReadAll(r)
-}
-
-// Keeps reports whether a path is one of the library's own files or folders, or lies in one.
-func (l *Library) Keeps(name string) bool {
-	if target, err := filepath.EvalSymlinks(name); err == nil {
-		name = target
-	}
-	name, err := filepath.Abs(name)
-	for ; err == nil && name != filepath.Dir(name); name = filepath.Dir(name) {
-		if l.ownFile(name) {
-			return true
-		}
-	}
-	return false
+	return blobs, err
 }

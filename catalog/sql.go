@@ -71,7 +71,10 @@ func (l *Library) transact(ctx context.Context, work func(*sql.Tx) error) error 
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	tx, err := l.db.BeginTx(context.WithoutCancel(ctx), nil)
+	if err := l.reconnect(ctx); err != nil {
+		return err
+	}
+	tx, err := l.db.current().BeginTx(context.WithoutCancel(ctx), nil)
 	if err != nil {
 		return err
 	}

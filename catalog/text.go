@@ -8,18 +8,45 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/cases"
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/unicode/norm"
+
+	"halftrack/formats/imagefile"
 )
 
 // validText is UTF-8 without the control codes that a terminal would obey.
 func validText(text string) string {
 	return norm.NFC.String(strings.Map(func(c rune) rune {
-		if unicode.IsControl(c) && !unicode.IsSpace(c) {
+		if c == '\v' || c == '\f' || c == '\u0085' {
+			return '\n'
+		}
+		if unicode.IsControl(c) && !strings.ContainsRune("\t\n\r", c) {
 			return -1
 		}
 		return c
-	}, text))
+	}, readable(text)))
 }
+
+// readable reads the bytes that are not UTF-8 as Windows-1252, in which most old file names are.
+func readable(text string) string {
+	text = unescapePath(text)
+	if utf8.ValidString(text) {
+		return text
+	}
+	var valid strings.Builder
+	for text != "" {
+		c, size := utf8.DecodeRuneInString(text)
+		if c == utf8.RuneError && size == 1 {
+			c = charmap.Windows1252.DecodeByte(text[0])
+		}
+		valid.WriteRune(c)
+		text = text[size:]
+	}
+	return valid.String()
+}
+
+// foldCase removes case and keeps accents: A-1 and Ä-1 are different identifiers.
+func foldCase(text string) string { return norm.NFC.String(cases.Fold().String(oneLine(text))) }
 
 func oneLine(text string) string { return strings.Join(strings.Fields(validText(text)), " ") }
 
@@ -58,46 +85,6 @@ func undecomposable(c rune) string {
 		return "th"
 	}
 	return ""
-}
-
-// words splits text into folded runs of letters and digits. In scripts without
-// spaces each character is a word.
-func words(text string) []string {
-	var spaced strings.Builder
-	for _, c := range fold(text) {
-		switch {
-		case c >= utf8.RuneSelf && unicode.In(c, unicode.Han, unicode.Hiragana, unicode.Katakana):
-			spaced.WriteString(" " + string(c) + " ")
-		case unicode.IsLetter(c) || unicode.IsDigit(c):
-			spaced.WriteRune(c)
-		case c != '\'' && c != '’':
-			spaced.WriteByte(' ')
-		}
-	}
-	return strings.Fields(spaced.String())
-}
-
-// indexWords returns the words under which a text is found. Beside its own these
-// are the numbers in them, so that "12" finds "DISK0012", and the parts of
-// "BoulderDash" and "l'aigle".
-func indexWords(text string) []string {
-	var parted strings.Builder
-	var last rune
-	for _, c := range text {
-		if unicode.IsDigit(c) != unicode.IsDigit(last) || unicode.IsUpper(c) && unicode.IsLower(last) || last == '\'' || last == '’' {
-			parted.WriteByte(' ')
-		}
-		parted.WriteRune(c)
-		last = c
-	}
-	all := append(words(text), words(parted.String())...)
-	for _, word := range all {
-		if number := strings.TrimLeft(word, "0"); number != word && number != "" {
-			all = append(all, number)
-		}
-	}
-	slices.Sort(all)
-	return slices.Compact(all)
 }
 
 // sortKey orders text without case and accents, "Disk 2" before "Disk 10", and
@@ -145,7 +132,7 @@ func SafeName(text string) string {
 // stem is a file's name without its extension, and without that of an archive.
 func stem(name string) string {
 	short := strings.TrimSuffix(name, path.Ext(name))
-	if ext := strings.ToLower(path.Ext(name)); (ext == ".gz" || ext == ".zip") && imageExtension(short) {
+	if ext := strings.ToLower(path.Ext(name)); slices.Contains([]string{".gz", ".zip", ".7z", ".xz", ".tar"}, ext) && imagefile.IsImageName(short) {
 		return strings.TrimSuffix(short, path.Ext(short))
 	}
 	return short

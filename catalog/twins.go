@@ -22,6 +22,9 @@ type Twin struct {
 	Mergeable bool `json:"mergeable"`
 	// Partial says that the other copy is still being read, so that Gain may grow.
 	Partial bool `json:"partial"`
+	// Unverified says that the twin is a sector image that could not show a fault,
+	// so that its sectors do not count against the other copy.
+	Unverified bool `json:"unverified"`
 }
 
 // String is a warning about the other copy, which says whether that is better.
@@ -33,6 +36,8 @@ func (t Twin) String() string {
 	switch {
 	case t.Partial:
 		return text
+	case t.Unverified && t.Gain < 0:
+		return text + " That is a sector image that records no faults, so it cannot be said which is better."
 	case t.Gain > 0:
 		text += fmt.Sprintf(" This copy is better (good sectors: %d more).", t.Gain)
 	case t.Gain < 0:
@@ -59,14 +64,14 @@ func (l *Library) Twins(ctx context.Context, d *disk.Disk) ([]Twin, error) {
 	if 4*unread > 3*len(d.Sectors) {
 		return nil, nil
 	}
-	twins, err := l.twins(ctx, printsOf(d), 0)
+	twins, err := l.twins(ctx, sectorHashesOf(d), 0)
 	for i := range twins {
 		twins[i].Partial = unread > 0
 	}
 	return twins, explain(err)
 }
 
-func (l *Library) twins(ctx context.Context, own prints, except int64) ([]Twin, error) {
+func (l *Library) twins(ctx context.Context, own sectorHashes, except int64) ([]Twin, error) {
 	ids, err := l.likeliest(ctx, own.sketch())
 	if err != nil {
 		return nil, err
@@ -77,8 +82,11 @@ func (l *Library) twins(ctx context.Context, own prints, except int64) ([]Twin, 
 		if err != nil {
 			return nil, err
 		}
-		if o := compare(own, parsePrints(r.Contents.Sectors)); id != except && o.percent() >= 90 {
-			twins = append(twins, Twin{ID: id, Name: r.Name(), Percent: o.percent(), Gain: o.only[0] - o.only[1], Mergeable: o.mergeable()})
+		if o := compare(own, parseSectorHashes(r.Contents.Sectors)); id != except && o.percent() >= 90 {
+			twins = append(twins, Twin{
+				ID: id, Name: r.Name(), Percent: o.percent(), Gain: o.only[0] - o.only[1],
+				Mergeable: o.mergeable() && !r.provesNothing(), Unverified: r.provesNothing(),
+			})
 		}
 	}
 	slices.SortStableFunc(twins, func(a, b Twin) int { return cmp.Or(cmp.Compare(b.Percent, a.Percent), cmp.Compare(a.Gain, b.Gain)) })
@@ -95,7 +103,7 @@ func (l *Library) likeliest(ctx context.Context, sketch []byte) ([]int64, error)
 	}
 	var ids []int64
 	agreement := map[int64]int{}
-	err := each(ctx, l.db, func(rows *sql.Rows) error {
+	err := each(ctx, &l.db, func(rows *sql.Rows) error {
 		var id int64
 		var other sql.RawBytes
 		err := rows.Scan(&id, &other)

@@ -1,60 +1,27 @@
 package catalog
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"database/sql"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path"
 	"path/filepath"
-	"reflect"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 )
-
-// Progress is told how much of a long task is done, from any goroutine but from
-// one at a time. It may be nil.
-type Progress func(done, total int)
-
-func (p Progress) report(done, total int) {
-	if p != nil {
-		p(done, total)
-	}
-}
-
-// FaultKind is what is wrong with a file.
-type FaultKind string
-
-// The kinds of fault.
-const (
-	Changed      FaultKind = "changed"
-	Missing      FaultKind = "missing"
-	Inaccessible FaultKind = "unreadable"
-)
-
-// A Fault is a file that is not as it was catalogued.
-type Fault struct {
-	Disk int64     `json:"disk"`
-	Name string    `json:"name"`
-	Kind FaultKind `json:"fault"`
-	// Path is relative to the library, unless the file lies outside it.
-	Path string `json:"path"`
-}
 
 // A Check is the result of verifying a library.
 type Check struct {
 	Version int       `json:"halftrack_check"`
 	Time    time.Time `json:"time"`
+	By      string    `json:"by,omitempty"`
 	Disks   int       `json:"disks"`
 	Files   int       `json:"files"`
 	Bytes   int64     `json:"bytes"`
@@ -62,136 +29,225 @@ type Check struct {
 }
 
 // Verify hashes every file again, also those of removed disks, compares each
-// sidecar with the database, and records the check in the library. If only that
-// last step fails, the check comes with the error.
+// sidecar with the database, checks the database's indexes, and looks for files
+// and folders that no record knows. It records the check in the library and in
+// each disk's history. If only that last step fails, the check comes with the error.
 func (l *Library) Verify(ctx context.Context, progress Progress) (*Check, error) {
-	if err := l.checkDatabase(ctx); err != nil {
+	if !Holds(l.dir) {
+		return nil, fmt.Errorf("%w in %s", ErrNoLibrary, l.dir)
+	}
+	if err := cmp.Or(l.checkDatabase(ctx), l.checkIndexSizes(ctx)); err != nil {
 		return nil, explain(err)
 	}
-	check := &Check{Version: 1, Time: now(), Faults: []Fault{}}
+	check := &Check{Version: 1, Time: now(), By: l.operator(), Faults: []Fault{}}
 	var mu sync.Mutex
+	outcomes, folders := map[int64][]Fault{}, map[string]bool{}
 	err := l.eachDisk(ctx, progress, func(ctx context.Context, r *Record) error {
 		faults, err := l.verifyDisk(ctx, r)
+		err = cmp.Or(err, l.checkIndexOf(ctx, r))
 		mu.Lock()
 		defer mu.Unlock()
 		check.Disks++
 		check.Faults = append(check.Faults, faults...)
+		outcomes[r.ID], folders[r.Folder] = faults, true
 		r.eachFile(func(f *File) { check.Files, check.Bytes = check.Files+1, check.Bytes+f.Size })
 		return err
 	})
 	if err != nil {
 		return nil, explain(err)
 	}
-	slices.SortFunc(check.Faults, func(a, b Fault) int { return cmp.Or(cmp.Compare(a.Disk, b.Disk), cmp.Compare(a.Path, b.Path)) })
-	if err = makeDir(l.abs(checksDir)); err == nil {
-		err = writeJSON(l.abs(path.Join(checksDir, timeName(time.Now())+".json")), check)
-	}
-	if err != nil {
+	check.Faults = append(check.Faults, l.unlisted(ctx, folders)...)
+	sortFaults(check.Faults)
+	if err := l.recordCheck(ctx, check, outcomes); err != nil {
 		return check, explain(fmt.Errorf("the check could not be recorded: %w", err))
 	}
 	return check, nil
 }
 
-func (l *Library) checkDatabase(ctx context.Context) error {
-	verdict, err := one[string](ctx, l.db, "PRAGMA quick_check(1)")
-	if err == nil && verdict != "ok" {
-		err = fmt.Errorf("%w (%s); %s", ErrDamaged, oneLine(verdict), rebuildAdvice)
+// withoutWriters runs a check again while no other process can be in the middle of a change.
+func (l *Library) withoutWriters(ctx context.Context, check func(querier) error) error {
+	ran := false
+	err := l.transact(ctx, func(tx *sql.Tx) error {
+		ran = true
+		return check(tx)
+	})
+	if !ran && cannotWrite(err) {
+		return check(&l.db)
 	}
 	return err
 }
 
-// eachDisk visits every record, several at a time.
-func (l *Library) eachDisk(ctx context.Context, progress Progress, visit func(context.Context, *Record) error) error {
-	ids, err := idList(ctx, l.db, "SELECT id FROM disks ORDER BY id")
-	if err != nil {
-		return err
-	}
-	group, running := errgroup.WithContext(ctx)
-	group.SetLimit(min(runtime.GOMAXPROCS(0), 4))
-	var mu sync.Mutex
-	done := 0
-	for _, id := range ids {
-		if running.Err() != nil {
-			break
-		}
-		group.Go(func() error {
-			r, err := l.settled(running, id)
-			if r != nil {
-				err = visit(running, r)
-			} else if errors.Is(err, ErrNotFound) {
-				err = nil // It was purged meanwhile.
-			}
-			mu.Lock()
-			defer mu.Unlock()
-			done++
-			progress.report(done, len(ids))
+func (l *Library) verifyDisk(ctx context.Context, r *Record) ([]Fault, error) {
+	faults := l.fileFaults(ctx, r)
+	inFolder, err := l.folderFaults(ctx, &l.db, r.ID)
+	if len(inFolder) > 0 {
+		err = l.withoutWriters(ctx, func(q querier) (err error) {
+			inFolder, err = l.folderFaults(ctx, q, r.ID)
 			return err
 		})
 	}
-	return cmp.Or(group.Wait(), ctx.Err())
+	return append(faults, inFolder...), cmp.Or(err, ctx.Err())
 }
 
-func faultOf(err error, same bool) FaultKind {
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		return Missing
-	case err != nil:
-		return Inaccessible
-	case !same:
-		return Changed
-	}
-	return ""
-}
-
-func (l *Library) verifyDisk(ctx context.Context, r *Record) (faults []Fault, err error) {
-	note := func(kind FaultKind, path string) {
-		if kind != "" {
-			faults = append(faults, Fault{r.ID, r.Name(), kind, l.portable(path)})
+// unlisted finds the folders and files among the disks that lie in none of theirs.
+func (l *Library) unlisted(ctx context.Context, folders map[string]bool) (faults []Fault) {
+	above := map[string]bool{disksDir: true}
+	for folder := range folders {
+		for dir := path.Dir(folder); !above[dir] && dir != "."; dir = path.Dir(dir) {
+			above[dir] = true
 		}
 	}
-	for _, f := range r.Files() {
-		sum, err := digestFile(ctx, l.Path(r, f))
-		note(faultOf(err, sum == f.SHA256), l.Path(r, f))
-	}
-	kind := l.verifySidecar(ctx, l.db, r.ID)
-	if kind != "" {
-		// Another process may have been writing it. None can while the lock is held.
-		err = l.transact(ctx, func(tx *sql.Tx) error {
-			kind = l.verifySidecar(ctx, tx, r.ID)
+	l.walkDisks(func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case errors.Is(err, fs.ErrNotExist):
 			return nil
-		})
-	}
-	note(kind, l.abs(path.Join(r.Folder, sidecarName)))
-	return faults, cmp.Or(err, ctx.Err())
+		case err != nil:
+			faults = append(faults, Fault{Kind: Inaccessible, Path: name})
+			return nil
+		case above[name], entry.IsDir() && path.Dir(name) == disksDir && strings.Trim(entry.Name(), "0123456789") == "" && !folders[name]:
+			return nil
+		}
+		if !folders[name] && !harmless(entry.Name()) && !l.addedMeanwhile(ctx, name) {
+			faults = append(faults, Fault{Kind: Unlisted, Path: name})
+		}
+		if entry.IsDir() {
+			return filepath.SkipDir
+		}
+		return nil
+	})
+	return faults
 }
 
-func (l *Library) verifySidecar(ctx context.Context, q querier, id int64) FaultKind {
-	r, want, err := sidecarOf(ctx, q, id)
-	if errors.Is(err, sql.ErrNoRows) {
-		return ""
+// addedMeanwhile reports whether a folder is that of a disk which another process has just added.
+func (l *Library) addedMeanwhile(ctx context.Context, folder string) bool {
+	r, err := getRecord(ctx, &l.db, numberOf(path.Base(folder)))
+	return err == nil && r.Folder == folder
+}
+
+func errIndex(what string) error {
+	return explained{fmt.Errorf("%w (%s)", ErrDamaged, oneLine(what)), rebuildAdvice}
+}
+
+// checkDatabase has SQLite compare every index with its table, the full-text ones too.
+func (l *Library) checkDatabase(ctx context.Context) error {
+	verdict, err := one[string](ctx, &l.db, "PRAGMA integrity_check(1)")
+	if err == nil && verdict != "ok" {
+		return errIndex(verdict)
+	}
+	return err
+}
+
+func (l *Library) checkIndexSizes(ctx context.Context) error {
+	agree, err := one[bool](ctx, &l.db, `SELECT count(*) = (SELECT count(*) FROM disks) AND count(*) = (SELECT count(*) FROM words_content) FROM records`)
+	if err == nil && !agree {
+		return errIndex("its lists and its records differ in number")
+	}
+	return err
+}
+
+// checkIndexOf compares what lists, filters and imports see of a disk with its record.
+func (l *Library) checkIndexOf(ctx context.Context, r *Record) error {
+	if indexAgrees(ctx, &l.db, r) == nil {
+		return nil
+	}
+	return l.withoutWriters(ctx, func(q querier) error {
+		r, err := getRecord(ctx, q, r.ID)
+		if errors.Is(err, ErrNotFound) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		return indexAgrees(ctx, q, r)
+	})
+}
+
+func indexAgrees(ctx context.Context, q querier, r *Record) error {
+	rows, err := rowsOf(ctx, q, []int64{r.ID})
+	if err != nil {
+		return err
+	}
+	keys, err := column[string](ctx, q, "SELECT digest FROM captures WHERE disk = ?1 UNION ALL SELECT kind || folded FROM facets WHERE disk = ?1", r.ID)
+	if err != nil {
+		return err
+	}
+	want := r.Row()
+	agrees := len(rows) == 1 && rows[0].Added.Unix() == want.Added.Unix()
+	if agrees {
+		want.Added, want.Fault = rows[0].Added, rows[0].Fault
+		agrees = rows[0] == want
+	}
+	for _, c := range r.Captures {
+		agrees = agrees && slices.Contains(keys, c.digest())
+	}
+	for kind, values := range facetsOf(r) {
+		for _, value := range values {
+			agrees = agrees && (value == "" || slices.Contains(keys, kind+fold(value)))
+		}
+	}
+	if !agrees {
+		return errIndex(fmt.Sprintf("its list does not agree with the record of disk %d", r.ID))
+	}
+	return nil
+}
+
+func (l *Library) recordCheck(ctx context.Context, check *Check, outcomes map[int64][]Fault) error {
+	if err := cmp.Or(l.reconnect(ctx), makeDir(l.abs(checksDir))); err != nil {
+		return err
+	}
+	if err := writeJSON(l.abs(path.Join(checksDir, timeName(time.Now())+".json")), check); err != nil {
+		return err
+	}
+	for batch := range slices.Chunk(slices.Sorted(maps.Keys(outcomes)), batchSize) {
+		err := l.write(ctx, func(c *change) (err error) {
+			for _, id := range batch {
+				err = cmp.Or(err, c.logCheck(id, outcomes[id]))
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// logCheck marks a disk and adds to its history. Of a run of like results only the first and the last are kept.
+func (c *change) logCheck(id int64, faults []Fault) error {
+	r, err := getRecord(c.ctx, c.tx, id)
+	if errors.Is(err, ErrNotFound) {
+		return nil
 	}
 	if err != nil {
-		return Inaccessible
+		return err
 	}
-	if queued, _ := one[bool](ctx, q, "SELECT EXISTS (SELECT 1 FROM unsettled WHERE disk = ?)", id); queued {
-		return ""
+	state := stateOf(faults)
+	c.setFault(id, state)
+	var named []string
+	for _, fault := range faults {
+		if fault.Kind == Unlisted {
+			continue
+		}
+		if path.Base(fault.Path) == sidecarName {
+			return nil // Writing the history would replace it, and hide the fault.
+		}
+		named = append(named, path.Base(fault.Path)+" "+string(fault.Kind))
 	}
-	data, err := os.ReadFile(l.abs(path.Join(r.Folder, sidecarName)))
-	if bytes.Equal(data, want) {
-		return ""
+	detail := oneLine(cmp.Or(strings.Join(named, ", "), "all files intact"))
+	repeats := func(e Event) bool { return e.Kind == EventVerified && e.Detail == detail }
+	if n := len(r.History); n >= 2 && repeats(r.History[n-1]) && repeats(r.History[n-2]) {
+		r.History = r.History[:n-1]
 	}
-	// Other line ends or spacing do no harm.
-	stored, parseErr := parseSidecar(data)
-	return faultOf(err, parseErr == nil && reflect.DeepEqual(stored, r))
+	c.log(r, EventVerified, detail).Failed = state != ""
+	return c.putHistory(r)
 }
 
 // lastCheck returns the latest check that can be read, or nil.
 func (l *Library) lastCheck() *Check {
 	entries, _ := os.ReadDir(l.abs(checksDir))
 	for _, entry := range slices.Backward(entries) {
-		var check Check
-		data, err := os.ReadFile(filepath.Join(l.abs(checksDir), entry.Name()))
-		if err == nil && strings.HasSuffix(entry.Name(), ".json") && json.Unmarshal(data, &check) == nil && check.Version == 1 {
+		check := readJSON[Check](filepath.Join(l.abs(checksDir), entry.Name()))
+		if strings.HasSuffix(entry.Name(), ".json") && check.Version == 1 {
 			return &check
 		}
 	}

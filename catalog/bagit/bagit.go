@@ -34,7 +34,8 @@ type Options struct {
 }
 
 // Write makes a bag in a folder that is new or empty. Each disk has a folder in
-// it with its captures, images, photographs, logs, reports and record. Files are
+// it with its captures, images, photographs, notes, logs, reports and record,
+// its history as PREMIS, and a list of the files on the disk. Files are
 // checked against the catalog as they are copied, and the bag appears whole or
 // not at all.
 func Write(ctx context.Context, dir string, l *catalog.Library, ids []int64, options Options) error {
@@ -120,10 +121,11 @@ func (b *bag) addDisk(ctx context.Context, l *catalog.Library, r *catalog.Record
 	if err != nil {
 		return err
 	}
-	used := []string{"record.json", "report.json", "report.html"}
-	lists := [][]catalog.File{r.Photos}
-	for _, c := range r.Captures {
-		lists = append(lists, c.Files)
+	own := []string{"record.json", "report.json", "report.html", "files.csv", "premis.xml"}
+	used := slices.Clone(own)
+	lists := [][]catalog.File{r.Photos, r.Attachments}
+	for i, c := range r.Captures {
+		lists, r.Captures[i].Provenance = append(lists, c.Files), c.WithoutLocalPaths()
 	}
 	for _, files := range lists {
 		for i, f := range files {
@@ -141,7 +143,10 @@ func (b *bag) addDisk(ctx context.Context, l *catalog.Library, r *catalog.Record
 	if documents["record.json"], err = r.Sidecar(); err != nil {
 		return err
 	}
-	for _, name := range used[:3] {
+	if documents["premis.xml"], err = premis(r); err != nil {
+		return err
+	}
+	for _, name := range own {
 		if data := documents[name]; data != nil && err == nil {
 			_, err = b.add(folder+name, bytes.NewReader(data))
 		}
@@ -159,10 +164,20 @@ func reports(ctx context.Context, l *catalog.Library, r *catalog.Record, options
 	if err != nil {
 		return nil, err
 	}
+	if documents["files.csv"], err = exchange.FileList(d); err != nil {
+		return nil, err
+	}
 	var places []disk.Placement
 	for _, s := range d.Sectors {
 		places = append(places, disk.Placement{Sector: s, Offset: -1, Size: len(s.Data)})
 	}
+	// A report names no folder of this machine.
+	sources := slices.Clone(d.Sources)
+	for i, im := range sources {
+		copied := *im
+		copied.Path, sources[i] = "", &copied
+	}
+	d.Sources = sources
 	if documents["report.json"], err = json.Marshal(imagefile.Report(d, places)); err == nil && options.Report != nil {
 		documents["report.html"], err = options.Report(r, d)
 	}

@@ -12,9 +12,11 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"halftrack/catalog/internal/textfile"
 )
@@ -36,7 +38,8 @@ type Checksums struct {
 
 // An Image is one file of a piece of software.
 type Image struct {
-	// Name is the software's full name, and Title that without TOSEC's fields.
+	// Name is the software's full name, and Title that without TOSEC's fields,
+	// and with the side or disk where the software has several.
 	Name, Title, Year, Publisher string
 	File                         string
 	Checksums
@@ -50,7 +53,7 @@ func Read(name string) ([]*List, error) {
 	case err != nil:
 		return nil, err
 	case info.IsDir():
-		return readTree(name, os.DirFS(name))
+		return readTree(name, folder(name))
 	case strings.EqualFold(filepath.Ext(name), ".zip"):
 		archive, err := zip.OpenReader(name)
 		if err != nil {
@@ -59,11 +62,18 @@ func Read(name string) ([]*List, error) {
 		defer archive.Close()
 		return readTree(name, archive)
 	}
-	list, err := readOne(os.DirFS(filepath.Dir(name)), filepath.Base(name))
+	list, err := readOne(folder(filepath.Dir(name)), filepath.Base(name))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return []*List{list}, nil
+}
+
+// A folder is [os.DirFS] for names that need not be UTF-8.
+type folder string
+
+func (f folder) Open(name string) (fs.File, error) {
+	return os.Open(filepath.Join(string(f), filepath.FromSlash(name)))
 }
 
 func readTree(root string, tree fs.FS) (lists []*List, err error) {
@@ -121,11 +131,19 @@ func Parse(name string, data []byte) (*List, error) {
 	if err == nil && list.Images == nil {
 		err = errNoImages
 	}
-	list.Name = cmp.Or(tidy(list.Name), name)
+	list.Name = cmp.Or(tidy(list.Name), tidy(name))
 	return list, err
 }
 
-func tidy(text string) string { return strings.Join(strings.Fields(text), " ") }
+// tidy puts text on one line, without the control codes that a terminal would obey.
+func tidy(text string) string {
+	return strings.Join(strings.Fields(strings.Map(func(c rune) rune {
+		if unicode.IsControl(c) && !unicode.IsSpace(c) || unicode.Is(unicode.Bidi_Control, c) {
+			return -1
+		}
+		return c
+	}, text)), " ")
+}
 
 // software is a game, machine or software entry in any of the forms.
 type software struct {
@@ -136,7 +154,31 @@ type software struct {
 	Manufacturer string `xml:"manufacturer"`
 	Files        []file `xml:"rom"`
 	Disks        []file `xml:"disk"`
-	PartFiles    []file `xml:"part>dataarea>rom"`
+	ReleaseYear  string `xml:"releaseyear"`
+	Parts        []part `xml:"part"`
+}
+
+// A part is one disk, or one side, of an entry in a MAME software list.
+type part struct {
+	Name     string `xml:"name,attr"`
+	Features []struct {
+		Name  string `xml:"name,attr"`
+		Value string `xml:"value,attr"`
+	} `xml:"feature"`
+	Files []file `xml:"dataarea>rom"`
+}
+
+// label tells the part from the others of its entry.
+func (p part) label() string {
+	for _, feature := range p.Features {
+		if feature.Name == "part_id" && tidy(feature.Value) != "" {
+			return tidy(feature.Value)
+		}
+	}
+	if number, isFloppy := strings.CutPrefix(p.Name, "flop"); isFloppy {
+		return tidy("Disk " + number)
+	}
+	return tidy(p.Name)
 }
 
 type file struct {
@@ -150,9 +192,45 @@ type file struct {
 }
 
 func (l *List) add(s software) {
+	files := slices.Concat(s.Files, s.Disks)
+	for _, f := range files {
+		l.addFiles(s, fileLabel(f, files[:min(len(files), mostCompared)]), f)
+	}
+	for _, p := range s.Parts {
+		label := ""
+		if len(s.Parts) > 1 {
+			label = p.label()
+		}
+		l.addFiles(s, label, p.Files...)
+	}
+}
+
+// mostCompared bounds the work on an entry with thousands of files.
+const mostCompared = 50
+
+// sideInName matches what tells the disks of a title apart in a file's name.
+var sideInName = regexp.MustCompile(`(?i)\b(?:dis[ck]|side)[ _-]?(?:[0-9]+|[a-z])\b`)
+
+// fileLabel tells a file from the others of its entry, by the side or disk in its name, or else by the whole of it.
+func fileLabel(f file, all []file) string {
+	stem := func(f file) string { return tidy(strings.TrimSuffix(f.Name, path.Ext(f.Name))) }
+	// A file of another kind is the same disk again, or its manual.
+	if !slices.ContainsFunc(all, func(other file) bool {
+		return stem(other) != stem(f) && strings.EqualFold(path.Ext(other.Name), path.Ext(f.Name)) && tidy(other.Status) != "nodump"
+	}) {
+		return ""
+	}
+	return cmp.Or(strings.Join(sideInName.FindAllString(strings.ReplaceAll(stem(f), "_", " "), -1), ", "), stem(f))
+}
+
+func (l *List) addFiles(s software, label string, files ...file) {
 	name := cmp.Or(tidy(s.Description), tidy(s.Name))
 	title, year, publisher := splitTOSEC(name)
-	for _, f := range slices.Concat(s.Files, s.Disks, s.PartFiles) {
+	year = cmp.Or(tidy(s.ReleaseYear), year)
+	if label != "" && !strings.HasSuffix(title, "("+label+")") {
+		title += " (" + label + ")"
+	}
+	for _, f := range files {
 		sums := Checksums{CRC32: hexOf(f.CRC, 8), MD5: hexOf(f.MD5, 32), SHA1: hexOf(f.SHA1, 40), SHA256: hexOf(f.SHA256, 64)}
 		if sums == (Checksums{}) || tidy(f.Status) == "nodump" {
 			continue

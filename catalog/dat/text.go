@@ -88,7 +88,7 @@ func (l *List) parseText(text string) error {
 			continue
 		}
 		v := b.values
-		entry := software{Name: v["name"], Description: v["description"], Year: v["year"], Manufacturer: v["manufacturer"], Publisher: v["publisher"]}
+		entry := software{Name: v["name"], Description: v["description"], Year: cmp.Or(v["year"], v["releaseyear"]), Manufacturer: v["manufacturer"], Publisher: v["publisher"]}
 		for _, inner := range b.inner {
 			if v := inner.values; inner.key == "rom" || inner.key == "disk" {
 				entry.Files = append(entry.Files, file{v["name"], v["size"], cmp.Or(v["crc"], v["crc32"]), v["md5"], v["sha1"], v["sha256"], cmp.Or(v["flags"], v["status"])})

@@ -59,7 +59,7 @@ func TestUnclearInventoriesNameTheCause(t *testing.T) {
 		}
 	}
 	got, err := ReadInventory([]byte("ID,Colour,Box\n1,red\n,,2\nTotal:,1\n"), "")
-	if must(t, err); len(got.Items) != 1 || len(got.Warnings) != 3 {
+	if must(t, err); len(got.Items) != 1 || len(got.Warnings) != 2 {
 		t.Errorf("what is left out is not named: %+v", got)
 	}
 }

@@ -1,12 +1,14 @@
-// Package exchange writes the catalog as CSV and JSON, and reads an inventory
-// from CSV as spreadsheets save it.
+// Package exchange writes the catalog as CSV, xlsx and JSON, and reads an
+// inventory from CSV or xlsx as spreadsheets save it.
 package exchange
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"encoding/json"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -42,7 +44,7 @@ func WriteJSON(ctx context.Context, w io.Writer, l *catalog.Library, ids []int64
 func resultColumns() []string {
 	return []string{
 		"flip_side", "system", "format", "quality", "verdict", "needs_read", "disk_name", "files", "captures",
-		"identified_as", "added", "folder", "sha256", "fingerprint",
+		"identified_as", "added", "folder", "sha256", "fingerprint", "assessment", "fault",
 	}
 }
 
@@ -60,7 +62,7 @@ func results(r *catalog.Record) []string {
 	}
 	return []string{
 		flip, k.System, k.Format, string(k.Quality), k.Verdict, strconv.FormatBool(k.NeedsRead), k.Name, strconv.Itoa(len(k.Entries)),
-		strconv.Itoa(len(r.Captures)), match, r.Added.Format(time.RFC3339), r.Folder, sum, k.Fingerprint,
+		strconv.Itoa(len(r.Captures)), match, r.Added.Format(time.RFC3339), r.Folder, sum, k.Fingerprint, string(k.Assessment), string(r.Fault),
 	}
 }
 
@@ -71,23 +73,54 @@ func WriteCSV(ctx context.Context, w io.Writer, l *catalog.Library, ids []int64,
 	if mark {
 		_, _ = out.WriteString("\uFEFF") // Flush reports any failure.
 	}
-	header := []string{"id"}
-	for _, field := range catalog.Fields() {
-		header = append(header, field.Name)
-	}
-	writeRow(out, append(header, resultColumns()...))
+	err := eachRow(ctx, l, ids, func(cells []string) error {
+		writeRow(out, cells)
+		return nil
+	})
+	return cmp.Or(err, out.Flush())
+}
+
+// eachRow gives the header of an export, and then a row for each disk. The custom fields come last.
+func eachRow(ctx context.Context, l *catalog.Library, ids []int64, write func(cells []string) error) error {
+	// Only the fields of these disks are named: the others are not the reader's business.
+	var used catalog.Details
 	for _, id := range ids {
 		r, err := l.Get(ctx, id)
 		if err != nil {
 			return err
 		}
-		row := []string{strconv.FormatInt(id, 10)}
-		for _, field := range catalog.Fields() {
-			row = append(row, field.Get(&r.Details))
-		}
-		writeRow(out, append(row, results(r)...))
+		used.Overlay(catalog.Details{Custom: r.Custom})
 	}
-	return out.Flush()
+	custom := used.CustomFields()
+	header := []string{"id"}
+	for _, field := range catalog.Fields() {
+		header = append(header, field.Name)
+	}
+	header = append(header, resultColumns()...)
+	for _, field := range custom {
+		header = append(header, customHeading(field.Name))
+	}
+	if err := write(header); err != nil {
+		return err
+	}
+	for _, id := range ids {
+		r, err := l.Get(ctx, id)
+		if err != nil {
+			return err
+		}
+		row := slices.Concat([]string{strconv.FormatInt(id, 10)}, values(catalog.Fields(), r), results(r), values(custom, r))
+		if err := write(row); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func values(fields []catalog.Field, r *catalog.Record) (cells []string) {
+	for _, field := range fields {
+		cells = append(cells, field.Get(&r.Details))
+	}
+	return cells
 }
 
 // writeRow also quotes semicolons and tabs, which encoding/csv does not: many

@@ -17,6 +17,7 @@ type Kind string
 const (
 	CSV  Kind = "csv"
 	JSON Kind = "json"
+	XLSX Kind = "xlsx"
 )
 
 // Save writes an export to a file, which it replaces atomically. It refuses to
@@ -27,9 +28,12 @@ func Save(ctx context.Context, path string, kind Kind, l *catalog.Library, ids [
 	}
 	var out bytes.Buffer
 	var err error
-	if kind == JSON {
+	switch kind {
+	case JSON:
 		err = WriteJSON(ctx, &out, l, ids)
-	} else {
+	case XLSX:
+		err = WriteXLSX(ctx, &out, l, ids)
+	default:
 		err = WriteCSV(ctx, &out, l, ids, true)
 	}
 	if err != nil {

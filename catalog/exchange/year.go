@@ -7,20 +7,22 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	"halftrack/catalog/internal/spreadsheet"
 )
 
 // The years in which a floppy disk can have been published or filled.
 const firstYear, lastYear = 1960, 2059
 
 // yearOf returns the year of a date in any spelling. Day and month need not be
-// told apart for that. What is no date, such as "198x" or "c. 1985", is kept.
+// told apart for that. What is no date, such as "198x" or "before March 1986", is kept.
 func yearOf(cell string) (string, error) {
 	numbers := strings.FieldsFunc(cell, func(c rune) bool { return c < '0' || c > '9' })
 	words := strings.FieldsFunc(strings.ToLower(cell), func(c rune) bool { return !unicode.IsLetter(c) })
 	years := slices.DeleteFunc(slices.Clone(numbers), func(number string) bool { return !isYear(number) })
 	dated := len(numbers) >= 3 || slices.ContainsFunc(words, isMonth)
 	switch {
-	case len(numbers) == 0:
+	case len(numbers) == 0, slices.ContainsFunc(words, isRemark), strings.ContainsAny(cell, "?~<>[("), isSpan(numbers):
 		return cell, nil
 	case len(years) == 1 && dated:
 		return years[0], nil
@@ -30,7 +32,7 @@ func yearOf(cell string) (string, error) {
 		return years[0], nil // 1985-03, 3/1985 or 1985.0
 	case len(words) == 0 && len(numbers) == 2 && len(numbers[0]) == 1 && isYear(numbers[0]+numbers[1]):
 		return numbers[0] + numbers[1], nil // 1,985
-	case len(years) > 0 || len(words) > 0 && !dated || strings.Contains(cell, "?"):
+	case len(years) > 0 || len(words) > 0 && !dated:
 		return cell, nil
 	case len(numbers[0]) == 8 && isYear(numbers[0][:4]):
 		return numbers[0][:4], nil
@@ -64,8 +66,20 @@ func smallest(numbers []string) int {
 	return least
 }
 
-// isMonth knows months by their start, in English, German, French and Spanish.
-func isMonth(word string) bool {
-	return slices.ContainsFunc(strings.Fields("jan feb mar apr may jun jul aug sep oct nov dec mär mrz mai okt dez fév avr jui aoû déc ene abr ago dic"),
-		func(start string) bool { return strings.HasPrefix(word, start) })
+func isMonth(word string) bool { return spreadsheet.Month(word) != 0 }
+
+// dateWords are those that a date has beside its month: days, ordinals and times.
+var dateWords = strings.Fields(`mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday
+	st nd rd th er of de t z am pm utc gmt cet cest est edt pst pdt 年 月 日`)
+
+// isRemark reports whether a word is no part of a date, and so says something that a bare year would lose.
+func isRemark(word string) bool { return !isMonth(word) && !slices.Contains(dateWords, word) }
+
+// isSpan reports two years in a row, as in 2001-02, which may as well be February.
+func isSpan(numbers []string) bool {
+	if len(numbers) != 2 || !isYear(numbers[0]) {
+		return false
+	}
+	first, _ := strconv.Atoi(numbers[0])
+	return numbers[1] == fmt.Sprintf("%02d", (first+1)%100)
 }

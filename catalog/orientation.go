@@ -28,8 +28,8 @@ func orientation(data []byte) int {
 	return 0
 }
 
-// upright turns a picture, which phones store as the sensor saw it.
-func upright(picture image.Image, file []byte) image.Image {
+// applyOrientation turns a picture, which phones store as the sensor saw it.
+func applyOrientation(picture image.Image, file []byte) image.Image {
 	// Cameras do not use the mirrored orientations.
 	for range map[int]int{6: 1, 3: 2, 8: 3}[orientation(file)] {
 		picture = clockwise{picture}

@@ -11,10 +11,6 @@ import (
 	"halftrack/formats/disk"
 )
 
-// blank reports whether a sector holds only a formatter's filler. A 1541 puts
-// another byte at the start.
-func blank(data []byte) bool { return len(data) < 3 || bytes.Equal(data[1:len(data)-1], data[2:]) }
-
 func placeOf(s *disk.Sector) uint32 {
 	return uint32(s.Cyl)<<9 | uint32(s.Head&1)<<8 | uint32(s.ID&0xFF)
 }
@@ -30,7 +26,7 @@ func fingerprint(d *disk.Disk) string {
 	sum, telling := sha256.New(), false
 	sum.Write([]byte(d.Format.Encoding))
 	for _, s := range d.Sectors {
-		filler := blank(s.Data)
+		filler := disk.Filler(s.Data)
 		if !s.Status.Trusted() || filler && (s.Cyl >= cyls || bytes.Count(s.Data, []byte{0}) == len(s.Data)) {
 			continue
 		}
@@ -47,8 +43,8 @@ func fingerprint(d *disk.Disk) string {
 	return hex.EncodeToString(sum.Sum(nil))
 }
 
-// A sectorPrint is a sector's place, and 16 bits that stand for its contents.
-type sectorPrint struct {
+// A sectorHash is a sector's place, and 16 bits that stand for its contents.
+type sectorHash struct {
 	place uint32
 	sum   uint16
 }
@@ -60,19 +56,19 @@ const (
 	firstDigest
 )
 
-// prints are in the order of their places.
-type prints []sectorPrint
+// sectorHashes are in the order of their places.
+type sectorHashes []sectorHash
 
-func printsOf(d *disk.Disk) prints {
-	all := make(prints, 0, len(d.Sectors))
+func sectorHashesOf(d *disk.Disk) sectorHashes {
+	all := make(sectorHashes, 0, len(d.Sectors))
 	for _, s := range d.Sectors {
-		p := sectorPrint{placeOf(s), blankSum}
+		p := sectorHash{placeOf(s), blankSum}
 		switch {
 		case len(all) > 0 && p.place <= all[len(all)-1].place:
 			continue
 		case s.Status.Faulty():
 			p.sum = untrustedSum
-		case !blank(s.Data):
+		case !disk.Filler(s.Data):
 			p.sum = uint16(firstDigest + crc32.ChecksumIEEE(s.Data)%(math.MaxUint16-firstDigest))
 		}
 		all = append(all, p)
@@ -80,7 +76,7 @@ func printsOf(d *disk.Disk) prints {
 	return all
 }
 
-func (all prints) bytes() (data []byte) {
+func (all sectorHashes) bytes() (data []byte) {
 	var last uint32
 	for _, p := range all {
 		data = binary.BigEndian.AppendUint16(binary.AppendUvarint(data, uint64(p.place-last)), p.sum)
@@ -89,15 +85,15 @@ func (all prints) bytes() (data []byte) {
 	return data
 }
 
-func parsePrints(data []byte) prints {
-	all := make(prints, 0, len(data)/3)
+func parseSectorHashes(data []byte) sectorHashes {
+	all := make(sectorHashes, 0, len(data)/3)
 	for place := uint32(0); ; {
 		step, n := binary.Uvarint(data)
 		if n <= 0 || len(data) < n+2 {
 			return all
 		}
 		place += uint32(step)
-		all, data = append(all, sectorPrint{place, binary.BigEndian.Uint16(data[n:])}), data[n+2:]
+		all, data = append(all, sectorHash{place, binary.BigEndian.Uint16(data[n:])}), data[n+2:]
 	}
 }
 
@@ -111,7 +107,7 @@ const (
 )
 
 // sketch returns nil for a disk with no used sector.
-func (all prints) sketch() []byte {
+func (all sectorHashes) sketch() []byte {
 	var features []uint64
 	for _, p := range all {
 		if p.sum >= firstDigest {
@@ -147,8 +143,8 @@ type overlap struct {
 	used, only [2]int
 }
 
-func compare(a, b prints) (o overlap) {
-	for side, all := range []prints{a, b} {
+func compare(a, b sectorHashes) (o overlap) {
+	for side, all := range []sectorHashes{a, b} {
 		for _, p := range all {
 			if p.sum >= firstDigest {
 				o.used[side]++
@@ -189,4 +185,8 @@ func (o overlap) percent() int {
 
 // oneDisk reports whether the two may be captures of one disk, which may have
 // had a sector or two written in between.
-func (o overlap) oneDisk() bool { return o.percent() > 0 && o.different <= min(2, o.same/8) }
+func (o overlap) oneDisk() bool { return o.percent() > 0 && o.identity() != disk.OtherDisk }
+
+func (o overlap) identity() disk.Identity {
+	return disk.Comparison{Same: o.same, Different: o.different}.Identity()
+}

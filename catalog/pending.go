@@ -3,39 +3,38 @@ package catalog
 import (
 	"bytes"
 	"context"
-	"crypto/rand"
 	"database/sql"
 	"encoding/json"
 	"errors"
+	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
 	"strings"
-	"sync"
+	"time"
 
-	"github.com/gofrs/flock"
 	"golang.org/x/sync/errgroup"
 
 	"halftrack/formats/atomicfile"
 )
 
-// settleBatch bounds how long settling keeps other writers waiting.
-const settleBatch = 256
+// batchSize is how many disks share a transaction, which keeps other writers waiting.
+const batchSize = 256
 
-// settle moves staged files into place and writes the sidecars of changed
+// applyPending moves staged files into place and writes the sidecars of changed
 // records. Each step may be repeated after a crash. A disk whose folder cannot
 // be written stays queued, and is an error only if it is one of those wanted.
-func (l *Library) settle(ctx context.Context, wanted map[int64]bool) error {
+func (l *Library) applyPending(ctx context.Context, wanted map[int64]bool) error {
 	var failure error
 	for after := int64(0); ; {
-		ids, err := column[int64](ctx, l.db, "SELECT disk FROM unsettled WHERE disk > ? ORDER BY disk LIMIT ?", after, settleBatch)
+		ids, err := column[int64](ctx, &l.db, "SELECT disk FROM unsettled WHERE disk > ? ORDER BY disk LIMIT ?", after, batchSize)
 		if err != nil || len(ids) == 0 {
 			return errors.Join(failure, err)
 		}
 		after = ids[len(ids)-1]
 		err = l.transact(ctx, func(tx *sql.Tx) error {
 			c := l.newChange(ctx, tx)
-			for i, err := range c.settleAll(ids) {
+			for i, err := range c.applyToFolders(ids) {
 				if err == nil {
 					c.exec("DELETE FROM unsettled WHERE disk = ?", ids[i])
 					c.exec("DELETE FROM moves WHERE disk = ?", ids[i])
@@ -51,14 +50,14 @@ func (l *Library) settle(ctx context.Context, wanted map[int64]bool) error {
 	}
 }
 
-// settleAll works on many disks at once, so that their syncs overlap.
-func (c *change) settleAll(ids []int64) []error {
+// applyToFolders works on many disks at once, so that their syncs overlap.
+func (c *change) applyToFolders(ids []int64) []error {
 	failures := make([]error, len(ids))
 	var group errgroup.Group
 	group.SetLimit(16)
 	for i, id := range ids {
 		group.Go(func() error {
-			failures[i] = c.settleDisk(id)
+			failures[i] = c.applyToFolder(id)
 			return nil
 		})
 	}
@@ -66,7 +65,7 @@ func (c *change) settleAll(ids []int64) []error {
 	return failures
 }
 
-func (c *change) settleDisk(id int64) error {
+func (c *change) applyToFolder(id int64) error {
 	var moves [][2]string
 	err := each(c.ctx, c.tx, func(rows *sql.Rows) error {
 		moves = append(moves, [2]string{})
@@ -93,6 +92,17 @@ func (c *change) settleDisk(id int64) error {
 		return err
 	}
 	removeLeftovers(c.l.abs(r.Folder))
+	present, err := c.l.readSidecar(r.Folder)
+	switch {
+	case err == nil && present.ID == r.ID && present.Revision > r.Revision:
+		return nil // The database is an older copy, and the sidecar is the truth.
+	case errors.Is(err, ErrNewer):
+		return err
+	case err != nil && !errors.Is(err, fs.ErrNotExist), err == nil && present.ID != r.ID:
+		if err := c.l.copyAside(path.Join(r.Folder, sidecarName)); err != nil {
+			return err
+		}
+	}
 	return atomicfile.Write(c.l.abs(path.Join(r.Folder, sidecarName)), data)
 }
 
@@ -110,11 +120,34 @@ func sidecarOf(ctx context.Context, q querier, id int64) (*Record, []byte, error
 	return r, text.Bytes(), err
 }
 
+// asidePath returns a new stored path at which to keep a file that is replaced.
+func asidePath(stored string) string {
+	name := timeName(time.Now()) + " " + SafeName(path.Base(path.Dir(stored))) + " " + SafeName(path.Base(stored))
+	return path.Join(backupsDir, "replaced", name)
+}
+
+// copyAside keeps a copy of a file that is about to be replaced.
+func (l *Library) copyAside(stored string) error {
+	data, err := os.ReadFile(l.abs(stored))
+	if err != nil {
+		return err
+	}
+	target := l.abs(asidePath(stored))
+	if err := makeDir(filepath.Dir(target)); err != nil {
+		return err
+	}
+	return atomicfile.Write(target, data)
+}
+
+func halfWritten(name string) bool {
+	return strings.HasPrefix(name, ".halftrack-") && strings.HasSuffix(name, ".tmp")
+}
+
 // removeLeftovers deletes the half-written sidecars of a killed process.
 func removeLeftovers(dir string) {
 	entries, _ := os.ReadDir(dir)
 	for _, entry := range entries {
-		if strings.HasPrefix(entry.Name(), ".halftrack-") && strings.HasSuffix(entry.Name(), ".tmp") {
+		if halfWritten(entry.Name()) {
 			_ = os.Remove(filepath.Join(dir, entry.Name()))
 		}
 	}
@@ -134,63 +167,4 @@ func makeDir(dir string) error {
 		_ = folder.Close()
 	}
 	return nil
-}
-
-// A stage is the folder in which one open library writes files before they
-// belong to a record. A lock on the file beside it shows that its owner lives.
-type stage struct {
-	mu   sync.Mutex
-	dir  string
-	lock *flock.Flock
-}
-
-// stagePath returns a new stored path in the stage.
-func (l *Library) stagePath() (string, error) {
-	s := &l.stage
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.lock == nil {
-		if err := makeDir(l.abs(workDir)); err != nil {
-			return "", err
-		}
-		dir := path.Join(workDir, rand.Text()[:12])
-		lock := flock.New(l.abs(dir + ".lock"))
-		if err := lock.Lock(); err != nil {
-			return "", err
-		}
-		s.dir, s.lock = dir, lock
-	}
-	return path.Join(s.dir, rand.Text()), makeDir(l.abs(s.dir))
-}
-
-func (l *Library) leaveStage() {
-	s := &l.stage
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.lock != nil {
-		l.clearStage(context.Background(), s.dir, s.lock)
-		s.lock = nil
-	}
-}
-
-// sweep clears the stages of processes that died.
-func (l *Library) sweep(ctx context.Context) {
-	entries, _ := os.ReadDir(l.abs(workDir))
-	for _, entry := range entries {
-		if dir := path.Join(workDir, entry.Name()); entry.IsDir() {
-			lock := flock.New(l.abs(dir + ".lock"))
-			if free, _ := lock.TryLock(); free {
-				l.clearStage(ctx, dir, lock)
-			}
-		}
-	}
-}
-
-// clearStage deletes a stage, unless a record is waiting for one of its files.
-func (l *Library) clearStage(ctx context.Context, dir string, lock *flock.Flock) {
-	if owed, err := one[bool](ctx, l.db, "SELECT EXISTS (SELECT 1 FROM moves WHERE instr(source, ?) = 1)", dir); err == nil && !owed {
-		_ = os.RemoveAll(l.abs(dir))
-	}
-	_ = lock.Close()
-	_ = os.Remove(lock.Path())
 }

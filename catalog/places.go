@@ -1,0 +1,190 @@
+package catalog
+
+import (
+	"context"
+	"path"
+	"slices"
+	"strings"
+)
+
+// PlaceKind is a part of a record in which a search looks.
+type PlaceKind string
+
+// The kinds of place.
+const (
+	InField    PlaceKind = "field"  // a detail, or a fact of a capture
+	InFormat   PlaceKind = "format" // the format, system or assessment, found by the start of a word
+	InFileName PlaceKind = "file"   // the name of a file on the disk
+	InNote     PlaceKind = "note"   // an attached note
+	InContents PlaceKind = "text"   // the text inside a file on the disk
+)
+
+// A Place is where a search found a disk.
+type Place struct {
+	Kind PlaceKind `json:"kind"`
+	// Name is the title of the field, or the name of the file or note.
+	Name string `json:"name"`
+	// Excerpt is the text around what was found, on one line.
+	Excerpt string `json:"excerpt,omitempty"`
+}
+
+// String names the place, with what was found there.
+func (p Place) String() string {
+	switch p.Kind {
+	case InFileName:
+		return "File " + p.Name
+	case InContents, InNote:
+		return "In " + p.Name + ": " + p.Excerpt
+	case InField, InFormat:
+	}
+	return p.Name + ": " + p.Excerpt
+}
+
+// A searchText is a text by which a disk can be found.
+type searchText struct {
+	Place
+	text string
+}
+
+// searchTexts lists the texts of a record, the most telling first.
+func searchTexts(r *Record, noteText func(File) string) (texts []searchText) {
+	add := func(kind PlaceKind, name, text string) {
+		if text != "" {
+			texts = append(texts, searchText{Place{Kind: kind, Name: name}, text})
+		}
+	}
+	for _, field := range fieldsOf(&r.Details) {
+		add(InField, field.Title, field.Get(&r.Details))
+	}
+	views := r.Contents.views()
+	for _, k := range views {
+		add(InField, "Disk name", k.Name)
+		for _, entry := range k.Entries {
+			add(InFileName, entry.Path, entry.Path)
+		}
+	}
+	for _, match := range r.Matches {
+		add(InField, "Identified as", match.Name)
+	}
+	for _, c := range r.Captures {
+		if c.Source != "" {
+			add(InField, "Imported file", readable(path.Base(c.Source)))
+			add(InField, "Folder", c.sourceFolder())
+			add(InField, "Comments", c.Comments)
+		}
+		add(InField, "Operator", c.Operator)
+	}
+	for _, f := range slices.Concat(r.Photos, r.Attachments) {
+		add(InField, "Attachment", readable(path.Base(f.Path)))
+	}
+	for _, f := range r.Attachments {
+		add(InNote, readable(path.Base(f.Path)), noteText(f))
+	}
+	for _, k := range views {
+		add(InFormat, "Format", strings.TrimSpace(k.FormatTitle+" "+k.Format))
+		add(InFormat, "System", strings.Join(append([]string{k.System}, commonNames(k.System, k.Format)...), ", "))
+		add(InFormat, "File system", k.FileSystem)
+	}
+	add(InFormat, "Assessment", string(r.Contents.Assessment))
+	return texts
+}
+
+// sourceFolder is Folder, or for a record of format 1 the folder that held the file.
+func (p Provenance) sourceFolder() string {
+	if p.Folder != "" || !strings.Contains(p.Source, "/") {
+		return p.Folder
+	}
+	return readable(path.Base(path.Dir(p.Source)))
+}
+
+// Places says where a query's words occur in a disk, the most telling place first.
+func (l *Library) Places(ctx context.Context, q Query, id int64) ([]Place, error) {
+	terms := queryWords(q.Text)
+	if len(terms) == 0 {
+		return nil, nil
+	}
+	r, err := l.Get(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	texts := searchTexts(r, func(f File) string {
+		text, _ := l.NoteText(r, f) // A note that cannot be read shows nothing.
+		return text
+	})
+	if q.Contents {
+		files, err := l.fileTexts(ctx, id)
+		if err != nil {
+			return nil, err
+		}
+		for _, f := range files {
+			texts = append(texts, searchText{Place{Kind: InContents, Name: f.Path}, f.Text})
+		}
+	}
+	var places []Place
+	for _, t := range texts {
+		if !t.holds(terms) {
+			continue
+		}
+		if t.Kind != InFileName {
+			t.Excerpt = excerpt(t.text, terms)
+		}
+		if !slices.Contains(places, t.Place) {
+			places = append(places, t.Place)
+		}
+	}
+	// A place that has more of the words says more.
+	slices.SortStableFunc(places, func(a, b Place) int { return countTerms(b.String(), terms) - countTerms(a.String(), terms) })
+	return places, nil
+}
+
+func (t searchText) holds(terms []string) bool {
+	if t.Kind != InFormat {
+		return holdsTerm(t.text, terms)
+	}
+	starts := startTokens(t.text, longestWord)
+	return slices.ContainsFunc(terms, func(term string) bool { return slices.Contains(starts, startMark+term) })
+}
+
+func countTerms(text string, terms []string) (n int) {
+	for i := range terms {
+		if holdsTerm(text, terms[i:i+1]) {
+			n++
+		}
+	}
+	return n
+}
+
+// excerpt returns a few words of the line that has the most terms.
+func excerpt(text string, terms []string) string {
+	const before, after = 4, 8
+	best, most := "", 0
+	for line := range strings.Lines(text) {
+		if n := countTerms(line, terms); n > most {
+			best, most = line, n
+		}
+	}
+	all := strings.Fields(validText(best))
+	at := max(0, slices.IndexFunc(all, func(word string) bool { return holdsTerm(word, terms) }))
+	start, end := max(0, at-before), min(len(all), at+after)
+	part := strings.Join(all[start:end], " ")
+	if start > 0 {
+		part = "…" + part
+	}
+	if end < len(all) {
+		part += "…"
+	}
+	return shortened(part)
+}
+
+// Hits lists the files on a disk whose names hold a word of a query.
+func (r *Record) Hits(query string) (paths []string) {
+	terms := queryWords(query)
+	for _, k := range r.Contents.views() {
+		for _, entry := range k.Entries {
+			if holdsTerm(entry.Path, terms) {
+				paths = append(paths, entry.Path)
+			}
+		}
+	}
+	return paths
+}
