@@ -6,9 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -45,12 +43,13 @@ named by its identifier, or by its number as 12 or #12.`,
 			return usagef(fmt.Sprintf("unknown catalog command %q", args[0]))
 		},
 	}
-	cmd.PersistentFlags().StringVar(&f.library, "library", "", "the library's folder `DIR` (default: $HALFTRACK_LIBRARY, or ~/Halftrack Library)")
+	cmd.PersistentFlags().StringVar(&f.library, "library", "", "the library's folder `DIR` (default: $HALFTRACK_LIBRARY, the one in the settings, or ~/Halftrack Library)")
 	cmd.PersistentFlags().BoolVar(&f.json, "json", false, "print the result as JSON")
 	cmd.AddCommand(
 		f.add(), f.newRecord(), f.inventory(), f.search(), f.show(), f.health(), f.export(), f.bag(),
-		f.edit(), f.link(), f.photo(), f.remove(), f.restore(), f.purge(), f.nextIdentifier(),
-		f.duplicates(), f.merge(), f.identify(), f.verify(), f.relink(), f.rebuild())
+		f.edit(), f.link(), f.photo(), f.attach(), f.remove(), f.restore(), f.purge(), f.nextIdentifier(),
+		f.duplicates(), f.merge(), f.unmerge(), f.identify(), f.decode(),
+		f.verify(), f.backup(), f.repair(), f.relink(), f.rebuild(), f.compress())
 	return cmd
 }
 
@@ -64,16 +63,22 @@ type catalogRun struct {
 	progress *progress
 }
 
-// dir returns the library's folder. Only a command that adds disks makes a new
-// one, so that a mistyped path does not pass as an empty collection.
-func (f *catalogFlags) dir(create bool) (string, error) {
-	dir := cmp.Or(f.library, catalog.DefaultDir())
-	if create || catalog.Exists(dir) {
+// makesLibrary reports whether a command starts a library where there is none.
+// The others do not, so that a mistyped path does not pass as an empty collection.
+func makesLibrary(cmd *cobra.Command) bool {
+	return slices.Contains([]string{"add", "new", "inventory", "repair", "compress"}, cmd.Name())
+}
+
+// dir returns the folder of the library that a command is to work on.
+func (f *catalogFlags) dir(cmd *cobra.Command) (string, error) {
+	dir := cmp.Or(f.library, shelve.DefaultDir())
+	if makesLibrary(cmd) || catalog.Holds(dir) {
 		return dir, nil
 	}
+	// An empty folder, such as that of a drive that is not mounted, can be listed and never passes a check.
 	entries, err := os.ReadDir(dir)
-	_, noDisks := os.Stat(filepath.Join(dir, "disks"))
-	if noDisks == nil || len(entries) == 0 && (err == nil || f.library == "") {
+	checks := slices.Contains([]string{"verify", "backup", "relink", "rebuild"}, cmd.Name())
+	if !checks && len(entries) == 0 && (err == nil || f.library == "") {
 		return dir, nil
 	}
 	return "", fmt.Errorf("there is no library in %s; check the path, or start one there with \"halftrack catalog add\"", dir)
@@ -82,11 +87,15 @@ func (f *catalogFlags) dir(create bool) (string, error) {
 // on gives a command a body that works on the open library.
 func (f *catalogFlags) on(cmd *cobra.Command, body func(*catalogRun) error) *cobra.Command {
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		dir, err := f.dir(slices.Contains([]string{"add", "new", "inventory"}, cmd.Name()))
+		dir, err := f.dir(cmd)
 		if err != nil {
 			return err
 		}
-		lib, err := shelve.Open(dir)
+		open := shelve.OpenExisting
+		if makesLibrary(cmd) {
+			open = shelve.Open
+		}
+		lib, err := open(dir)
 		if err != nil {
 			return err
 		}
@@ -118,7 +127,8 @@ func (r *catalogRun) find(names ...string) (ids []int64, err error) {
 
 // answer prints a result as JSON, or else its lines and then its summary.
 func answer[T any](r *catalogRun, result T, describe func(T) (summary string, lines []string)) error {
-	if r.progress.clear(); r.json {
+	r.progress.clear()
+	if r.json {
 		return printJSON(r.out, result)
 	}
 	summary, lines := describe(result)
@@ -133,57 +143,4 @@ func (r *catalogRun) changed(ids []int64, sentence string) error {
 		return err
 	}
 	return answer(r, rows, func([]catalog.Row) (string, []string) { return sentence, nil })
-}
-
-// addDetailFlags gives a command a flag for each detail, and returns the edit that they ask for.
-func addDetailFlags(cmd *cobra.Command) (edit func(*catalog.Details)) {
-	flags := cmd.Flags()
-	for _, field := range catalog.Fields() {
-		flags.String(field.Name, "", "set the "+strings.ToLower(field.Title)+" to `TEXT`")
-	}
-	add := flags.StringSlice("tag", nil, "add a `TAG`")
-	return func(d *catalog.Details) {
-		for _, field := range catalog.Fields() {
-			if flag := flags.Lookup(field.Name); flag.Changed {
-				field.Set(d, flag.Value.String())
-			}
-		}
-		d.Retag(*add, nil)
-	}
-}
-
-// A wordFlag is one of a few words.
-type wordFlag[T ~string] struct {
-	value   *T
-	allowed []T
-}
-
-func (w wordFlag[T]) String() string { return string(*w.value) }
-func (w wordFlag[T]) Type() string   { return "word" }
-
-func (w wordFlag[T]) Set(word string) error {
-	if *w.value = T(strings.ToLower(word)); !slices.Contains(w.allowed, *w.value) {
-		return fmt.Errorf("it must be %s", w.list())
-	}
-	return nil
-}
-
-func (w wordFlag[T]) list() string {
-	return "one of " + strings.ReplaceAll(strings.Trim(fmt.Sprint(w.allowed), "[]"), " ", ", ")
-}
-
-// addQueryFlags gives a command the filters and the order.
-func addQueryFlags(cmd *cobra.Command) *catalog.Query {
-	q, flags := &catalog.Query{}, cmd.Flags()
-	quality, order := wordFlag[catalog.Quality]{&q.Quality, catalog.Qualities()}, wordFlag[catalog.Order]{&q.Order, catalog.Orders()}
-	flags.StringVar(&q.System, "system", "", "only disks of the system `NAME`, such as Commodore or \"Apple II\"")
-	flags.Var(quality, "quality", "only disks of this quality, "+quality.list())
-	flags.StringVar(&q.Tag, "tag", "", "only disks with this `TAG`")
-	flags.StringVar(&q.Box, "box", "", "only disks in this `BOX`")
-	flags.StringVar(&q.Set, "set", "", "only disks of this `SET`")
-	flags.BoolVar(&q.NeedsRead, "needs-read", false, "only disks that need another read")
-	flags.BoolVar(&q.Removed, "removed", false, "the removed disks instead of the collection")
-	flags.Var(order, "sort", "sort by "+order.list())
-	flags.BoolVar(&q.Descending, "reverse", false, "reverse the order")
-	return q
 }

@@ -5,7 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
+	"io/fs"
+	"maps"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -13,6 +14,7 @@ import (
 	"halftrack/app/shelve"
 	"halftrack/catalog"
 	"halftrack/catalog/exchange"
+	"halftrack/formats/disk"
 )
 
 func (f *catalogFlags) add() *cobra.Command {
@@ -20,9 +22,10 @@ func (f *catalogFlags) add() *cobra.Command {
 		Use:   "add FILE|FOLDER...",
 		Short: "Import images, and folder trees of them",
 		Long: `Imports every image that Halftrack can read. A file that the library has already
-is not added again, and one that cannot be read is listed and stops nothing.
+is not added again, but it replaces a copy that is changed, missing or only linked.
+One that cannot be read is listed and stops nothing.
 Exit status 3 says that a file was unreadable, or that a disk has bad sectors.`,
-		Example: `  halftrack catalog add ~/floppies --box "Attic 3" --tag unsorted
+		Example: `  halftrack catalog add ~/floppies --group --box "Attic 3" --tag unsorted
   halftrack catalog add /mnt/nas/images --in-place
   halftrack catalog add second-try.scp --to DISK-0012`,
 		Args: cobra.MinimumNArgs(1),
@@ -30,10 +33,12 @@ Exit status 3 says that a file was unreadable, or that a disk has bad sectors.`,
 	var options catalog.ImportOptions
 	edit := addDetailFlags(cmd)
 	cmd.Flags().BoolVar(&options.InPlace, "in-place", false, "leave the files where they are instead of copying them")
+	cmd.Flags().BoolVar(&options.Group, "group", false, "make the files of one disk one record, with the pictures and notes beside them")
 	cmd.Flags().Var((*formatFlag)(&options.Format), "format", "read the images as format `NAME` (default: detect it)")
 	to := cmd.Flags().String("to", "", "add the images as further captures of `DISK`")
 	return f.on(cmd, func(r *catalogRun) error {
-		if edit(&options.Details); *to != "" {
+		edit(&options.Details)
+		if *to != "" {
 			ids, err := r.find(*to)
 			if err != nil {
 				return err
@@ -41,7 +46,8 @@ Exit status 3 says that a file was unreadable, or that a disk has bad sectors.`,
 			options.Disk = ids[0]
 		}
 		options.Report = func(file catalog.Imported, done, total int) {
-			if !r.json {
+			// What a folder holds beside images is summed up at the end.
+			if !r.json && (file.Outcome != catalog.Skipped || file.InArchive) {
 				r.progress.clear()
 				printEach(r.out, "", []string{importedLine(file)})
 			}
@@ -57,10 +63,10 @@ Exit status 3 says that a file was unreadable, or that a disk has bad sectors.`,
 }
 
 func importedLine(file catalog.Imported) string {
-	if file.Outcome == catalog.Added {
+	if file.Outcome == catalog.Added || file.Outcome == catalog.Joined {
 		file.Reason = fmt.Sprintf("#%d %s, %s", file.ID, file.Title, file.Verdict)
 	}
-	return fmt.Sprintf("%-7s %s: %s", file.Outcome, file.Path, file.Reason)
+	return fmt.Sprintf("%-8s %s: %s", file.Outcome, file.Path, file.Reason)
 }
 
 func importStatus(files []catalog.Imported) error {
@@ -68,12 +74,25 @@ func importStatus(files []catalog.Imported) error {
 	switch {
 	case failed >= 0 && !slices.ContainsFunc(files, func(f catalog.Imported) bool { return f.ID != 0 }):
 		return errors.New(plainText("nothing could be imported: " + files[failed].Path + ": " + files[failed].Reason))
-	case failed >= 0, slices.ContainsFunc(files, func(f catalog.Imported) bool {
-		return f.Outcome == catalog.Added && (f.Quality == catalog.Damaged || f.Quality == catalog.Unreadable)
-	}):
+	case failed >= 0:
+		return errIncomplete
+	}
+	// A disk counts as its last file left it.
+	faulty := map[int64]bool{}
+	for _, f := range files {
+		if f.Outcome == catalog.Added || f.Outcome == catalog.Joined {
+			faulty[f.ID] = lacksSectors(f.Quality, disk.Assessment(f.Assessment))
+		}
+	}
+	if slices.Contains(slices.Collect(maps.Values(faulty)), true) {
 		return errIncomplete
 	}
 	return nil
+}
+
+// lacksSectors reports whether a disk has bad sectors that are not its protection.
+func lacksSectors(quality catalog.Quality, assessment disk.Assessment) bool {
+	return assessment == disk.Incomplete || assessment != disk.Protected && (quality == catalog.Damaged || quality == catalog.Unreadable)
 }
 
 func (f *catalogFlags) newRecord() *cobra.Command {
@@ -95,20 +114,19 @@ func (f *catalogFlags) newRecord() *cobra.Command {
 
 func (f *catalogFlags) inventory() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "inventory FILE.csv", Aliases: []string{"import-csv"}, Short: "Import an inventory from a spreadsheet", Args: cobra.ExactArgs(1),
-		Long: `Reads CSV as spreadsheets save it. A row whose identifier is known updates that
-disk where its cells are filled; the others become records that wait for their
-capture. If any row is unclear, nothing is imported.`,
+		Use: "inventory FILE.csv|FILE.xlsx", Aliases: []string{"import-csv"}, Short: "Import an inventory from a spreadsheet", Args: cobra.ExactArgs(1),
+		Long: `Reads CSV or xlsx as spreadsheets save it. A row whose identifier is known updates
+that disk where its cells are filled; the others become records that wait for their
+capture. Other columns become custom fields. If any row is unclear, nothing is imported.`,
 		Example: `  halftrack catalog inventory boxes.csv
   halftrack catalog inventory old.csv --encoding windows-1252`,
 	}
 	codePage := cmd.Flags().String("encoding", "", "the code page `NAME` of a file that is not Unicode")
 	return f.on(cmd, func(r *catalogRun) error {
-		data, err := os.ReadFile(r.args[0])
-		if err != nil {
+		inventory, err := exchange.LoadInventory(r.args[0], *codePage)
+		if errors.As(err, new(*fs.PathError)) {
 			return err
 		}
-		inventory, err := exchange.ReadInventory(data, *codePage)
 		if unknown := (*exchange.CodePageError)(nil); errors.As(err, &unknown) {
 			err = fmt.Errorf("%w; if that is right add --encoding windows-1252, or else name another, such as macintosh or cp850", err)
 		}
@@ -116,7 +134,7 @@ capture. If any row is unclear, nothing is imported.`,
 			return errors.New(plainText(r.args[0] + ": " + err.Error()))
 		}
 		for _, warning := range inventory.Warnings {
-			r.progress.say(warning)
+			r.progress.say(plainText(warning))
 		}
 		result, err := r.lib.ApplyInventory(r.ctx, inventory.Items)
 		if err != nil {

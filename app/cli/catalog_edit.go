@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"halftrack/app/condition"
+	"halftrack/app/shelve"
 	"halftrack/catalog"
 )
 
@@ -30,21 +31,89 @@ func (f *catalogFlags) edit() *cobra.Command {
 		Use: "edit DISK...", Short: "Change the details of one disk or many", Args: cobra.MinimumNArgs(1),
 		Long: "Changes the details that have a flag, and leaves the others. Empty text clears one.",
 		Example: `  halftrack catalog edit 12 --title "Tax 1987" --notes ""
-  halftrack catalog edit 12 13 14 --box "Attic 3" --tag checked --untag unsorted`,
+  halftrack catalog edit 12 13 14 --box "Attic 3" --tag checked --untag unsorted
+  halftrack catalog edit 12 --field "Donor=Aunt May" --system "Commodore 128"`,
 	}
 	edit := addDetailFlags(cmd)
 	drop := cmd.Flags().StringSlice("untag", nil, "take a `TAG` off")
+	var format formatFlag
+	cmd.Flags().Var(&format, "format", "decode the disk as format `NAME`; empty text has it detected")
+	system := cmd.Flags().String("system", "", "call the disk's system `NAME`; empty text has it detected")
 	return f.on(cmd, func(r *catalogRun) error {
 		given := cmd.Flags().Changed
-		if !given("tag") && !given("untag") && !slices.ContainsFunc(catalog.Fields(), func(field catalog.Field) bool { return given(field.Name) }) {
+		details := slices.ContainsFunc([]string{"tag", "untag", "field"}, given) ||
+			slices.ContainsFunc(catalog.Fields(), func(field catalog.Field) bool { return given(field.Name) })
+		corrected := given("format") || given("system")
+		if !details && !corrected {
 			return usagef("say what to change, as with --title or --box")
 		}
 		return r.onDisks("Saved %s.", func(ctx context.Context, ids ...int64) error {
-			return r.lib.Update(ctx, func(d *catalog.Details) {
-				edit(d)
-				d.Retag(nil, *drop)
-			}, ids...)
+			var err error
+			if details {
+				err = r.lib.Update(ctx, func(d *catalog.Details) {
+					edit(d)
+					d.Retag(nil, *drop)
+				}, ids...)
+			}
+			if err != nil || !corrected {
+				return err
+			}
+			return r.correct(ids, func(c *catalog.Correction) {
+				if given("format") {
+					c.Format = string(format)
+				}
+				if given("system") {
+					c.System = *system
+				}
+			})
 		})
+	})
+}
+
+func (r *catalogRun) correct(ids []int64, edit func(*catalog.Correction)) error {
+	for _, id := range ids {
+		record, err := r.lib.Get(r.ctx, id)
+		if err != nil {
+			return err
+		}
+		edit(&record.Correction)
+		if record, err = r.lib.Correct(r.ctx, id, record.Correction); err != nil {
+			return err
+		}
+		r.progress.say(plainText(resultLine(record)))
+	}
+	return nil
+}
+
+func (f *catalogFlags) decode() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "decode [DISK...]", Short: "Decode disks again with this release",
+		Long: `Decodes the captures of the disks named or selected, or of all, and derives their
+images anew. The earlier result stays in each disk's history. Exit status 3 says
+that a disk could not be decoded.`,
+		Example: "  halftrack catalog decode --outdated\n  halftrack catalog decode --assessment damaged",
+	}
+	selected := addSelectionFlags(cmd)
+	return f.on(cmd, func(r *catalogRun) error {
+		ids, err := selected(r, r.args)
+		if err != nil {
+			return err
+		}
+		result, err := shelve.DecodeAgain(r.ctx, r.lib, ids, r.advance)
+		return cmp.Or(answer(r, result, shelve.Decoded.Describe), err, incompleteIf(len(result.Problems)))
+	})
+}
+
+func (f *catalogFlags) attach() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "attach DISK FILE...", Short: "Add notes, logs or other documents to a disk", Args: cobra.MinimumNArgs(2),
+		Long:    `The text of a plain-text file is searched. "halftrack catalog photo --delete" deletes an attachment too.`,
+		Example: "  halftrack catalog attach DISK-0012 deed-of-gift.pdf notes.txt",
+	}
+	return f.on(cmd, func(r *catalogRun) error {
+		files := r.args[1:]
+		r.args = r.args[:1]
+		return r.onDisks("Saved %s.", func(ctx context.Context, ids ...int64) error { return r.lib.Attach(ctx, ids[0], files...) })
 	})
 }
 
@@ -111,23 +180,5 @@ func (f *catalogFlags) purge() *cobra.Command {
 			return usagef("this deletes captures and cannot be undone; add --yes if you mean it")
 		}
 		return r.onDisks("Deleted %s.", r.lib.Purge)
-	})
-}
-
-func (f *catalogFlags) merge() *cobra.Command {
-	return f.on(&cobra.Command{
-		Use: "merge DISK OTHER", Short: "Join two records of one disk, and decode their captures together", Args: cobra.ExactArgs(2),
-		Long:    "DISK gets the captures and photographs of OTHER, which is then removed and can be restored.",
-		Example: "  halftrack catalog merge 12 40",
-	}, func(r *catalogRun) error {
-		ids, err := r.find(r.args...)
-		if err != nil {
-			return err
-		}
-		merged, err := r.lib.Merge(r.ctx, ids[0], ids[len(ids)-1])
-		if err != nil {
-			return err
-		}
-		return cmp.Or(r.changed(ids[:1], fmt.Sprintf("#%d %s: %s.", merged.ID, merged.Name(), merged.Contents.Verdict)), incompleteIf(merged.Contents.Faulty))
 	})
 }

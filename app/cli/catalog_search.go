@@ -1,8 +1,10 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -11,22 +13,23 @@ import (
 	"halftrack/app/condition"
 	"halftrack/app/shelve"
 	"halftrack/catalog"
-	"halftrack/catalog/exchange"
 )
 
-// A searchHit is a disk, and those of its files that the words found.
+// A searchHit is a disk, with those of its files, and all the places, that the words found.
 type searchHit struct {
 	catalog.Row
-	Files []string `json:"matching_files,omitempty"`
+	Files  []string        `json:"matching_files,omitempty"`
+	Places []catalog.Place `json:"found_in,omitempty"`
 }
 
 func (f *catalogFlags) search() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "search [WORD...]", Aliases: []string{"list"}, Short: "Find disks by their details and the names of their files",
-		Long: `Lists the disks in which each WORD starts a word of the details or of a file's
-name, whatever the case and accents. With none it lists all. Put -- before words
-that start with a hyphen.`,
+		Use: "search [WORD...]", Aliases: []string{"list"}, Short: "Find disks by their details, notes and files",
+		Long: `Lists the disks in whose details, file and folder names or attached notes each WORD
+occurs, whatever the case and accents. From three letters on it may be part of a
+word. With none it lists all. Put -- before words that start with a hyphen.`,
 		Example: `  halftrack catalog search boulder dash
+  halftrack catalog search --contents "dear grandma"
   halftrack catalog search --needs-read --sort box
   halftrack catalog search --system Commodore --json`,
 	}
@@ -34,7 +37,7 @@ that start with a hyphen.`,
 	limit := cmd.Flags().Uint("limit", 0, "list at most `N` disks")
 	return f.on(cmd, func(r *catalogRun) error {
 		query.Text = strings.Join(r.args, " ")
-		ids, err := r.lib.Search(r.ctx, *query)
+		ids, err := r.search(*query)
 		if err != nil {
 			return err
 		}
@@ -42,7 +45,7 @@ that start with a hyphen.`,
 		if *limit > 0 {
 			ids = ids[:min(uint(total), *limit)]
 		}
-		hits, err := r.hits(ids, query.Text)
+		hits, err := r.hits(ids, *query)
 		if err != nil {
 			return err
 		}
@@ -55,35 +58,63 @@ that start with a hyphen.`,
 	})
 }
 
-func (r *catalogRun) hits(ids []int64, text string) ([]searchHit, error) {
-	// Naming the files takes each disk's whole record, which a long list is spared.
+// search first reads the disks whose text the library lacks, if the query needs it.
+func (r *catalogRun) search(q catalog.Query) ([]int64, error) {
+	if q.Contents {
+		unread, err := r.lib.IndexContents(r.ctx, r.advance)
+		if err != nil {
+			return nil, err
+		}
+		if unread > 0 {
+			r.progress.say("Warning: the files on " + condition.Count(unread, "disk") +
+				" were not searched, since their captures are missing or changed, or the library cannot be written.")
+		}
+	}
+	return r.lib.Search(r.ctx, q)
+}
+
+func (r *catalogRun) hits(ids []int64, q catalog.Query) ([]searchHit, error) {
+	// Naming the places takes each disk's whole record, which a long list is spared.
 	const detailed = 200
 	rows, err := r.lib.Rows(r.ctx, ids)
 	hits := make([]searchHit, len(rows))
 	for i, row := range rows {
-		if hits[i].Row = row; text != "" && len(rows) <= detailed {
-			record, err := r.lib.Get(r.ctx, row.ID)
-			if err != nil {
-				return nil, err
+		hits[i].Row = row
+		if len(rows) > detailed {
+			continue
+		}
+		if hits[i].Places, err = r.lib.Places(r.ctx, q, row.ID); err != nil {
+			return nil, err
+		}
+		for _, place := range hits[i].Places {
+			if (place.Kind == catalog.InFileName || place.Kind == catalog.InContents) && !slices.Contains(hits[i].Files, place.Name) {
+				hits[i].Files = append(hits[i].Files, place.Name)
 			}
-			hits[i].Files = record.Hits(text)
 		}
 	}
 	return hits, err
 }
 
 func (r *catalogRun) printHits(hits []searchHit) {
+	const shown = 2
 	w := tabwriter.NewWriter(r.out, 0, 0, 2, ' ', 0)
 	for i, hit := range hits {
 		if i == 0 {
-			_, _ = fmt.Fprintln(w, "DISK\tIDENTIFIER\tTITLE\tFORMAT\tQUALITY\tBOX\tFILES")
+			_, _ = fmt.Fprintln(w, "DISK\tIDENTIFIER\tTITLE\tFORMAT\tSTATE\tBOX\tFOUND IN")
 		}
-		files := strings.Join(hit.Files[:min(len(hit.Files), 3)], ", ")
-		if len(hit.Files) > 3 {
-			files += fmt.Sprintf(" and %d more", len(hit.Files)-3)
+		var places []string
+		for _, place := range hit.Places[:min(len(hit.Places), shown)] {
+			places = append(places, place.String())
+		}
+		if len(hit.Places) > shown {
+			places = append(places, fmt.Sprintf("and %d more", len(hit.Places)-shown))
+		}
+		state := cmp.Or(string(hit.Assessment), string(hit.Quality))
+		if hit.Fault != "" {
+			state = "file " + string(hit.Fault)
 		}
 		_, _ = fmt.Fprintf(w, "#%d\t%s\t%s\t%s\t%s\t%s\t%s\n", hit.ID, plainText(hit.Identifier), plainText(hit.Title), plainText(hit.Format),
-			hit.Quality, plainText(hit.Box), plainText(files))
+			plainText(state), plainText(hit.Box), plainText(strings.Join(places, "; ")))
 	}
 	_ = w.Flush()
 }
@@ -96,7 +127,10 @@ func (f *catalogFlags) show() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		record.Contents.Sectors = nil
+		record.Contents.Sectors, record.History = nil, record.Events()
+		for _, file := range record.Files() {
+			record.Fault = cmp.Or(record.Fault, r.lib.SizeFault(record, file))
+		}
 		return answer(r, record, r.describeRecord)
 	})
 }
@@ -104,16 +138,20 @@ func (f *catalogFlags) show() *cobra.Command {
 func (r *catalogRun) describeRecord(record *catalog.Record) (summary string, lines []string) {
 	add := func(name, value string) {
 		for line := range strings.Lines(value) {
-			lines, name = append(lines, fmt.Sprintf("%-16s%s", name, strings.TrimSpace(line))), ""
+			lines, name = append(lines, fmt.Sprintf("%-15s %s", name, strings.TrimSpace(line))), ""
 		}
 	}
 	addFiles := func(files []catalog.File) {
 		for _, file := range files {
-			add("  "+string(file.Role), r.lib.Path(record, file)+"\nSHA-256 "+file.SHA256)
+			name := r.lib.Path(record, file)
+			if fault := r.lib.SizeFault(record, file); fault != "" {
+				name += " (" + string(fault) + ")"
+			}
+			add("  "+string(file.Role), name+"\nSHA-256 "+file.SHA256)
 		}
 	}
 	add("Disk", fmt.Sprintf("#%d", record.ID))
-	for _, field := range catalog.Fields() {
+	for _, field := range append(catalog.Fields(), record.CustomFields()...) {
 		add(field.Title, field.Get(&record.Details))
 	}
 	if record.FlipSide != 0 {
@@ -122,12 +160,15 @@ func (r *catalogRun) describeRecord(record *catalog.Record) (summary string, lin
 	if !record.Removed.IsZero() {
 		add("Removed", record.Removed.Local().Format("2 Jan 2006 15:04"))
 	}
-	add("Format", record.Contents.FormatTitle)
+	for _, fact := range shelve.ContentsFacts(record.Contents) {
+		add(fact.Name, fact.Value)
+	}
 	add("Folder", filepath.Join(r.lib.Dir(), record.Folder))
 	for _, match := range record.Matches {
 		add("Identified as", shelve.MatchText(match))
 	}
 	addFiles(record.Photos)
+	addFiles(record.Attachments)
 	for i, c := range record.Captures {
 		add(fmt.Sprintf("Capture %d", i+1), c.Container+", "+c.Time.Local().Format("2 Jan 2006 15:04"))
 		for _, fact := range shelve.CaptureFacts(c) {
@@ -135,11 +176,25 @@ func (r *catalogRun) describeRecord(record *catalog.Record) (summary string, lin
 		}
 		addFiles(c.Files)
 	}
-	add("File system", record.Contents.FileSystem)
-	for _, entry := range record.Contents.Entries {
-		add(fmt.Sprintf("  %7d %s", entry.Size, entry.Type), entry.Path)
+	views := append([]catalog.Contents{record.Contents}, record.Contents.Others...)
+	if record.Contents.Back != nil {
+		views = append(views, *record.Contents.Back)
 	}
-	if len(record.Captures) == 0 {
+	for _, view := range views {
+		add("File system", view.FileSystem)
+		for _, entry := range view.Entries {
+			add(fmt.Sprintf("  %7d %s", entry.Size, entry.Type), entry.Path)
+		}
+	}
+	var history strings.Builder
+	for _, event := range record.History {
+		history.WriteString(event.String() + "\n")
+	}
+	add("History", history.String())
+	switch {
+	case record.Fault != "":
+		return fmt.Sprintf(`A file of this disk is %s: "halftrack catalog verify" names it, and "repair" or "relink" mends it.`, record.Fault), lines
+	case len(record.Captures) == 0:
 		return "Not imaged yet.", lines
 	}
 	return record.Contents.Verdict + ".", lines
@@ -154,83 +209,5 @@ func (f *catalogFlags) health() *cobra.Command {
 			return err
 		}
 		return answer(r, health, shelve.DescribeHealth)
-	})
-}
-
-// addSelectionFlags gives a command the flags that select disks, and returns what resolves them.
-func addSelectionFlags(cmd *cobra.Command) func(r *catalogRun, names []string) ([]int64, error) {
-	query := addQueryFlags(cmd)
-	cmd.Flags().StringVar(&query.Text, "search", "", "only the disks that these `WORDS` find")
-	return func(r *catalogRun, names []string) ([]int64, error) {
-		if len(names) == 0 {
-			return r.lib.Search(r.ctx, *query)
-		}
-		if *query != (catalog.Query{}) {
-			return nil, usagef("name disks or select them with flags, not both")
-		}
-		return r.find(names...)
-	}
-}
-
-func (f *catalogFlags) export() *cobra.Command {
-	cmd := &cobra.Command{
-		Use: "export [OUT [DISK...]]", Short: "Write the catalog as CSV or JSON",
-		Long: `Writes every disk, or those named or selected, to OUT.csv or OUT.json. Without
-OUT, or with -, it prints CSV, or JSON with --json. No CSV cell can run as a formula.`,
-		Example: `  halftrack catalog export collection.csv
-  halftrack catalog export --json --box "Attic 3"`,
-	}
-	selected := addSelectionFlags(cmd)
-	var kind exchange.Kind
-	cmd.Flags().Var(wordFlag[exchange.Kind]{&kind, []exchange.Kind{exchange.CSV, exchange.JSON}}, "format", "csv or json (default: by the extension)")
-	return f.on(cmd, func(r *catalogRun) error {
-		out := "-"
-		if len(r.args) > 0 {
-			out, r.args = r.args[0], r.args[1:]
-		}
-		switch ext := strings.ToLower(filepath.Ext(out)); {
-		case kind != "":
-		case ext == ".csv", out == "-" && !r.json:
-			kind = exchange.CSV
-		case ext == ".json", out == "-":
-			kind = exchange.JSON
-		default:
-			return usagef(`OUT must end in .csv or .json, or --format must say which; "halftrack catalog bag" makes a BagIt bag`)
-		}
-		ids, err := selected(r, r.args)
-		switch {
-		case err != nil:
-			return err
-		case out == "-" && kind == exchange.JSON:
-			return exchange.WriteJSON(r.ctx, r.out, r.lib, ids)
-		case out == "-":
-			return exchange.WriteCSV(r.ctx, r.out, r.lib, ids, false)
-		}
-		if err := exchange.Save(r.ctx, out, kind, r.lib, ids); err != nil {
-			return err
-		}
-		return r.changed(ids, "Exported "+condition.Count(len(ids), "disk")+" to "+out)
-	})
-}
-
-func (f *catalogFlags) bag() *cobra.Command {
-	cmd := &cobra.Command{
-		Use: "bag DIR [DISK...]", Short: "Pack disks as a BagIt bag for another archive", Args: cobra.MinimumNArgs(1),
-		Long: `Makes a BagIt 1.0 bag in the new folder DIR, of every disk or of those named or
-selected, with flux, images, photographs, logs and reports.`,
-		Example: `  halftrack catalog bag deposit DISK-0012 DISK-0013
-  halftrack catalog bag deposits --box "Attic 3" --each`,
-	}
-	selected := addSelectionFlags(cmd)
-	each := cmd.Flags().Bool("each", false, "make a bag for each disk inside DIR")
-	return f.on(cmd, func(r *catalogRun) error {
-		ids, err := selected(r, r.args[1:])
-		if err == nil {
-			err = shelve.Bag(r.ctx, r.args[0], r.lib, ids, *each, r.advance)
-		}
-		if err != nil {
-			return err
-		}
-		return r.changed(ids, "Bagged "+condition.Count(len(ids), "disk")+" in "+r.args[0])
 	})
 }

@@ -53,7 +53,7 @@ func TestCatalogCommandsKeepTheContract(t *testing.T) {
 	run(0, "restore|2")
 	run(1, "inventory|"+fileWith(t, "a.csv", []byte("ID;Title\nA-01;Caf\xe9\n")), "--encoding")
 	run(0, "inventory|--encoding|cp1252|"+fileWith(t, "a.csv", []byte("ID;Title\nA-01;Caf\xe9\n")), "1 updated")
-	run(0, "health", "3 disks: 2 good, 1 damaged")
+	run(0, "health", "3 disks: 1 sound, 1 damaged, 1 unverified")
 	run(0, "verify", "all are intact")
 	if err := os.Remove(filepath.Join(dir, "disks/000/000002 TEST/enhancer2000.d64")); err != nil {
 		t.Fatal(err)
@@ -89,7 +89,7 @@ func TestBagHoldsEveryFileUnderItsChecksums(t *testing.T) {
 		}
 		return nil
 	})
-	if files != 8 || !strings.Contains(read("bag-info.txt"), fmt.Sprintf("Payload-Oxum: %d.8\n", size)) || !strings.HasPrefix(read("bagit.txt"), "BagIt-Version: 1.0\n") {
+	if files != 10 || !strings.Contains(read("bag-info.txt"), fmt.Sprintf("Payload-Oxum: %d.10\n", size)) || !strings.HasPrefix(read("bagit.txt"), "BagIt-Version: 1.0\n") {
 		t.Errorf("the bag has %d files:\n%s", files, read("manifest-sha256.txt"))
 	}
 	if err := os.WriteFile(filepath.Join(dir, "disks/000/000001 100_ café/enhancer2000.d64"), []byte("rot"), 0o666); err != nil {
