@@ -111,3 +111,41 @@ func BenchmarkSlice(b *testing.B) {
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/count, "ns/transition")
 }
+
+func TestFollowDropsPairsOnlyWhereTheyAreCommon(t *testing.T) {
+	for pairs, wantDropped := range map[int]int{2: 0, 50: 100} {
+		runs, f := recording(5000, 0.02, 0, 0)
+		var intervals []uint32
+		last, left := 0.0, pairs
+		for i, ns := range Times(f, nil) {
+			ticks := uint32((ns - last) / f.TickNS)
+			last = ns
+			if runs[i] == 3 && i > 10 && left > 0 {
+				intervals = append(intervals, 180, 50)
+				ticks -= 230
+				left--
+			}
+			intervals = append(intervals, ticks)
+		}
+		var g Grid
+		g.Follow(&disk.Flux{Cells: disk.PackCells(intervals), TickNS: f.TickNS}, testCellNS, 1)
+		if dropped := len(intervals) - len(g.Times); dropped != wantDropped {
+			t.Errorf("of %d pairs, %d pulses were dropped, want %d", pairs, dropped, wantDropped)
+		}
+	}
+}
+
+func TestResliceStopsAtAnIllegalRun(t *testing.T) {
+	runs, f := recording(2000, 0.03, 0, 0)
+	var read, again Grid
+	read.Follow(f, testCellNS, 1)
+	whole := Span{To: read.Len}
+	again.Reslice(&read, whole, 0, 0.6, &encoding.Code{MinRun: 1, MaxRun: 3})
+	if wrong := misread(&again.Cells, runs); wrong > 0 {
+		t.Errorf("%d runs misread", wrong)
+	}
+	again.Reslice(&read, whole, 1000, 0.6, &encoding.Code{MinRun: 1, MaxRun: 2})
+	if again.Len < 1000 || again.Len > 1100 {
+		t.Errorf("it stopped at cell %d, want just after 1000", again.Len)
+	}
+}

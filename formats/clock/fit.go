@@ -9,7 +9,7 @@ import (
 	"halftrack/formats/encoding"
 )
 
-// A Grid is a read with a clock fitted to it. Its slices have an entry for
+// A Grid is a fitted clock: a read, and the cell of each transition. Its slices have an entry for
 // each transition, and their memory is reused by the next fit.
 type Grid struct {
 	encoding.Cells
@@ -33,7 +33,8 @@ func Times(f *disk.Flux, buf []float64) []float64 {
 	var ticks int64
 	for cells := f.Cells; len(cells) >= 2; cells = cells[2:] {
 		word := uint16(cells[0])<<8 | uint16(cells[1])
-		if ticks += int64(word-1) + 1; word != 0 {
+		ticks += int64(word-1) + 1 // A word of 0 stands for 65,536 ticks and no transition.
+		if word != 0 {
 			buf = append(buf, float64(ticks)*f.TickNS)
 		}
 	}
@@ -59,40 +60,40 @@ func (g *Grid) Fit(times []float64, cellNS float64, minRun int, loop Loop, known
 	if n == 0 {
 		return
 	}
-	f := pll{Loop: loop, nominal: cellNS, minRun: float64(minRun), cell: cellNS, grid: times[0] - cellNS}
-	g.forward(&f)
-	g.backward(&f)
+	p := pll{Loop: loop, nominal: cellNS, minRun: float64(minRun), cell: cellNS, centre: times[0] - cellNS}
+	g.forward(&p)
+	g.backward(&p)
 	g.learnShift(minRun, known)
 	g.removeAsymmetry()
 	g.reconsider(int32(minRun))
 	g.slice(minRun)
 }
 
-func (g *Grid) forward(f *pll) {
+func (g *Grid) forward(p *pll) {
 	var cell int32
 	for i := range g.Times {
-		t := f.unshifted(g.Times, i)
-		length := f.cell
-		run, err := f.step(t)
+		t := p.unshifted(g.Times, i)
+		length := p.cell
+		run, err := p.step(t)
 		cell = min(cell+int32(run), math.MaxInt32/2)
 		g.Cell[i], g.Centre[i], g.Length[i], g.Err[i] = cell, t-err*length, float32(length), float32(err)
 	}
 }
 
-func (g *Grid) backward(f *pll) {
+func (g *Grid) backward(p *pll) {
 	last := len(g.Times) - 1
-	f.grid = g.Centre[last]
+	p.centre = g.Centre[last]
 	for i := last - 1; i >= 0; i-- {
 		cells, forward := float64(g.Cell[i]-g.Cell[i+1]), g.Centre[i]
-		centre := f.grid + cells*f.cell
-		if math.Abs(centre-forward) > 0.4*f.nominal {
+		centre := p.centre + cells*p.cell
+		if math.Abs(centre-forward) > parted*p.nominal {
 			// The loops have parted, at a splice or a dropout: start afresh.
-			f.grid, f.cell = forward, float64(g.Length[i])
+			p.centre, p.cell = forward, float64(g.Length[i])
 			continue
 		}
 		g.Centre[i] = (centre + forward) / 2
 		if cells != 0 {
-			f.follow(cells, (forward-centre)/f.nominal+float64(g.Err[i]))
+			p.follow(cells, (forward-centre)/p.nominal+float64(g.Err[i]))
 		}
 	}
 }
@@ -114,7 +115,7 @@ func (g *Grid) slice(minRun int) {
 	last, lastErr := int32(-maxRun), float32(0)
 	for i := range g.Err {
 		cell, err := g.Cell[i], g.Err[i]*g.Err[i]
-		if i > 0 && cell-last < int32(minRun) && g.Times[i]-g.Times[i-1] < 0.62*float64(minRun)*g.CellNS {
+		if i > 0 && cell-last < int32(minRun) && g.Times[i]-g.Times[i-1] < tooClose*float64(minRun)*g.CellNS {
 			if err >= lastErr {
 				continue
 			}
@@ -155,7 +156,8 @@ func (g *Grid) Timing(from, to int) (jitter, worst float64) {
 	errs := g.Err[first:g.Search(max(from, to))]
 	var squares, most float32
 	for i, err := range errs {
-		if squares += err * err; err*err > most {
+		squares += err * err
+		if err*err > most {
 			most = err * err
 		}
 		if i > 0 && (g.Cell[first+i] == g.Cell[first+i-1] || g.Cell[first+i]-g.Cell[first+i-1] > longestRun) {

@@ -12,67 +12,66 @@ type Loop struct {
 }
 
 // RateGain is the share of each timing error that moves the cell length.
-func (l Loop) RateGain() float64 { return l.Gain * l.Gain / 10 }
+func (l Loop) RateGain() float64 { return l.Gain * l.Gain / rateDamping }
 
 // A pll runs a Loop over transition times.
 type pll struct {
 	Loop
 	nominal, minRun float64
-	// cell is the current cell length, and grid the centre of the last cell that
+	// cell is the current cell length, and centre that of the last cell that
 	// held a transition.
-	cell, grid float64
+	cell, centre float64
 }
 
 // unshifted returns the time of transition i with the peak shift taken out.
 // The push of a neighbour falls with the square of its distance.
-func (f *pll) unshifted(times []float64, i int) float64 {
-	if f.Push == 0 || i == 0 || i+1 == len(times) {
+func (p *pll) unshifted(times []float64, i int) float64 {
+	if p.Push == 0 || i == 0 || i+1 == len(times) {
 		return times[i]
 	}
 	// Shift stretches short intervals, so the shortest appear this long.
-	unit := f.nominal * (f.minRun + f.Push)
+	unit := p.nominal * (p.minRun + p.Push)
 	before, after := unit/max(times[i]-times[i-1], unit), unit/max(times[i+1]-times[i], unit)
-	return times[i] - f.Push*f.nominal*(before*before-after*after)
+	return times[i] - p.Push*p.nominal*(before*before-after*after)
 }
 
 // step takes in a transition, and returns the cells since the last and its
 // error in cells. A run of 0 is a false pulse, which leaves the loop as it was.
-func (f *pll) step(t float64) (run int, err float64) {
-	x := (t - f.grid) / f.cell
+func (p *pll) step(t float64) (run int, err float64) {
+	x := (t - p.centre) / p.cell
 	whole := math.Floor(x + 0.5)
 	if whole < 1 {
 		return 0, x
 	}
 	err = x - whole
-	f.follow(whole, err)
+	p.follow(whole, err)
 	return int(min(whole, maxRun)), err
 }
 
 // follow moves on by some cells, backwards if negative, to a transition that
 // lies err cells late.
-func (f *pll) follow(cells, err float64) {
-	f.grid += (cells + f.Gain*err) * f.cell
-	change := f.RateGain() * err * f.nominal
+func (p *pll) follow(cells, err float64) {
+	p.centre += (cells + p.Gain*err) * p.cell
+	change := p.RateGain() * err * p.nominal
 	if cells < 0 {
 		change = -change
 	}
 	// The leak brings the loop home from an unformatted stretch.
-	cell := f.cell + change + (f.nominal-f.cell)*f.Gain/256
-	if math.Abs(cell-f.nominal) < rateRange*f.nominal {
-		f.cell = cell
+	cell := p.cell + change + (p.nominal-p.cell)*p.Gain/leakDamping
+	if math.Abs(cell-p.nominal) < rateRange*p.nominal {
+		p.cell = cell
 	}
 }
 
 // misfit is the mean squared error of a loop over some stretches of a read.
 func misfit(times []float64, cellNS float64, minRun int, loop Loop) float64 {
-	const stretches, each = 4, 1500
 	var squares float64
 	var count int
-	for start := 0; start < len(times); start += max(len(times)/stretches+1, each) {
-		stretch := times[start:min(start+each, len(times))]
-		f := pll{Loop: loop, nominal: cellNS, minRun: float64(minRun), cell: cellNS, grid: stretch[0]}
+	for start := 0; start < len(times); start += max(len(times)/trialStretches+1, trialLength) {
+		stretch := times[start:min(start+trialLength, len(times))]
+		p := pll{Loop: loop, nominal: cellNS, minRun: float64(minRun), cell: cellNS, centre: stretch[0]}
 		for i := 1; i < len(stretch); i++ {
-			_, err := f.step(f.unshifted(stretch, i))
+			_, err := p.step(p.unshifted(stretch, i))
 			squares += err * err
 			count++
 		}
@@ -84,20 +83,20 @@ func misfit(times []float64, cellNS float64, minRun int, loop Loop) float64 {
 // error in cells. Timing alone decides, so no checksum is spent on the choice.
 func Tune(times []float64, cellNS float64, minRun int) (Loop, float64) {
 	var loops []Loop
-	for _, push := range []float64{0, 0.1, 0.2, 0.3} {
-		loops = append(loops, Loop{Gain: 0.14, Push: push * float64(minRun)})
+	for _, shift := range trialShifts {
+		loops = append(loops, Loop{Gain: usualGain, Push: shift * float64(minRun)})
 	}
 	loop, _ := choose(times, cellNS, minRun, loops)
-	return choose(times, cellNS, minRun, loop.withGains(0.05, 0.085, 0.14, 0.25, 0.45))
+	return choose(times, cellNS, minRun, loop.withGains(trialGains))
 }
 
 // Retune returns the gain that follows a part of a read best.
 func Retune(times []float64, cellNS float64, minRun int, loop Loop) Loop {
-	loop, _ = choose(times, cellNS, minRun, loop.withGains(0.07, 0.17, 0.4))
+	loop, _ = choose(times, cellNS, minRun, loop.withGains(partGains))
 	return loop
 }
 
-func (l Loop) withGains(gains ...float64) []Loop {
+func (l Loop) withGains(gains []float64) []Loop {
 	loops := make([]Loop, len(gains))
 	for i, gain := range gains {
 		loops[i] = Loop{Gain: gain, Push: l.Push}
@@ -108,8 +107,9 @@ func (l Loop) withGains(gains ...float64) []Loop {
 func choose(times []float64, cellNS float64, minRun int, loops []Loop) (Loop, float64) {
 	best, least := loops[0], math.Inf(1)
 	for _, loop := range loops {
-		if m := misfit(times, cellNS, minRun, loop); m < least {
-			best, least = loop, m
+		squares := misfit(times, cellNS, minRun, loop)
+		if squares < least {
+			best, least = loop, squares
 		}
 	}
 	return best, math.Sqrt(least)

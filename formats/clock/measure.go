@@ -9,9 +9,6 @@ import (
 	"halftrack/formats/disk"
 )
 
-// minTransitions is the fewest from which a cell length is measured.
-const minTransitions = 256
-
 // sample returns the intervals, in nanoseconds, of some stretches spread
 // evenly over a read.
 func sample(f *disk.Flux, stretches, each int) []float64 {
@@ -34,11 +31,11 @@ func sample(f *disk.Flux, stretches, each int) []float64 {
 // Guess returns the cell length of a clean read, and false if its intervals
 // are not plainly multiples of one length.
 func Guess(f *disk.Flux) (cellNS float64, ok bool) {
-	intervals := sample(f, 16, 32)
+	intervals := sample(f, guessStretches, sampleLength)
 	if intervals == nil {
 		return 0, false
 	}
-	shortest := quantile(intervals, 0.08)
+	shortest := quantile(intervals, shortestQuantile)
 	if shortest <= 0 {
 		return 0, false
 	}
@@ -50,14 +47,14 @@ func Guess(f *disk.Flux) (cellNS float64, ok bool) {
 			misfits = 0
 			for _, t := range intervals {
 				run := math.Floor(t/cell + 0.5)
-				if math.Abs(t/cell-run) > 0.3 {
+				if math.Abs(t/cell-run) > guessFit {
 					misfits++
 				}
 				time, cells = time+t, cells+run
 			}
 			cell = time / cells
 		}
-		if misfits < len(intervals)/40 {
+		if misfits < len(intervals)/cleanOneIn {
 			return cell, true
 		}
 	}
@@ -74,13 +71,7 @@ func quantile(values []float64, q float64) float64 {
 // the lines in the spectrum of its transitions. Unlike a histogram's peaks,
 // these are not moved by peak shift. Noise has none.
 func Candidates(f *disk.Flux) []float64 {
-	const (
-		stretches, each = 48, 32
-		step            = 1.005
-		// Noise has a power of 1.
-		floor = 2.2
-	)
-	intervals := sample(f, stretches, each)
+	intervals := sample(f, spectrumStretches, sampleLength)
 	if intervals == nil {
 		return nil
 	}
@@ -94,9 +85,10 @@ func Candidates(f *disk.Flux) []float64 {
 	}
 	type line struct{ cell, power float64 }
 	var spectrum, lines []line
-	for cell := median / 4.4; cell < long*1.2; cell *= step {
+	// The median interval is at most four cells, and the longer ones at least one.
+	for cell := median / 4.4; cell < long*1.2; cell *= spectrumStep {
 		var power float64
-		for stretch := range slices.Chunk(intervals, each) {
+		for stretch := range slices.Chunk(intervals, sampleLength) {
 			var sum complex128
 			var phase float64
 			rate := 256 / cell
@@ -106,17 +98,17 @@ func Candidates(f *disk.Flux) []float64 {
 			}
 			power += real(sum)*real(sum) + imag(sum)*imag(sum)
 		}
-		spectrum = append(spectrum, line{cell, power / (stretches * each)})
+		spectrum = append(spectrum, line{cell, power / (spectrumStretches * sampleLength)})
 	}
 	for i, l := range spectrum {
-		near := spectrum[max(i-5, 0):min(i+6, len(spectrum))]
-		if l.power > floor && !slices.ContainsFunc(near, func(o line) bool { return o.power > l.power }) {
+		near := spectrum[max(i-lineReach, 0):min(i+lineReach+1, len(spectrum))]
+		if l.power > lineFloor && !slices.ContainsFunc(near, func(o line) bool { return o.power > l.power }) {
 			lines = append(lines, l)
 		}
 	}
 	slices.SortFunc(lines, func(a, b line) int { return cmp.Compare(b.power, a.power) })
 	var cells []float64
-	for _, l := range lines[:min(len(lines), 8)] {
+	for _, l := range lines[:min(len(lines), maxLines)] {
 		cells = append(cells, l.cell)
 	}
 	return cells

@@ -2,45 +2,65 @@ package clock
 
 import "math"
 
-// dropPairs removes, in place, the pairs of false pulses that some PC drives
-// add inside long intervals. It leaves the times alone unless the
-// read plainly has that fault: its very short intervals must stand apart from
-// the tail of the noise, and taking one out must nearly always leave a legal one.
-func dropPairs(times []float64, cellNS float64, minRun int) []float64 {
-	const fewest = 8
-	short := 0.65 * float64(minRun)
-	pair := func(before float64, i int) (crowded, legal bool) {
-		if times[i+1]-times[i] >= short*cellNS {
-			return false, false
-		}
-		cells := (times[i+2] - before) / cellNS
-		run := math.Round(cells)
-		return true, math.Abs(cells-run) < 0.35 && int(run) > minRun && int(run) <= minRun+2
-	}
+// A pairFinder looks for the pairs of false pulses that some PC drives add
+// inside long intervals.
+type pairFinder struct {
+	times  []float64
+	cellNS float64
+	minRun int
+}
+
+// width is the distance from transition i to the next, as a share of the shortest run.
+func (p pairFinder) width(i int) float64 {
+	return (p.times[i+1] - p.times[i]) / (float64(p.minRun) * p.cellNS)
+}
+
+// startsPair reports whether transition i is too close to the next. Of three
+// crowded pulses, the closest two are the pair.
+func (p pairFinder) startsPair(i int) bool {
+	return i+2 < len(p.times) && p.times[i+1]-p.times[i] < pairWidth*float64(p.minRun)*p.cellNS && p.width(i+1) >= p.width(i)
+}
+
+// splitsRun reports whether the pair at i lies in a legal run that starts at a time.
+func (p pairFinder) splitsRun(i int, startNS float64) bool {
+	cells := (p.times[i+2] - startNS) / p.cellNS
+	run := math.Round(cells)
+	return math.Abs(cells-run) < pairFit && int(run) > p.minRun && int(run) <= p.minRun+2
+}
+
+// common reports whether the read plainly has the fault: its very short intervals
+// must stand apart from the tail of the noise, and taking one out must nearly
+// always leave a legal run.
+func (p pairFinder) common() bool {
 	var found, explained, borderline int
-	for i := 1; i+2 < len(times); i++ {
-		if crowded, legal := pair(times[i-1], i); crowded {
-			// Of three crowded pulses, the closest two are the pair.
-			if times[i+2]-times[i+1] < times[i+1]-times[i] {
-				continue
-			}
-			if found++; legal {
+	shortNS := noiseWidth * float64(p.minRun) * p.cellNS
+	for i := 1; i+2 < len(p.times); i++ {
+		switch {
+		case p.times[i+1]-p.times[i] >= shortNS:
+		case p.startsPair(i):
+			found++
+			if p.splitsRun(i, p.times[i-1]) {
 				explained++
 			}
 			i += 2
-		} else if times[i+1]-times[i] < 1.12*short*cellNS {
+		case p.width(i) >= pairWidth:
 			borderline++
 		}
 	}
-	if found < max(fewest, 2*borderline) || 5*explained < 4*found {
+	return found >= max(fewestPairs, 2*borderline) && float64(explained) >= pairsExplained*float64(found)
+}
+
+// dropPairs removes false pairs in place, if they are common. Rare ones are left
+// to package recovery, where the checksum has a say.
+func dropPairs(times []float64, cellNS float64, minRun int) []float64 {
+	p := pairFinder{times, cellNS, minRun}
+	if !p.common() {
 		return times
 	}
 	kept := 1
 	for i := 1; i < len(times); i++ {
-		if i+2 < len(times) && times[i+2]-times[i+1] >= times[i+1]-times[i] {
-			if _, legal := pair(times[kept-1], i); legal {
-				i += 2
-			}
+		if p.startsPair(i) && p.splitsRun(i, times[kept-1]) {
+			i += 2
 		}
 		times[kept] = times[i]
 		kept++

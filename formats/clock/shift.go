@@ -24,7 +24,7 @@ func (g *Grid) learnShift(minRun int, known *Shift) {
 		known = usualShift(&sum, &count, minRun)
 	}
 	// The rarest contexts are mostly misread transitions, and teach nothing.
-	prior := 30 + float32(len(g.Times))/1000
+	prior := priorCount + float32(len(g.Times))/priorEvery
 	g.Shift = *known
 	for before := minRun; before <= minRun+2; before++ {
 		for after := minRun; after <= minRun+2; after++ {
@@ -47,8 +47,9 @@ func usualShift(sum, count *Shift, minRun int) *Shift {
 		for after := minRun; after < Runs; after++ {
 			push := float32(minRun*minRun)/float32(before*before) - float32(minRun*minRun)/float32(after*after)
 			law[before][after] = push
-			if n := count[before][after]; n > 0 && max(before, after) <= minRun+2 {
-				weight := min(n, 200)
+			n := count[before][after]
+			if n > 0 && max(before, after) <= minRun+2 {
+				weight := min(n, fullSay)
 				product, squares = product+weight*push*sum[before][after]/n, squares+weight*push*push
 			}
 		}
@@ -73,7 +74,7 @@ func (g *Grid) MostShift() (most float64) {
 // transitions. A lost or false pulse swaps the two, so it is measured over
 // short stretches, and only where it stands clear of the noise.
 func (g *Grid) removeAsymmetry() {
-	const stretch = 64
+	const stretch = asymmetryStretch
 	for start := 0; start+stretch <= len(g.Err); start += stretch {
 		errs := g.Err[start : start+stretch]
 		var sum, squares float32
@@ -81,7 +82,7 @@ func (g *Grid) removeAsymmetry() {
 			sum += errs[i] - errs[i+1]
 			squares += errs[i]*errs[i] + errs[i+1]*errs[i+1]
 		}
-		if sum*sum < 9*squares {
+		if sum*sum < asymmetrySigmas*asymmetrySigmas*squares {
 			continue
 		}
 		skew := sum / stretch
@@ -97,11 +98,12 @@ func (g *Grid) removeAsymmetry() {
 // neighbours then fit better, now that the peak shift is known.
 func (g *Grid) reconsider(minRun int32) {
 	for i := 2; i < len(g.Err)-2; i++ {
-		if g.Err[i]*g.Err[i] < 0.22*0.22 {
+		if g.Err[i]*g.Err[i] < doubtfulError*doubtfulError {
 			continue
 		}
 		move := int32(math.Copysign(1, float64(g.Err[i])))
-		if cell := g.Cell[i] + move; cell-g.Cell[i-1] < minRun || g.Cell[i+1]-cell < minRun {
+		cell := g.Cell[i] + move
+		if cell-g.Cell[i-1] < minRun || g.Cell[i+1]-cell < minRun {
 			continue
 		}
 		before := g.refit(i, 0)

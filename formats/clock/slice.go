@@ -1,5 +1,5 @@
-// Package clock finds the bit cells in flux. [Slice] is the fast PLL that
-// suffices for a healthy track; [Fit] is the slow, two-way one for the rest.
+// Package clock finds the bit cells in flux. [Sliced.Slice] is the fast PLL that
+// suffices for a healthy track; [Grid.Fit] is the slow, two-way one for the rest.
 package clock
 
 import (
@@ -11,19 +11,8 @@ import (
 	"halftrack/formats/encoding"
 )
 
-const (
-	// blockLen is the transitions between two adjustments of the fast PLL's rate.
-	blockLen = 16
-	// maxRun caps the cells counted for one interval, which bounds the memory
-	// that a track with no flux can take.
-	maxRun = 1024
-	// longestRun is more cells than any code leaves empty: transitions are lost.
-	longestRun = 5
-	// rateRange is how far a loop's rate may stray from the one given.
-	rateRange = 0.12
-	// one is a cell in the fast PLL's fixed-point arithmetic.
-	one = 1 << 16
-)
+// one is a cell in the fast PLL's fixed-point arithmetic.
+const one = 1 << 16
 
 // A block records where a few transitions lie and how well they fit.
 type block struct {
@@ -48,19 +37,21 @@ func (s *Sliced) Slice(flux []byte, tickNS, cellNS float64) {
 	lowest, highest := nominal-int64(rateRange*float64(nominal)), nominal+int64(rateRange*float64(nominal))
 	l := fastPLL{rate: nominal}
 	for len(flux) >= 2 && l.cell < math.MaxInt32/2 {
-		if need := int(l.cell>>6) + blockLen*maxRun/64 + 2; need > len(words) {
+		need := int(l.cell>>6) + blockLen*maxRun/64 + 2
+		if need > len(words) {
 			words = append(words, make([]uint64, need-len(words)+512)...)
 		}
 		b := block{ticks: l.ticks, cell: int32(l.cell)}
 		part := flux[:min(2*blockLen, len(flux)&^1)]
-		if flux = flux[len(part):]; len(part) < 2*blockLen || !l.regular((*[2 * blockLen]byte)(part), words) {
+		flux = flux[len(part):]
+		if len(part) < 2*blockLen || !l.regular((*[2 * blockLen]byte)(part), words) {
 			l.irregular(part, words)
 		}
 		b.squares, b.worst = float32(l.squares), float32(l.worst)
 		s.blocks = append(s.blocks, b)
 		// The phase has taken a quarter of each error, and the rate takes a little of
 		// their sum. The leak brings it home from an unformatted stretch.
-		l.rate = min(max(l.rate-(nominal*l.sum)>>25+(nominal-l.rate)>>9, lowest), highest)
+		l.rate = min(max(l.rate-(nominal*l.sum)>>rateShift+(nominal-l.rate)>>leakShift, lowest), highest)
 	}
 	s.Len = int(l.cell) + 1
 	s.Words = words[:min(len(words), s.Len/64+1)]
@@ -91,7 +82,7 @@ func (l *fastPLL) regular(flux *[2 * blockLen]byte, words []uint64) bool {
 		zeros += empty
 		cells = 2*cells<<(empty&63) + 1
 		err := phase&(one-1) - one/2
-		phase = err - err>>2
+		phase = err - err>>phaseShift
 		squares += err * err
 		worst = max(worst, err*err)
 	}
@@ -104,7 +95,7 @@ func (l *fastPLL) regular(flux *[2 * blockLen]byte, words []uint64) bool {
 	words[at>>6] |= cells >> (at & 63)
 	words[at>>6+1] |= cells << 1 << (^at & 63)
 	// What the cells and the phase do not account for, the loop has absorbed.
-	l.sum = 4 * (ticks*rate>>8 - count*one - (phase - l.phase))
+	l.sum = (ticks*rate>>8 - count*one - (phase - l.phase)) << phaseShift
 	l.cell, l.ticks, l.phase, l.squares, l.worst = l.cell+count, l.ticks+ticks, phase, squares, worst
 	return true
 }
@@ -126,7 +117,7 @@ func (l *fastPLL) irregular(flux []byte, words []uint64) {
 			l.worst = one * one / 4
 		}
 		err := l.phase - run<<16
-		l.phase = err - err>>2
+		l.phase = err - err>>phaseShift
 		l.cell += min(run, maxRun)
 		words[l.cell>>6] |= 1 << (^l.cell & 63)
 		l.sum, l.squares, l.worst = l.sum+err, l.squares+err*err, max(l.worst, err*err)

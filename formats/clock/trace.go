@@ -17,12 +17,12 @@ type Edge struct {
 func Trace(f *disk.Flux, cellNS float64) []Edge {
 	times := Times(f, nil)
 	edges := make([]Edge, len(times))
-	loop := pll{Loop: Loop{Gain: 0.14}, nominal: cellNS, cell: cellNS}
+	loop := pll{Loop: Loop{Gain: usualGain}, nominal: cellNS, cell: cellNS}
 	for i, t := range times {
 		edges[i].NS = t
 		if cellNS > 0 {
 			if i == 0 {
-				loop.grid = t - cellNS
+				loop.centre = t - cellNS
 			}
 			run, err := loop.step(t)
 			edges[i].Run, edges[i].Err = int32(run), float32(err)

@@ -9,13 +9,6 @@ import (
 	"halftrack/formats/internal/tuning"
 )
 
-const (
-	// period is the longest repeat that is recognised, in cells: two MFM bytes.
-	period = 32
-	// A repeat must hold for this many cells on each side of the damage.
-	footing = 192
-)
-
 // Bridge returns the cells of a field with each damaged stretch that interrupts
 // a repeating pattern replaced by that pattern, as many cells of it as the
 // stretch took to pass. The field starts at cell 1 of the result. It returns
@@ -32,7 +25,8 @@ func (e *Evidence) Bridge(from, length int) (cells *encoding.Cells, share float6
 		if end-at < footing || out.Len+end-at > length {
 			// Outside a pattern, the signal must speak for itself.
 			step := min(max(end-at-period, period), length+1-out.Len)
-			if jitter, disputes := e.Signal(at, at+step); end-at < footing && (jitter > tuning.CleanJitter || disputes > 0) {
+			jitter, disputes := e.Signal(at, at+step)
+			if end-at < footing && (jitter > tuning.CleanJitter || disputes > 0) {
 				return nil, 0
 			}
 			if end-at >= footing {
@@ -45,13 +39,16 @@ func (e *Evidence) Bridge(from, length int) (cells *encoding.Cells, share float6
 		// The cells just before the break may already be a little out.
 		end -= period
 		e.CopyTo(out, at, end)
-		seen, at = seen+end-at, end
-		if resume, count := e.resumption(end, from+length, e.cellOver(end-footing+period, end)); resume > 0 {
+		seen += end - at
+		at = end
+		resume, count := e.resumption(end, from+length, e.cellOver(end-footing+period, end))
+		if resume > 0 {
 			pattern := e.Peek(end-period) >> (64 - period)
 			for left := count; left > 0; left -= period {
 				out.Append(pattern>>max(period-left, 0), min(left, period))
 			}
-			guessed, at = guessed+count, resume
+			guessed += count
+			at = resume
 		}
 	}
 	if guessed == 0 || guessed > seen {
@@ -63,7 +60,8 @@ func (e *Evidence) Bridge(from, length int) (cells *encoding.Cells, share float6
 // repeatEnd returns where the cells from a place stop repeating.
 func (e *Evidence) repeatEnd(at int) int {
 	for ; at < e.Len; at += 64 {
-		if differences := e.Peek(at) ^ e.Peek(at+period); differences != 0 {
+		differences := e.Peek(at) ^ e.Peek(at+period)
+		if differences != 0 {
 			return at + period + bits.LeadingZeros64(differences)
 		}
 	}
@@ -78,12 +76,14 @@ func (e *Evidence) cellOver(from, to int) float64 {
 // resumption finds where the pattern that ends at a cell goes on after damage,
 // and how many cells truly lie between. It returns 0 if it does not.
 func (e *Evidence) resumption(end, limit int, cellNS float64) (resume, count int) {
-	if jitter, _ := e.Signal(end, end+3*period); jitter < tuning.CleanJitter {
+	jitter, _ := e.Signal(end, end+3*period)
+	if jitter < tuning.CleanJitter {
 		return 0, 0
 	}
 	pattern := uint32(e.Peek(end-period) >> (64 - period))
 	for at := end + 2*period; at+footing < limit; at += period {
-		if jitter, _ := e.Signal(at, at+footing); jitter > tuning.CleanJitter {
+		jitter, _ = e.Signal(at, at+footing)
+		if jitter > tuning.CleanJitter {
 			continue
 		}
 		if e.repeatEnd(at) < at+footing {
@@ -92,7 +92,8 @@ func (e *Evidence) resumption(end, limit int, cellNS float64) (resume, count int
 		// Time gives the count roughly, and the pattern's phase exactly.
 		elapsed := (e.Time(at) - e.Time(end)) / ((cellNS + e.cellOver(at, at+footing)) / 2)
 		for _, off := range []int{0, 1, -1, 2, -2, 3, -3, 4, -4} {
-			if n := int(math.Round(elapsed)) + off; bits.RotateLeft32(pattern, n) == uint32(e.Peek(at)>>(64-period)) {
+			n := int(math.Round(elapsed)) + off
+			if bits.RotateLeft32(pattern, n) == uint32(e.Peek(at)>>(64-period)) {
 				return at, n
 			}
 		}

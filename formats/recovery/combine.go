@@ -9,9 +9,6 @@ import (
 	"halftrack/formats/encoding"
 )
 
-// maxPasses is the most passes that are combined.
-const maxPasses = 32
-
 // A Combiner merges passes. Its memory is reused, so the evidence that it
 // returns lasts until its next call.
 type Combiner struct {
@@ -39,14 +36,9 @@ type cluster struct {
 	passes  uint32
 }
 
-func differing(a Pass, atA int, b Pass, atB int) int32 {
-	return int32(bits.OnesCount64((a.Read.Peek(a.From+atA) ^ b.Read.Peek(b.From+atB)) >> (64 - blockCells)))
-}
-
 // Combine merges passes of a stretch of the given length in cells. The first
 // pass, which should be the best, is the one that the others are lined up with.
 func (c *Combiner) Combine(passes []Pass, length int, code *encoding.Code) *Evidence {
-	const unrelated = 0.2
 	passes = passes[:min(len(passes), maxPasses)]
 	offsets := make([]int32, length/blockCells+1)
 	c.weights = slices.Grow(c.weights[:0], len(offsets))[:len(offsets)]
@@ -57,11 +49,12 @@ func (c *Combiner) Combine(passes []Pass, length int, code *encoding.Code) *Evid
 		c.points[i] = c.points[i][:0]
 		if i == 0 || c.align(passes[0], p, offsets) < unrelated {
 			c.evidence.Used |= 1 << i
-			c.collect(i, p, offsets, 0.5*float32(code.MinRun))
+			c.collect(i, p, offsets, crowdedInPass*float32(code.MinRun))
 		}
 	}
-	c.shareTrouble(passes[0].Read.alone)
-	c.group(0.35 + 0.3*float32(code.MinRun))
+	c.shareWeakness()
+	c.evidence.Faults = passes[0].Read.Faults
+	c.group(gateCells + gateRuns*float32(code.MinRun))
 	c.vote(passes[0], code)
 	return &c.evidence
 }
@@ -92,22 +85,20 @@ func (c *Combiner) collect(index int, p Pass, offsets []int32, near float32) {
 	c.points[index] = points
 }
 
-// shareTrouble lowers the weight of a pass that looks calm where the others do
+// shareWeakness lowers the weight of a pass that looks healthy where the others do
 // not: a weak patch is a place on the disk, whether or not it shows each time.
-// Where a pass is the only one, it weighs no more than alone.
-func (c *Combiner) shareTrouble(alone float32) {
+func (c *Combiner) shareWeakness() {
 	for b := range c.weights {
 		weights := c.weights[b][:len(c.points)]
 		var sum, count float32
 		for _, weight := range weights {
 			if weight > 0 {
-				sum, count = sum+max(weight, troubledWeight), count+1
+				sum += max(weight, weakWeight)
+				count++
 			}
 		}
 		for i := range weights {
-			if weights[i] = min(weights[i], sum/max(count, 1)+0.5); count == 1 {
-				weights[i] = min(weights[i], alone)
-			}
+			weights[i] = min(weights[i], sum/max(count, 1)+weightSpread)
 		}
 	}
 }
@@ -125,10 +116,11 @@ func (c *Combiner) group(gate float32) {
 		return
 	}
 	// Two near clusters are two transitions only if most passes have both.
-	c.unite(1.25*gate, (passes-1)/2)
+	c.unite(looseGate*gate, func(a, b uint32) bool { return 2*bits.OnesCount32(a&b) < passes })
 	seeds := c.clusters[:0]
 	for _, k := range c.clusters {
-		if present, absent := c.tally(k); present >= absent {
+		present, absent := c.tally(k)
+		if present >= absent {
 			seeds = append(seeds, cluster{at: k.at})
 		}
 	}
@@ -136,24 +128,31 @@ func (c *Combiner) group(gate float32) {
 	for index := range c.points {
 		c.match(index, gate, false)
 	}
-	c.unite(gate, 0)
+	// A pass with a false pulse is in both halves of a transition that has split.
+	c.unite(gate, func(a, b uint32) bool {
+		return 2*bits.OnesCount32(a&b) < min(bits.OnesCount32(a), bits.OnesCount32(b))
+	})
 }
 
-// unite joins clusters that are near each other and share few passes.
-func (c *Combiner) unite(near float32, shared int) {
+// unite joins clusters that are near each other, if their passes say that they are one.
+func (c *Combiner) unite(near float32, one func(a, b uint32) bool) {
 	kept := c.clusters[:0]
 	for _, k := range c.clusters {
 		if k.weight == 0 {
 			continue
 		}
 		k.at = k.sum / k.weight
-		if len(kept) == 0 || k.at-kept[len(kept)-1].at >= near || bits.OnesCount32(kept[len(kept)-1].passes&k.passes) > shared {
+		if len(kept) == 0 || k.at-kept[len(kept)-1].at >= near || !one(kept[len(kept)-1].passes, k.passes) {
 			kept = append(kept, k)
 			continue
 		}
 		last := &kept[len(kept)-1]
-		last.sum, last.weight, last.crowded = last.sum+k.sum, last.weight+k.weight, last.crowded+k.crowded
-		last.at, last.squares, last.passes = last.sum/last.weight, last.squares+k.squares, last.passes|k.passes
+		last.sum += k.sum
+		last.squares += k.squares
+		last.weight += k.weight
+		last.crowded += k.crowded
+		last.passes |= k.passes
+		last.at = last.sum / last.weight
 	}
 	c.clusters = kept
 }
@@ -172,7 +171,9 @@ func (c *Combiner) match(index int, gate float32, move bool) {
 		}
 		k.squares += (p.at - k.at) * (p.at - k.at)
 		weight := c.weights[p.block][index]
-		k.sum, k.weight, k.passes = k.sum+p.at*weight, k.weight+weight, k.passes|1<<index
+		k.sum += p.at * weight
+		k.weight += weight
+		k.passes |= 1 << index
 		if p.crowded {
 			k.crowded += weight
 		}
@@ -197,8 +198,6 @@ func (c *Combiner) tally(k cluster) (present, absent float32) {
 
 // vote turns the clusters into events in the time of the reference.
 func (c *Combiner) vote(ref Pass, code *encoding.Code) {
-	// A false pulse can fall anywhere, so one that fits the clock is likelier real.
-	const fitBonus = 1
 	e, r := &c.evidence, ref.Read
 	times := e.Times[:0]
 	e.events, e.eventOf = e.events[:0], e.eventOf[:0]
@@ -210,19 +209,22 @@ func (c *Combiner) vote(ref Pass, code *encoding.Code) {
 			i++
 		}
 		ns := r.Centre[i] + float64((at-float32(int(r.Cell[i])-ref.From))*r.Length[i])
-		if n := len(e.events); n > 0 && ns <= e.events[n-1].ns {
+		n := len(e.events)
+		if n > 0 && ns <= e.events[n-1].ns {
 			ns = e.events[n-1].ns + 1
 		}
 		present, absent := c.tally(k)
 		lead := present + fitBonus - absent
 		if lead > 0 {
-			times, e.eventOf = append(times, ns), append(e.eventOf, int32(len(e.events)))
+			times = append(times, ns)
+			e.eventOf = append(e.eventOf, int32(len(e.events)))
 		}
 		e.events = append(e.events, event{
 			ns: ns, keep: max(-lead, 0), skip: max(lead, 0), lost: present + absent, disputed: absent > 0,
-			crowded: k.crowded > 0.55*(present+absent),
+			crowded: k.crowded > crowdedVotes*(present+absent), scatter: k.squares, passes: int32(bits.OnesCount32(k.passes)),
 		})
-		squares, count = squares+k.squares, count+float32(bits.OnesCount32(k.passes)-1)
+		squares += k.squares
+		count += float32(bits.OnesCount32(k.passes) - 1)
 	}
 	e.ReadNoise = float64(sqrt(squares / max(count, 1)))
 	cell := float64(r.Length[min(r.Search(ref.From), len(r.Cell)-1)])

@@ -1,15 +1,9 @@
 package recovery
 
 import (
-	"math"
-
 	"halftrack/formats/clock"
 	"halftrack/formats/encoding"
 )
-
-// pairCost is that of two crowded events both being false. Drives add such
-// pairs inside long intervals.
-const pairCost = 1
 
 // Evidence is what several passes together say of a stretch of track.
 type Evidence struct {
@@ -20,6 +14,8 @@ type Evidence struct {
 	Used uint32
 	// ReadNoise is the part of the jitter that differs between passes, in cells.
 	ReadNoise float64
+	// Faults are those of the first pass's read.
+	Faults Faults
 
 	events []event
 	// eventOf gives the event of each transition of Grid.
@@ -33,6 +29,12 @@ type event struct {
 	ns float64
 	// jitter is the timing error around here, in cells, and sigma that to allow for.
 	jitter, sigma float32
+	// passes counts those that saw it, and scatter sums their squared distances from it.
+	passes  int32
+	scatter float32
+	// noise is the timing error that the passes' differences around here explain,
+	// and no less than that of the whole stretch.
+	noise float32
 	// keep and skip are the costs of its being real and being false, and lost
 	// that of a transition just before it that no pass saw.
 	keep, skip, lost float32
@@ -41,58 +43,58 @@ type event struct {
 	disputed, crowded bool
 }
 
-// findPairs marks as crowded the events that are closer than the jitter of the
-// combined passes explains, and those beside a crowded one, since noise scatters
-// the votes for the two pulses of a pair.
-func (e *Evidence) findPairs(jitter float32, code *encoding.Code) {
-	shortest := float64(code.MinRun) * e.CellNS
-	was, count := false, 0
-	for i := 1; i < len(e.events); i++ {
-		before, ev := &e.events[i-1], &e.events[i]
-		is, gap := ev.crowded, (ev.ns-before.ns)/shortest
-		if (is || was) && gap < 0.75 || !before.disputed && !ev.disputed && gap < min(1-6.5*float64(jitter), 0.65) {
-			before.crowded, ev.crowded = true, true
-			count++
+// measureNoise sets the noise of each event, given the variance of the whole
+// stretch. In a weak patch the passes scatter more, and so does their mean: that
+// is no flaw in the recording.
+func (e *Evidence) measureNoise(whole float32) {
+	type sum struct{ scatter, passes, events float32 }
+	sums := make([]sum, len(e.events)+1)
+	for i, ev := range e.events {
+		sums[i+1] = sums[i]
+		if ev.passes > 1 {
+			sums[i+1] = sum{sums[i].scatter + ev.scatter, sums[i].passes + float32(ev.passes), sums[i].events + 1}
 		}
-		was = is
 	}
-	// The more pairs there are, the plainer it is that the drive makes them.
-	e.singleCost = 2 + 1.3*float32(math.Log1p(float64(count)))
+	// varianceOfMean is what read noise leaves in the mean of the passes.
+	varianceOfMean := func(from, to int) float32 {
+		scatter, passes, events := sums[to].scatter-sums[from].scatter, sums[to].passes-sums[from].passes, sums[to].events-sums[from].events
+		return scatter / max(passes-events, 1) * events / max(passes, 1)
+	}
+	usual := varianceOfMean(0, len(e.events))
+	for i := range e.events {
+		excess := varianceOfMean(max(i-jitterReach, 0), min(i+jitterReach, len(e.events))) - usual
+		e.events[i].noise = sqrt(whole + max(excess, 0))
+	}
 }
 
 // spreadNoise gives each event the timing error of its neighbourhood, and no
 // less than that of the whole stretch.
 func (e *Evidence) spreadNoise(code *encoding.Code) {
-	const reach, floor = 12, 0.04
 	sums := make([]float32, len(e.Err)+1)
 	for i, err := range e.Err {
-		sums[i+1] = sums[i] + min(err*err, 0.25)
+		sums[i+1] = sums[i] + cappedSquare(err)
 	}
-	whole := max(sums[len(e.Err)]/float32(max(len(e.Err), 1)), floor*floor)
-	e.findPairs(sqrt(whole), code)
-	flaws := e.flaws(sums, whole, code)
+	whole := max(sums[len(e.Err)]/float32(max(len(e.Err), 1)), leastJitter*leastJitter)
+	e.measureNoise(whole)
+	e.findPairs(code)
+	flaws := e.flaws(sums, code)
 	near := 0
 	for i := range e.events {
 		for near < len(e.eventOf) && int(e.eventOf[near]) < i {
 			near++
 		}
-		from, to := max(near-reach, 0), min(near+reach, len(e.Err))
+		from, to := max(near-jitterReach, 0), min(near+jitterReach, len(e.Err))
 		ev := &e.events[i]
 		ev.jitter = sqrt(max((sums[to]-sums[from])/float32(max(to-from, 1)), whole))
 		from, to = max(near-flawReach, 0), min(near+flawReach+1, len(e.Err))
-		ev.sigma = max(ev.jitter, 0.9*sqrt((sums[to]-sums[from])/(2*flawReach+1)))
+		ev.sigma = max(ev.jitter, ev.noise, burstShare*sqrt((sums[to]-sums[from])/(2*flawReach+1)))
 		ev.sigma += flaws[near] * max(flawSigma-ev.sigma, 0)
 	}
 }
 
-// A flaw in the surface throws a few transitions far out. They may land near
-// the wrong cells, so their measured errors understate it, and flawSigma is
-// allowed for instead.
-const flawReach, flawSigma = 3, 0.27
-
 // flaws says for each transition, from 0 to 1, how surely it is in a flaw: how
-// far its neighbours' errors are beyond what noise of the given variance makes.
-func (e *Evidence) flaws(sums []float32, variance float32, code *encoding.Code) []float32 {
+// far its neighbours' errors are beyond what the noise there makes.
+func (e *Evidence) flaws(sums []float32, code *encoding.Code) []float32 {
 	levels := make([]float32, len(e.Err)+1)
 	for i := 1; i < len(e.Err); i++ {
 		from, to := max(i-flawReach, 0), min(i+flawReach+1, len(e.Err))
@@ -102,8 +104,10 @@ func (e *Evidence) flaws(sums []float32, variance float32, code *encoding.Code) 
 		case int(e.Cell[i]-e.Cell[i-1]) > code.MaxRun:
 			level = 1
 		case e.events[e.eventOf[i]].crowded:
-		case single > 0.25*0.25 || burst > 0.12*0.12:
-			level = min(max((single/variance-18)/30, (burst/variance-4)/6), 1)
+		case single > singleFlawError*singleFlawError || burst > burstFlawError*burstFlawError:
+			noise := e.events[e.eventOf[i]].noise
+			variance := noise * noise
+			level = max(between(single/variance, singleFlawFrom, singleFlawSure), between(burst/variance, burstFlawFrom, burstFlawSure))
 		}
 		for j := from; level > 0 && j < to; j++ {
 			levels[j] = max(levels[j], level)

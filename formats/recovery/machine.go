@@ -66,7 +66,8 @@ func newMachine(code *encoding.Code) *machine {
 					mv.slack = true
 					continue
 				}
-				if symbol := trie[at].symbol[cell]; symbol != noSymbol {
+				symbol := trie[at].symbol[cell]
+				if symbol != noSymbol {
 					mv.symbol = symbol
 				}
 				at = trie[at].child[cell]

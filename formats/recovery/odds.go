@@ -10,14 +10,8 @@ import (
 	"halftrack/formats/internal/tuning"
 )
 
-// maxRisk is the greatest chance of a wrong result at which one is trusted.
-// The costs leave out what jitter of roughJitter cells hides, and what fewer
-// than amplePasses fail to outvote, so with a short checksum either calls for
-// roughRisk instead.
 const (
-	maxRisk     = 1e-5
 	roughRisk   = 3e-7
-	roughJitter = 0.08
 	amplePasses = 5
 )
 
@@ -37,24 +31,26 @@ type Result struct {
 	Rivals [][]byte
 }
 
-// A detour is a local change to the likeliest path that is nearly as likely.
-type detour struct {
+// A competitor is a competing path: one that leaves the likeliest path for a few
+// symbols, and is nearly as likely.
+type competitor struct {
 	at       int
 	symbols  []byte
 	cost     float64
 	syndrome uint32
 }
 
-func (d *detour) overlaps(o *detour) bool {
-	return d.at < o.at+len(o.symbols) && o.at < d.at+len(d.symbols)
+func (c *competitor) overlaps(o *competitor) bool {
+	return c.at < o.at+len(o.symbols) && o.at < c.at+len(c.symbols)
 }
 
-// result traces the best path back and weighs it against its detours.
+// result traces the best path back and weighs it against its competitors.
 func (t *Trellis) result() *Result {
 	symbols := make([]byte, t.ended.count)
 	onPath := make([]bool, len(t.nodes))
 	for n := t.ended.node; n >= 0; n = t.nodes[n].parent {
-		if onPath[n] = true; t.nodes[n].symbol != noSymbol {
+		onPath[n] = true
+		if t.nodes[n].symbol != noSymbol {
 			symbols[t.nodes[n].count-1] = t.nodes[n].symbol
 		}
 	}
@@ -66,28 +62,27 @@ func (t *Trellis) result() *Result {
 
 	symbols = symbols[:t.field.Symbols]
 	result := &Result{Symbols: symbols, Valid: t.field.Syndrome(symbols) == 0, Risk: 1}
-	// Each plausible reading is one more chance to pass by luck. A third of the
-	// checksum's bits may be spent on them.
-	allowance := math.Exp2(float64(t.field.CheckBits) / 3)
-	near := t.detours(5, symbols, onPath)
-	for i := range near[:min(len(near), 8)] {
+	// Each plausible reading is one more chance to pass by luck.
+	allowance := math.Exp2(float64(t.field.CheckBits) * spendableBits)
+	near := t.competitors(nearCost, symbols, onPath)
+	for i := range near[:min(len(near), maxRivals)] {
 		result.Rivals = append(result.Rivals, applied(symbols, &near[i]))
 	}
 	if likelihoodSum(near) <= allowance {
-		result.weigh(t.field, t.detours(beam, symbols, onPath), allowance)
+		result.weigh(t.field, t.competitors(beam, symbols, onPath), allowance)
 	}
 	// One very unlikely step means that the damage is not of a kind that the
 	// costs describe, and then a short checksum is the only witness.
 	jitter, _ := t.evidence.Timing(t.start, t.start+t.field.Symbols*t.field.Code.Width)
-	rough := jitter > roughJitter || bits.OnesCount32(t.evidence.Used) < amplePasses
+	rough := jitter > 0.08 || bits.OnesCount32(t.evidence.Used) < amplePasses
 	if t.field.CheckBits < tuning.StrongCheckBits && (t.ended.worstStep > beam || rough && result.Risk > roughRisk) {
 		result.Trusted = false
 	}
 	return result
 }
 
-// detours lists the distinct detours up to a cost, the cheapest first.
-func (t *Trellis) detours(limit float32, best []byte, onPath []bool) (list []detour) {
+// competitors lists the distinct competitors up to a cost, the cheapest first.
+func (t *Trellis) competitors(limit float32, best []byte, onPath []bool) (list []competitor) {
 	type change struct {
 		at      int
 		symbols string
@@ -97,67 +92,72 @@ func (t *Trellis) detours(limit float32, best []byte, onPath []bool) (list []det
 		if m.margin >= limit {
 			break
 		}
-		d := t.detour(m, best, onPath)
-		if key := (change{d.at, string(d.symbols)}); len(d.symbols) > 0 && !seen[key] {
-			list, seen[key] = append(list, d), true
+		c := t.competitor(m, best, onPath)
+		key := change{c.at, string(c.symbols)}
+		if len(c.symbols) > 0 && !seen[key] {
+			list = append(list, c)
+			seen[key] = true
 		}
 	}
 	return list
 }
 
-// detour returns the symbols in which the loser of a merge differs from the best path.
-func (t *Trellis) detour(m merge, best []byte, onPath []bool) detour {
-	d := detour{cost: float64(m.margin)}
+// competitor returns the symbols in which the loser of a merge differs from the best path.
+func (t *Trellis) competitor(m merge, best []byte, onPath []bool) competitor {
+	c := competitor{cost: float64(m.margin)}
 	for n := m.loser; !onPath[n]; n = t.nodes[n].parent {
-		if step := t.nodes[n]; step.symbol != noSymbol && int(step.count) <= t.field.Symbols-t.field.Padding {
-			if d.at = int(step.count) - 1; len(d.symbols) > 0 || step.symbol != best[d.at] {
-				d.symbols = append(d.symbols, step.symbol)
-			}
+		step := t.nodes[n]
+		if step.symbol == noSymbol || int(step.count) > t.field.Symbols-t.field.Padding {
+			continue
+		}
+		c.at = int(step.count) - 1
+		if len(c.symbols) > 0 || step.symbol != best[c.at] {
+			c.symbols = append(c.symbols, step.symbol)
 		}
 	}
-	slices.Reverse(d.symbols)
-	for len(d.symbols) > 0 && d.symbols[0] == best[d.at] {
-		d.at, d.symbols = d.at+1, d.symbols[1:]
+	slices.Reverse(c.symbols)
+	for len(c.symbols) > 0 && c.symbols[0] == best[c.at] {
+		c.at, c.symbols = c.at+1, c.symbols[1:]
 	}
-	return d
+	return c
 }
 
-func applied(symbols []byte, detours ...*detour) []byte {
+func applied(symbols []byte, competitors ...*competitor) []byte {
 	changed := slices.Clone(symbols)
-	for _, d := range detours {
-		copy(changed[d.at:], d.symbols)
+	for _, c := range competitors {
+		copy(changed[c.at:], c.symbols)
 	}
 	return changed
 }
 
-// odds adds up the likelihoods of the readings that sets of detours give,
+// odds adds up the likelihoods of the readings that sets of competitors give,
 // relative to that of the best path.
 type odds struct {
-	field   *encoding.Field
-	symbols []byte
-	detours []detour
-	taken   []*detour
+	field       *encoding.Field
+	symbols     []byte
+	competitors []competitor
+	taken       []*competitor
 	// budget counts down the readings that may still be looked at.
 	budget int
 	// all is the sum over every reading, valid that over those which pass the
 	// checksum, and top the greatest of those, which winner gives.
 	all, valid, top float64
-	winner          []*detour
+	winner          []*competitor
 }
 
 // weigh lets the checksum choose among the plausible readings, as long as
 // they are few enough for its strength.
-func (r *Result) weigh(field *encoding.Field, detours []detour, allowance float64) {
+func (r *Result) weigh(field *encoding.Field, competitors []competitor, allowance float64) {
 	symbols := r.Symbols
 	base := field.Syndrome(symbols)
 	changed := slices.Clone(symbols)
-	for i := range detours {
-		d := &detours[i]
-		copy(changed[d.at:], d.symbols)
-		d.syndrome = field.Syndrome(changed) ^ base
-		copy(changed[d.at:], symbols[d.at:d.at+len(d.symbols)])
+	for i := range competitors {
+		c := &competitors[i]
+		copy(changed[c.at:], c.symbols)
+		c.syndrome = field.Syndrome(changed) ^ base
+		copy(changed[c.at:], symbols[c.at:c.at+len(c.symbols)])
 	}
-	o := odds{field: field, symbols: symbols, detours: detours, budget: 20_000}
+	o := odds{field: field, symbols: symbols, competitors: competitors, budget: maxReadings}
 	o.visit(0, 0, beam+math.Log(allowance), base)
 	if o.top == 0 {
 		return
@@ -176,38 +176,41 @@ func (r *Result) weigh(field *encoding.Field, detours []detour, allowance float6
 }
 
 // likelihoodSum is a lower bound on the summed likelihood of all readings, from
-// detours that are independent of each other.
-func likelihoodSum(detours []detour) float64 {
+// competitors that are independent of each other.
+func likelihoodSum(competitors []competitor) float64 {
 	total := 1.0
-	var taken []*detour
-	for i := range detours[:min(len(detours), 64)] {
-		if d := &detours[i]; !slices.ContainsFunc(taken, d.overlaps) {
-			taken, total = append(taken, d), total*(1+math.Exp(-d.cost))
+	var taken []*competitor
+	for i := range competitors[:min(len(competitors), maxNear)] {
+		c := &competitors[i]
+		if !slices.ContainsFunc(taken, c.overlaps) {
+			taken = append(taken, c)
+			total *= 1 + math.Exp(-c.cost)
 		}
 	}
 	return total
 }
 
-// visit counts the reading that the taken detours give, and those with more
-// detours from the given one on, up to a total cost.
+// visit counts the reading that the taken competitors give, and those with more
+// competitors from the given one on, up to a total cost.
 func (o *odds) visit(from int, cost, limit float64, syndrome uint32) {
 	o.budget--
 	likelihood := math.Exp(-cost)
 	o.all += likelihood
 	// Changes do not add up in a nonlinear checksum, so sets of them are left out.
 	if syndrome == 0 && (!o.field.Nonlinear || len(o.taken) < 2) {
-		if o.valid += likelihood; likelihood > o.top {
+		o.valid += likelihood
+		if likelihood > o.top {
 			o.top, o.winner = likelihood, slices.Clone(o.taken)
 		}
 	}
-	for i := from; i < len(o.detours) && o.budget > 0; i++ {
-		d := &o.detours[i]
-		if cost+d.cost > limit {
+	for i := from; i < len(o.competitors) && o.budget > 0; i++ {
+		c := &o.competitors[i]
+		if cost+c.cost > limit {
 			return
 		}
-		if !slices.ContainsFunc(o.taken, d.overlaps) {
-			o.taken = append(o.taken, d)
-			o.visit(i+1, cost+d.cost, limit, syndrome^d.syndrome)
+		if !slices.ContainsFunc(o.taken, c.overlaps) {
+			o.taken = append(o.taken, c)
+			o.visit(i+1, cost+c.cost, limit, syndrome^c.syndrome)
 			o.taken = o.taken[:len(o.taken)-1]
 		}
 	}

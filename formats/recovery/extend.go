@@ -1,0 +1,135 @@
+package recovery
+
+import (
+	"math"
+
+	"halftrack/formats/clock"
+)
+
+// keep extends a path with event i as a real transition: directly, or, if lost
+// is their cost, after transitions that no pass saw.
+func (t *Trellis) keep(p *path, i int32, cost, lost float32) {
+	x := (t.evidence.events[i].ns - p.centre) / p.cell
+	code := t.field.Code
+	for cells := max(int(x-0.1), code.MinRun); float64(cells) < x+1.1; cells++ {
+		switch {
+		case lost == 0:
+			t.extend(p, i, cost, cells, []int{min(cells, maxRun)})
+		case cells <= (maxLost+1)*code.MaxRun:
+			var runs [maxLost + 1]int
+			t.split(p, i, cost, lost, cells, cells, runs[:0])
+		}
+	}
+}
+
+// split tries each way of dividing what is left of an interval into runs.
+func (t *Trellis) split(p *path, i int32, cost, lost float32, cells, left int, runs []int) {
+	code := t.field.Code
+	if len(runs) > 0 && left <= code.MaxRun {
+		t.extend(p, i, cost, cells, append(runs, left))
+	}
+	cost += lost
+	if len(runs) < maxLost && p.bound+cost < t.best+beam {
+		for run := code.MinRun; run <= min(code.MaxRun, left-code.MinRun); run++ {
+			t.split(p, i, cost, min(lost, nextLostCost), cells, left-run, append(runs, run))
+		}
+	}
+}
+
+// extend adds to next the path that goes on from p by the given runs.
+func (t *Trellis) extend(p *path, i int32, cost float32, cells int, runs []int) {
+	e := t.evidence
+	ev := &e.events[i]
+	err := p.offset - e.Shift[p.run][min(runs[0], clock.Runs-1)]
+	cost += timingCost(err, p.sigma)
+	pull := float64(min(max(err, -0.5), 0.5))
+	q := path{
+		centre: p.centre + (float64(cells)+e.Loop.Gain*pull)*p.cell, cell: p.cell + e.Loop.RateGain()*pull*e.CellNS,
+		sigma: ev.sigma, node: p.node, recent: p.recent, streak: p.streak, worstStep: p.worstStep,
+		key: key{count: p.count, event: i, state: p.state, run: uint8(min(runs[len(runs)-1], clock.Runs-1))},
+	}
+	q.offset = float32((ev.ns - q.centre) / q.cell)
+	pending := timingCost(max(abs(q.offset-t.centre[q.run])-t.spread[q.run], 0), q.sigma)
+	total := int32(t.field.Symbols + len(t.tail))
+	if p.cost+cost+pending > t.best+beam && p.count < total-1 {
+		return
+	}
+	// A long gap could hide more transitions than are tried.
+	if cells > (maxLost+1)*t.field.Code.MinRun+1 {
+		q.worstStep = math.MaxFloat32
+	}
+	var surprise float32
+	for k, run := range runs {
+		if k == 0 && p.run == 0 {
+			run -= t.lead
+		}
+		if run < 1 {
+			return
+		}
+		mv := t.moves[q.state][run]
+		if mv.slack && (k > 0 || p.run != 0) {
+			cost += slackCost
+		}
+		if mv.symbol != noSymbol {
+			at := int(q.count) - t.field.Symbols
+			if at >= 0 && mv.symbol != t.tail[at] {
+				return
+			}
+			surprise += q.emit(mv.symbol)
+		}
+		if !mv.legal && q.count < total {
+			return
+		}
+		t.nodes = append(t.nodes, node{parent: q.node, count: q.count, symbol: mv.symbol})
+		q.node, q.state = int32(len(t.nodes)-1), mv.next
+		if q.count == total {
+			// The transition after a field may belong to a write splice.
+			q.cost, q.worstStep = p.cost+cost+min(pending, beam), max(q.worstStep, cost)
+			t.end(q)
+			return
+		}
+	}
+	q.cost, q.worstStep = p.cost+cost+surprise, max(q.worstStep, cost)
+	q.bound = q.cost + pending
+	t.offer(&q)
+}
+
+// emit counts a symbol and returns the cost of the surprise. Sectors are full of
+// filler, and the longer a run of it has lasted, the less likely it is to end just here.
+func (p *path) emit(symbol byte) (cost float32) {
+	p.count++
+	if byte(p.recent>>8) == symbol {
+		p.streak++
+	} else {
+		if p.streak >= shortestFiller {
+			cost = float32(math.Log(float64(min(p.streak, longestFiller))))
+		}
+		p.streak = 0
+	}
+	p.recent = p.recent<<8 | uint16(symbol)
+	return cost
+}
+
+func (t *Trellis) end(q path) {
+	t.endings = append(t.endings, q)
+	t.best = min(t.best, q.cost)
+	if q.cost < t.ended.cost {
+		t.ended = q
+	}
+}
+
+// offer adds a path to next, or merges it with the one that has its key.
+func (t *Trellis) offer(q *path) {
+	t.best = min(t.best, q.bound)
+	for k := range t.next {
+		rival := &t.next[k]
+		if rival.key == q.key {
+			if q.bound < rival.bound {
+				*q, *rival = *rival, *q
+			}
+			t.merges = append(t.merges, merge{winner: int32(k), loser: q.node, margin: q.bound})
+			return
+		}
+	}
+	t.next = append(t.next, *q)
+}
