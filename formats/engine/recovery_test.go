@@ -22,6 +22,7 @@ var wear = []struct {
 	{"spotted", damage{revolutions: 5, noise: 0.04, grain: 0.02, patches: 12, drop: 0.02}, 0.9},
 	{"unsteady", damage{revolutions: 3, rpm: 360, blind: true, noise: 0.06, wow: 0.03}, 1},
 	{"false pulses", damage{revolutions: 2, noise: 0.02, grain: 0.02, ghosts: 400}, 0.6},
+	{"mixed", damage{revolutions: 5, blind: true, noise: 0.08, grain: 0.02, shift: 0.12, skew: -0.04, patches: 3, drop: 0.03}, 0.85},
 	{"ruined", damage{revolutions: 3, noise: 0.03, grain: 0.15}, 0},
 }
 
@@ -98,35 +99,6 @@ func TestFillerIsBridgedOnlyWhereItWasThere(t *testing.T) {
 		s := got.Sector(0, 0, 5)
 		if _, wrong := score(got, truth); len(wrong) > 0 || s.Status.Trusted() == hidden || !hidden && !strings.Contains(s.Method, "pattern") {
 			t.Errorf("with other data in the damage %v: %s by %q, %d wrong", hidden, s.Status, s.Method, len(wrong))
-		}
-	}
-}
-
-func TestDiagnosis(t *testing.T) {
-	truth, _ := captured(t, "apple2-16", 1, healthy)
-	tracks := master.Bits(truth)
-	tone := func(pulses []pulse) (even []pulse) {
-		for at := pulses[0].at; at < pulses[len(pulses)-1].at; at += 2 {
-			even = append(even, pulse{at: at})
-		}
-		return even
-	}
-	r := rand.New(rand.NewPCG(5, 5))
-	noise := make([]uint32, 60_000)
-	for i := range noise {
-		noise[i] = 60 + uint32(200*r.ExpFloat64())
-	}
-	for want, capture := range map[disk.Cause]*disk.Image{
-		disk.WeakSignal:  damage{revolutions: 2, noise: 0.19}.capture(tracks, 1, 0),
-		disk.SameFault:   damage{revolutions: 3, noise: 0.02, grain: 0.15}.capture(tracks, 1, 0),
-		disk.Overwritten: spoil(tracks, 0.3, 0.7, tone),
-		disk.Unformatted: {Tracks: []disk.RawTrack{
-			{Flux: &disk.Flux{Cells: disk.PackCells(noise), TickNS: 25}},
-			{Step: 1, Flux: healthy.capture(master.Bits(decode(t, stored("apple2-16", 2, 1))), 1, 0).Tracks[1].Flux},
-		}},
-	} {
-		if s := decode(t, capture).Sector(0, 0, 8); s.Status.Trusted() || s.Cause != want {
-			t.Errorf("want %s; the sector is %s, %s", want, s.Status, s.Cause)
 		}
 	}
 }

@@ -16,7 +16,11 @@ const (
 	// Tags from deletedTag to dataTag all start a data field.
 	deletedTag = 0xF8
 	// syncA1 is the MFM byte A1 with one clock transition left out.
-	syncA1 = 0x4489
+	syncA1  = 0x4489
+	mfmSync = syncA1<<32 | syncA1<<16 | syncA1
+	// maxWrongSyncCells is the cells of mfmSync that may be wrong: two transitions
+	// out of place. The preamble differs from a sync byte in seven.
+	maxWrongSyncCells = 4
 	// fmMark is an FM mark's clock pattern C7, spread over its cells.
 	fmMark    = 0xA02A
 	sizeCodes = 8
@@ -113,11 +117,22 @@ func tagged(cells *encoding.Cells, sync, at int) (encoding.Mark, bool) {
 	return mark, mark.Tag == headerTag || mark.Tag&^3 == deletedTag
 }
 
+// mfmMarks finds the three sync bytes of each mark by any one that is intact.
+// A controller needs no more than that, and some, such as the Elektronika BK's,
+// write the third with its clock transition in place.
 func mfmMarks(cells *encoding.Cells) []encoding.Mark {
 	var found []encoding.Mark
-	for at := range cells.Find(syncA1<<32|syncA1<<16|syncA1, 48) {
-		if mark, ok := tagged(cells, cells.Preamble(at, 0xAAAA, 16), at+48); ok {
-			found = append(found, mark)
+	end := 0
+	for intact := range cells.Find(syncA1, 16) {
+		for at := intact; at >= max(intact-32, end); at -= 16 {
+			if bits.OnesCount64(cells.Peek(at)>>16^mfmSync) > maxWrongSyncCells {
+				continue
+			}
+			mark, ok := tagged(cells, cells.Preamble(at, 0xAAAA, 16), at+48)
+			if ok {
+				found = append(found, mark)
+				end = mark.Field
+			}
 		}
 	}
 	return found
@@ -170,7 +185,7 @@ func (d density) writeField(b *disk.Bits, preamble int, tag byte, data []byte, s
 	if d.encoding == disk.FM {
 		b.Append(fmMark|uint64(encoding.Spread(tag>>4))<<8|uint64(encoding.Spread(tag&15)), 16)
 	} else {
-		b.Append(syncA1<<32|syncA1<<16|syncA1, 48)
+		b.Append(mfmSync, 48)
 		d.code.WriteBytes(b, tag)
 	}
 	sum := crc(d.seed, tag)

@@ -53,6 +53,8 @@ func (w *worker) decode(reads []disk.Read, allowed []*encoding.Codec, effort Eff
 	for i := range t.Reads {
 		resample(&t.Reads[i])
 	}
+	restoreFlux := steadySpeed(t.Reads)
+	defer restoreFlux()
 	detected := w.detectAll(t.Reads, allowed, effort)
 	for {
 		codec := commonestCodec(detected)

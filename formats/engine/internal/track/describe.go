@@ -53,14 +53,13 @@ func (rec *recording) describe(k *slot, header, data verdict) *Sector {
 
 // listReads records each pass of a sector, and the sources that they came from.
 func (rec *recording) listReads(s *Sector, k *slot, data verdict) {
-	s.Joined = len(k.reads) > 0 && data.read != nil
+	s.Joined = data.read != nil && k.onlyJoined()
 	for _, r := range k.reads {
 		pass := disk.SectorRead{Read: r.read, Turn: r.turn, Arc: angle.Shift(s.Arc, angle.Signed(r.angle-k.angle))}
 		if r.data != nil {
 			pass.Valid = r.data.valid
 			pass.Agrees = bytes.Equal(r.data.symbols, data.symbols)
 			pass.Jitter = r.data.jitter
-			s.Joined = s.Joined && r.joined
 		}
 		s.Reads = append(s.Reads, pass)
 		source := rec.track.Reads[r.read].Source

@@ -1,23 +1,32 @@
 package track
 
 import (
+	"bytes"
 	"math/bits"
+	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding"
 	"halftrack/formats/internal/tuning"
 	"halftrack/formats/recovery"
 )
 
-// signalStats describes the signal over one field.
+// signalStats describes the signal over one field. Timing errors are in cells.
 type signalStats struct {
-	passes int
+	// repeated says that the field was read more than once, or is from a bit image.
+	repeated bool
 	// jitter is the timing error where it is worst, after combining the passes,
-	// and noise the timing error that differs between them, in cells.
-	jitter, noise float64
+	// and usual that over the whole field.
+	jitter, usual float64
 	// worst is the largest single timing error.
 	worst float64
+	// noise is the timing error that differs between passes. One pass cannot show
+	// that, and then all of its error counts.
+	noise float64
 	// disputes counts the transitions that only some passes have.
 	disputes int
+	// lossy says that the only pass is from a read which loses or invents transitions.
+	lossy bool
 }
 
 // sectorSignal describes the signal over a sector.
@@ -25,44 +34,59 @@ type sectorSignal struct{ header, data signalStats }
 
 // combinedSignal measures the combined passes between two cells.
 func combinedSignal(e *recovery.Evidence, from, to int) signalStats {
-	jitter, disputes := e.Signal(from, to)
-	_, worst := e.Timing(from, to)
-	return signalStats{passes: bits.OnesCount32(e.Used), worst: worst, jitter: jitter, noise: e.ReadNoise, disputes: disputes}
-}
-
-// polledSignal measures the signal by the best pass alone.
-func polledSignal(header, data verdict, passes int) sectorSignal {
-	of := func(v verdict) signalStats {
-		if v.read == nil {
-			return signalStats{passes: passes}
-		}
-		return signalStats{passes: passes, jitter: v.read.jitter, worst: v.read.worst}
+	g := signalStats{repeated: bits.OnesCount32(e.Used) > 1, noise: e.ReadNoise}
+	g.jitter, g.disputes = e.Signal(from, to)
+	g.usual, g.worst = e.Timing(from, to)
+	if !g.repeated {
+		g.noise = g.usual
+		g.lossy = e.Faults.Dropouts+e.Faults.FalsePulses > 0
 	}
-	return sectorSignal{of(header), of(data)}
+	return g
 }
 
-// steady reports whether the signal is clean and the same on every pass.
-func (g signalStats) steady() bool {
-	return g.jitter < tuning.CleanJitter && g.disputes == 0 && g.noise < tuning.CleanJitter
+// polledSignal measures the signal over a field by the best of its passes.
+func polledSignal(v verdict, passes []*fieldRead, exact bool) signalStats {
+	g := signalStats{repeated: exact || len(passes) > 1}
+	if v.read == nil {
+		return g
+	}
+	g.jitter, g.usual, g.worst = v.read.jitter, v.read.jitter, v.read.worst
+	differs := func(f *fieldRead) bool { return !bytes.Equal(f.symbols, v.symbols) }
+	if !exact && slices.ContainsFunc(passes, differs) {
+		g.disputes = 1
+	}
+	if !g.repeated {
+		g.noise = g.usual
+	}
+	return g
 }
 
-// deliberate reports whether the signal is so clean that what it says was meant.
-func (g signalStats) deliberate() bool { return g.steady() && g.worst < deliberateWorst }
+// deliberate reports whether the signal is so clean that what it says was meant:
+// every pass has the same transitions, and none of them stands out.
+func (g signalStats) deliberate() bool {
+	steady := g.jitter < tuning.CleanJitter && g.noise < tuning.CleanJitter && g.disputes == 0 && !g.lossy
+	return steady && g.worst < deliberateWorst && !isOutlier(g.worst, g.usual)
+}
 
-// cause diagnoses a field that could not be trusted.
+// isOutlier reports whether a timing error is more than noise of the given size makes.
+func isOutlier(err, jitter float64) bool { return err > max(leastOutlier, outlierSigmas*jitter) }
+
+// cause diagnoses a field that could not be trusted. Every cause but a weak
+// signal stops the track from being read again, so each needs evidence for it.
 func (g signalStats) cause(v verdict) disk.Cause {
-	quiet := g.noise < tuning.CleanJitter/2
-	whole := v.read != nil && v.read.hasEpilogue
+	quiet := g.noise < quietNoise
+	complete := v.read != nil && v.read.hasEpilogue
+	// A valid field under its proper mark lacks only evidence, and holds no error.
+	hasError := complete && (!v.valid || v.read.Kind == encoding.OddMark)
+	foreign := !complete || v.read.faults > foreignFaults
 	switch {
-	case v.valid && g.passes == 1 && v.risk > 0:
-		return disk.WeakSignal // a second pass would settle it
-	case g.deliberate() && whole && v.read.faults == 0:
-		return disk.Protection
-	case g.steady() && whole && v.read.faults <= 2:
-		return disk.SameFault
-	case g.steady(), g.jitter < tuning.CleanJitter && quiet && (v.read == nil || v.read.faults > 8):
+	case v.contradicted && g.deliberate():
 		return disk.Overwritten
-	case g.passes > 1 && quiet && (g.disputes == 0 || g.noise < g.jitter/3 && g.disputes < 3):
+	case hasError && v.read.faults == 0 && g.deliberate():
+		return disk.Protection
+	case foreign && quiet && g.jitter < tuning.CleanJitter && (g.disputes == 0 || v.read == nil || v.read.faults > foreignFaults):
+		return disk.Overwritten
+	case g.repeated && quiet && (g.disputes == 0 || g.noise < g.jitter/3 && g.disputes <= fewDisputes):
 		return disk.SameFault
 	}
 	return disk.WeakSignal

@@ -15,6 +15,8 @@ import (
 // clean reports whether a pass's timing leaves no room for a misreading.
 func (f *fieldRead) clean() bool { return f.jitter < tuning.CleanJitter && f.worst < cleanWorst }
 
+const readDirectly = "read directly"
+
 // A verdict is the outcome for one field of one sector.
 type verdict struct {
 	// read is the field as some pass, or the combined passes, gave it; it is nil
@@ -22,27 +24,44 @@ type verdict struct {
 	read           *fieldRead
 	symbols        []byte
 	valid, trusted bool
-	risk           float64
-	rivals         [][]byte
-	method         string
+	// contradicted says that some passes have other valid contents.
+	contradicted bool
+	risk         float64
+	rivals       [][]byte
+	method       string
 }
 
-// poll gives the verdict of the passes as they stand. It trusts a field only
-// if the valid passes all agree, are not outnumbered, and one is clean. Exact
-// says that they come from a bit image, which reads alike every time.
+// hasCRC reports whether a field has a checksum that can vouch for it alone.
+// A misreading must be legal code too, and then passes once in 65,536 or less.
+func (f *fieldRead) hasCRC() bool {
+	return f.field.Cyclic && f.field.CheckBits >= tuning.StrongCheckBits && f.Kind != encoding.OddMark
+}
+
+// poll gives the verdict of the passes as they stand. It trusts a field only if
+// the valid passes all agree, and they have a CRC or are enough without one.
+// Exact says that they come from a bit image, which reads alike every time.
 func (rec *recording) poll(passes []*fieldRead, exact bool) verdict {
 	if len(passes) == 0 {
 		return verdict{}
 	}
-	best, votes, valid := passes[0], 0, 0
+	valid := slices.DeleteFunc(slices.Clone(passes), func(f *fieldRead) bool { return !f.valid })
+	if len(valid) == 0 {
+		best := slices.MinFunc(passes, func(a, b *fieldRead) int {
+			return cmp.Or(cmp.Compare(a.faults, b.faults), cmp.Compare(a.jitter, b.jitter))
+		})
+		return verdict{read: best, symbols: best.symbols, method: readDirectly}
+	}
+	best, votes := rec.commonest(valid)
+	trusted := votes == len(valid) && (best.hasCRC() || rec.enough(valid, len(passes), exact))
+	return verdict{read: best, symbols: best.symbols, valid: true, trusted: trusted, method: readDirectly}
+}
+
+// commonest returns the best of the passes whose contents occur most often.
+func (rec *recording) commonest(passes []*fieldRead) (best *fieldRead, votes int) {
 	for _, f := range passes {
-		if !f.valid {
-			continue
-		}
-		valid++
 		agreeing := 0
 		for _, other := range passes {
-			if other.valid && bytes.Equal(f.symbols, other.symbols) {
+			if bytes.Equal(f.symbols, other.symbols) {
 				agreeing++
 			}
 		}
@@ -50,17 +69,24 @@ func (rec *recording) poll(passes []*fieldRead, exact bool) verdict {
 			best, votes = f, agreeing
 		}
 	}
-	if valid == 0 {
-		best = slices.MinFunc(passes, func(a, b *fieldRead) int {
-			return cmp.Or(cmp.Compare(a.faults, b.faults), cmp.Compare(a.jitter, b.jitter))
-		})
+	return best, votes
+}
+
+// enough reports whether some valid passes that agree, out of a total, bear out
+// a short checksum. One must be flawless. A pass can lose a transition with no
+// trace in its timing, so it stands alone only if its read shows no damage.
+func (rec *recording) enough(agreeing []*fieldRead, total int, exact bool) bool {
+	flawless := 0
+	for _, f := range agreeing {
+		if !rec.flawless(f) {
+			continue
+		}
+		if exact || !f.inDamagedRead {
+			return true
+		}
+		flawless++
 	}
-	v := verdict{read: best, symbols: best.symbols, valid: best.valid, method: "read directly"}
-	// One pass can lose a transition with no trace in its timing, so on a track
-	// that shows any damage it needs a closer look.
-	enough := exact || votes >= 2 && 2*votes >= len(passes) || len(passes) == 1 && rec.allValid
-	v.trusted = v.valid && votes == valid && enough && rec.flawless(best)
-	return v
+	return flawless >= 2 || flawless == 1 && len(agreeing) >= 2 && 2*len(agreeing) >= total
 }
 
 // flawless reports whether a valid pass has nothing to raise a doubt.
@@ -71,6 +97,10 @@ func (rec *recording) flawless(f *fieldRead) bool {
 	if f.field == rec.codec.Header {
 		// So short a field shares its timing with the write splice after it.
 		return f.jitter < tuning.CleanJitter
+	}
+	// False pulses can land near cells, and two such faults can cancel in the checksum.
+	if f.inDamagedRead && f.hasOutlier {
+		return false
 	}
 	return f.clean() && (f.hasEpilogue || !rec.hasEpilogues)
 }
@@ -87,26 +117,20 @@ func usable(reads []*sectorRead) []*sectorRead {
 // judge gives the verdict on a slot, or nil if it holds no sector after all.
 func (rec *recording) judge(k *slot) *Sector {
 	k.reads = usable(k.reads)
-	var headers, fields []*fieldRead
 	exact, blank := len(k.reads) > 0, false
 	for _, r := range k.reads {
-		if r.header != nil {
-			headers = append(headers, r.header)
-		}
-		if r.data != nil {
-			fields = append(fields, r.data)
-		}
 		exact = exact && rec.track.Reads[r.read].Bits != nil
 		blank = blank || r.blank
 	}
+	headers, fields := k.fields(headerOf), k.fields(dataOf)
 	header, data := rec.poll(headers, exact), rec.poll(fields, exact)
 	blank = blank && data.read == nil
-	signal := polledSignal(header, data, len(k.reads))
+	signal := sectorSignal{polledSignal(header, headers, exact), polledSignal(data, fields, exact)}
 	settled := exact || header.trusted && (data.trusted || blank)
 	switch {
 	case settled:
 	case rec.effort == Thorough:
-		signal = rec.recoverSlot(k, &header, &data)
+		rec.recoverSlot(k, &header, &data, &signal)
 	default:
 		rec.track.NeedsRecovery = true
 	}
@@ -117,6 +141,9 @@ func (rec *recording) judge(k *slot) *Sector {
 	setStatus(s, header, data, signal)
 	if blank && data.read == nil && header.valid {
 		s.Status, s.Fault, s.Cause = disk.Unwritten, disk.NoFault, ""
+	}
+	if s.Joined && !exact && s.Status.Faulty() {
+		s.Cause = disk.NotCaptured // The fault may be in the join.
 	}
 	if s.Joined && s.Status.Trusted() {
 		s.Method = "end of the read joined to its start"

@@ -16,13 +16,13 @@ type ratedPass struct {
 	jitter float64
 }
 
-// passes lists every pass of a slot, so many cells long, in the fitted reads.
-// The best comes first.
-func (rec *recording) passes(k *slot, length int) []recovery.Pass {
+// passes lists every pass of a slot, so many cells long, in some of the fitted
+// reads. The best comes first.
+func (rec *recording) passes(k *slot, set readSet, length int) []recovery.Pass {
 	var rated []ratedPass
 	hasWholePass := slices.ContainsFunc(k.reads, func(r *sectorRead) bool { return !r.joined })
 	for i, fit := range rec.fits {
-		if fit == nil || len(rec.anchors[i]) == 0 {
+		if fit == nil || !set.has(i) || len(rec.anchors[i]) == 0 {
 			continue
 		}
 		read := &rec.track.Reads[i]

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"halftrack/formats/clock"
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding"
 	"halftrack/formats/internal/stats"
@@ -28,8 +29,6 @@ type recording struct {
 	hasEpilogues bool
 	// sample is a data field of this track with a proper mark, if there is one.
 	sample *fieldRead
-	// allValid says that every pass of every sector is valid.
-	allValid bool
 }
 
 func (w *worker) newRecording(t *Track, codec *encoding.Codec, detected []detection, effort Effort) *recording {
@@ -67,11 +66,6 @@ func (rec *recording) decode() {
 	rec.learnUsual(all)
 	if rec.effort == Thorough {
 		rec.fillGaps()
-		for _, fit := range rec.fits {
-			if fit != nil && !rec.allValid {
-				fit.Suspect()
-			}
-		}
 	}
 	var sectors []*Sector
 	for _, k := range rec.slots {
@@ -130,6 +124,10 @@ func (rec *recording) scanRead(i int) []*sectorRead {
 		r.read = i
 		r.joined = cmp.Or(r.data, r.header).endNS > lengthNS
 	}
+	markDamaged(found)
+	if rec.fits[i] != nil {
+		learnFaults(rec.fits[i], rec.codec.Data(rec.size, 0).Code, found)
+	}
 	if read.Turns == nil {
 		findTurns(read, found, lengthNS)
 	}
@@ -147,6 +145,39 @@ func (rec *recording) scanRead(i int) []*sectorRead {
 		rec.track.signal = mapSignal(read, &sc, found)
 	}
 	return found
+}
+
+// markDamaged tells the fields of one read if any of its sectors fails.
+func markDamaged(found []*sectorRead) {
+	if !slices.ContainsFunc(found, (*sectorRead).damaged) {
+		return
+	}
+	for _, r := range found {
+		for _, f := range []*fieldRead{r.header, r.data} {
+			if f != nil {
+				f.inDamagedRead = true
+			}
+		}
+	}
+}
+
+// learnFaults has a fitted read count the faults in its fields.
+func learnFaults(fit *recovery.Read, code *encoding.Code, found []*sectorRead) {
+	var fields []clock.Span
+	silent := 0
+	for _, r := range found {
+		if r.named() && !r.joined {
+			fields = append(fields, clock.Span{From: r.header.Field, To: r.header.end})
+		}
+		if r.data == nil || r.joined {
+			continue
+		}
+		fields = append(fields, clock.Span{From: r.data.Field, To: r.data.end})
+		if !r.data.valid && r.data.clean() && !r.data.hasOutlier && r.data.faults <= foreignFaults {
+			silent++
+		}
+	}
+	fit.Learn(code, fields, silent)
 }
 
 // slice returns a scanner for one read, and the time at which the read ends
@@ -168,7 +199,6 @@ func (rec *recording) slice(i int) (sc scanner, lengthNS float64) {
 		fit := rec.fittedRead(i)
 		code := rec.codec.Data(rec.size, 0).Code
 		fit.Follow(&disk.Flux{Cells: words, TickNS: read.Flux.TickNS}, rec.cellNS[i], code.MinRun)
-		fit.Weigh(code)
 		rec.fits[i] = fit
 		sc.cells, sc.time, sc.peakShift = &fit.Cells, fit, fit.MostShift()
 	} else {
@@ -199,16 +229,11 @@ func measuredCell(found []*sectorRead) float64 {
 func (rec *recording) learnUsual(all []*sectorRead) {
 	var sizes []int
 	withEpilogue, without := map[int]bool{}, map[int]bool{}
-	rec.allValid = true
 	for _, r := range all {
 		if rec.sample == nil && r.data != nil && r.data.Kind == encoding.DataMark {
 			rec.sample = r.data
 		}
-		valid := r.named() && (r.blank || r.data != nil && r.data.valid)
-		if !valid {
-			// The ends of a read cut sectors short, which is no sign of damage.
-			cutShort := r.joined || r.data == nil || r.header == nil && r.data.valid
-			rec.allValid = rec.allValid && cutShort
+		if !r.sound() {
 			continue
 		}
 		sizes = append(sizes, r.parsed.Size)

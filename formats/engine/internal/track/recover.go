@@ -2,7 +2,6 @@ package track
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"math"
 	"math/bits"
@@ -12,21 +11,47 @@ import (
 	"halftrack/formats/recovery"
 )
 
-// recoverSlot combines all passes of a slot and decodes what its header and
-// data verdicts leave open. It returns the statistics of the combined signal.
-func (rec *recording) recoverSlot(k *slot, header, data *verdict) sectorSignal {
-	size := rec.size
+// recoverSlot decodes what the header and data verdicts of a slot leave open,
+// and measures the signal if there are passes to combine.
+func (rec *recording) recoverSlot(k *slot, header, data *verdict, signal *sectorSignal) {
+	all := readSet{0, len(rec.fits)}
+	combined := rec.combine(k, all, header, data)
+	if combined == nil {
+		return
+	}
+	*signal = *combined
+	if header.trusted && data.trusted {
+		return
+	}
+	size := rec.sizeOf(header)
+	rec.tryOtherClocks(k, rec.passes(k, all, rec.sectorCells(size)), size, header, data)
+	rec.tryFewerReads(k, header, data)
+}
+
+// sizeOf returns the sector size that a header gives, or else the track's usual one.
+func (rec *recording) sizeOf(header *verdict) int {
 	if header.valid {
-		size = rec.codec.Parse(header.symbols).Size
+		return rec.codec.Parse(header.symbols).Size
 	}
+	return rec.size
+}
+
+// sectorCells is the most cells from the start of a header to the end of its data's epilogue.
+func (rec *recording) sectorCells(size int) int {
 	field := rec.codec.Data(size, 0)
-	headerCells := rec.codec.HeaderCells()
-	length := headerCells + rec.codec.MaxGap + field.Symbols*field.Code.Width + 96
-	passes := rec.passes(k, length)
+	return rec.codec.HeaderCells() + rec.codec.MaxGap + field.Symbols*field.Code.Width + trailCells
+}
+
+// combine merges the passes of a slot in some reads, and improves its open
+// verdicts. It returns the statistics of the signal, or nil if there is no pass.
+func (rec *recording) combine(k *slot, set readSet, header, data *verdict) *sectorSignal {
+	size := rec.sizeOf(header)
+	headerCells, length := rec.codec.HeaderCells(), rec.sectorCells(size)
+	passes := rec.passes(k, set, length)
 	if len(passes) == 0 {
-		return polledSignal(*header, *data, len(k.reads))
+		return nil
 	}
-	e := rec.combiner.Combine(passes, leadCells+length, field.Code)
+	e := rec.combiner.Combine(passes, leadCells+length, rec.codec.Data(size, 0).Code)
 	start := e.CellAt(passes[0].Read.Time(passes[0].From + leadCells))
 	sc := scanner{codec: rec.codec, cells: &e.Cells, time: e, size: size}
 	combined := rec.findFields(k, &sc, e, start, passes[0].Read)
@@ -40,10 +65,10 @@ func (rec *recording) recoverSlot(k *slot, header, data *verdict) sectorSignal {
 		}
 	}
 	if !header.trusted && combined.header != nil {
-		rec.improve(header, e, combined.header, k, func(r *sectorRead) *fieldRead { return r.header })
+		rec.improve(header, e, combined.header, k.fields(headerOf))
 	}
 	if !data.trusted && combined.data != nil {
-		rec.improve(data, e, combined.data, k, func(r *sectorRead) *fieldRead { return r.data })
+		rec.improve(data, e, combined.data, k.fields(dataOf))
 		if !data.valid && combined.data.field.Cyclic {
 			bridge(data, e, combined.data)
 		}
@@ -56,7 +81,7 @@ func (rec *recording) recoverSlot(k *slot, header, data *verdict) sectorSignal {
 	if combined.header != nil {
 		start = combined.header.Field
 	}
-	return sectorSignal{header: combinedSignal(e, start, start+headerCells), data: combinedSignal(e, from, to)}
+	return &sectorSignal{header: combinedSignal(e, start, start+headerCells), data: combinedSignal(e, from, to)}
 }
 
 // findFields returns a slot's header and data as the combined passes have them.
@@ -64,14 +89,7 @@ func (rec *recording) recoverSlot(k *slot, header, data *verdict) sectorSignal {
 func (rec *recording) findFields(k *slot, sc *scanner, e *recovery.Evidence, start int, best *recovery.Read) (combined sectorRead) {
 	startNS := e.Time(start)
 	reachNS := float64(rec.codec.MaxGap+rec.codec.HeaderCells()) * e.CellNS
-	for _, r := range sc.scan() {
-		isHeader := r.header != nil && math.Abs(r.startNS-startNS) < leadCells*e.CellNS
-		isLoneData := r.header == nil && combined.data == nil && r.startNS-startNS < reachNS
-		if isHeader || isLoneData {
-			combined.header = cmp.Or(combined.header, r.header)
-			combined.data = r.data
-		}
-	}
+	combined = rec.sectorAt(sc, startNS, e.CellNS)
 	// A mark that the vote lost may still stand in the best pass.
 	for _, r := range k.reads {
 		if rec.fits[r.read] == best && math.Abs(r.startNS-startNS) < reachNS {
@@ -115,9 +133,9 @@ func (rec *recording) wornMark(sc *scanner, headerEnd int) *fieldRead {
 	return sc.field(mark, rec.codec.Data(sc.size, mark.Tag))
 }
 
-// improve replaces a verdict with that of the combined evidence. Part picks the
-// same field from a single pass.
-func (rec *recording) improve(v *verdict, e *recovery.Evidence, combined *fieldRead, k *slot, part func(*sectorRead) *fieldRead) {
+// improve replaces a verdict with that of the combined evidence. Passes are
+// the same field as each pass gave it.
+func (rec *recording) improve(v *verdict, e *recovery.Evidence, combined *fieldRead, passes []*fieldRead) {
 	epilogue := combined.field.Tail
 	if !rec.hasEpilogues || combined.field == rec.codec.Header {
 		epilogue = nil
@@ -143,20 +161,11 @@ func (rec *recording) improve(v *verdict, e *recovery.Evidence, combined *fieldR
 		read: combined, symbols: result.Symbols, valid: true, trusted: result.Trusted,
 		risk: result.Risk, rivals: result.Rivals, method: method,
 	}
-	var dissenting []*fieldRead
-	properMark := false
-	for _, r := range k.reads {
-		f := part(r)
-		if f != nil && f.valid && !bytes.Equal(f.symbols, v.symbols) {
-			dissenting = append(dissenting, f)
-		}
-		properMark = properMark || f != nil && f.Kind != encoding.OddMark
-	}
+	properMark := slices.ContainsFunc(passes, func(f *fieldRead) bool { return f.Kind != encoding.OddMark })
 	// A cleanly recorded wrong mark is deliberate, and the drive would refuse it.
 	altered := combined.Kind == encoding.OddMark && !properMark && combinedSignal(e, combined.Field-32, combined.Field+32).deliberate()
-	if altered || contradicted(v.symbols, dissenting) {
-		v.trusted = false
-	}
+	v.contradicted = contradicted(v.symbols, passes)
+	v.trusted = v.trusted && !altered && !v.contradicted
 }
 
 // bridge tries the one guess that damage within a run of filler hides more filler.
@@ -177,10 +186,12 @@ func bridge(v *verdict, e *recovery.Evidence, combined *fieldRead) {
 	}
 }
 
-// contradicted reports whether other valid passes speak against some symbols.
-// One noisy pass in 64 passes a checksum by luck, so it takes two of these:
-// the pass is clean, another agrees with it, it differs too widely to be a misreading.
-func contradicted(symbols []byte, dissenting []*fieldRead) bool {
+// contradicted reports whether valid passes speak against some symbols. One with
+// a CRC does. One noisy pass in 64 passes a short checksum by luck, so there it
+// takes two of these: the pass is clean, another agrees with it, it differs too
+// widely to be a misreading.
+func contradicted(symbols []byte, passes []*fieldRead) bool {
+	dissenting := slices.DeleteFunc(slices.Clone(passes), func(f *fieldRead) bool { return !f.valid || bytes.Equal(f.symbols, symbols) })
 	for _, f := range dissenting {
 		differences := 0
 		for j := range min(len(symbols), len(f.symbols)) {
@@ -190,7 +201,7 @@ func contradicted(symbols []byte, dissenting []*fieldRead) bool {
 		}
 		wide := differences > wideDifference
 		seconded := slices.ContainsFunc(dissenting, func(other *fieldRead) bool { return other != f && bytes.Equal(other.symbols, f.symbols) })
-		if f.clean() && (wide || seconded) || wide && seconded {
+		if f.hasCRC() || f.clean() && (wide || seconded) || wide && seconded {
 			return true
 		}
 	}

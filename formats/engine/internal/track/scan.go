@@ -32,6 +32,9 @@ type fieldRead struct {
 	valid bool
 	// hasEpilogue says that the usual symbols follow.
 	hasEpilogue bool
+	// hasOutlier says that a timing error stands out from the rest, and
+	// inDamagedRead that some sector fails in the same read.
+	hasOutlier, inDamagedRead bool
 	// before is the cells of the mark, and after those that follow the field.
 	before, after uint32
 	// jitter and worst are its timing errors in cells.
@@ -61,6 +64,18 @@ func (r *sectorRead) named() bool {
 	return r.header != nil && r.header.valid && r.header.Kind == encoding.HeaderMark
 }
 
+func headerOf(r *sectorRead) *fieldRead { return r.header }
+func dataOf(r *sectorRead) *fieldRead   { return r.data }
+
+// sound reports whether a pass has a valid header, and valid data unless it is blank.
+func (r *sectorRead) sound() bool { return r.named() && (r.blank || r.data != nil && r.data.valid) }
+
+// damaged reports whether a pass fails, and not only because an end of its read cuts it short.
+func (r *sectorRead) damaged() bool {
+	cutShort := r.joined || r.data == nil || r.header == nil && r.data.valid
+	return !r.sound() && !cutShort
+}
+
 // A scanner reads the sectors in some cells.
 type scanner struct {
 	codec *encoding.Codec
@@ -88,6 +103,7 @@ func (sc *scanner) field(mark encoding.Mark, field *encoding.Field) *fieldRead {
 	}
 	f.valid = f.faults == 0 && field.Syndrome(f.symbols) == 0
 	f.jitter, f.worst = sc.time.Timing(mark.Field, f.end)
+	f.hasOutlier = isOutlier(f.worst, f.jitter)
 	f.worst += sc.peakShift
 	f.before = uint32(sc.cells.Peek(mark.Field-32) >> 32)
 	f.after = uint32(sc.cells.Peek(f.end) >> 44)

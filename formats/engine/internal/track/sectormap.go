@@ -24,6 +24,26 @@ type slot struct {
 	reads []*sectorRead
 }
 
+// fields lists one field, the header or the data, of each pass that has it.
+func (k *slot) fields(part func(*sectorRead) *fieldRead) []*fieldRead {
+	fields := make([]*fieldRead, 0, len(k.reads))
+	for _, r := range k.reads {
+		f := part(r)
+		if f != nil {
+			fields = append(fields, f)
+		}
+	}
+	return fields
+}
+
+// onlyJoined reports whether the data of a slot was seen only by joining a
+// read's end to its start.
+func (k *slot) onlyJoined() bool {
+	joined := slices.ContainsFunc(k.reads, func(r *sectorRead) bool { return r.joined })
+	whole := slices.ContainsFunc(k.reads, func(r *sectorRead) bool { return !r.joined && r.data != nil })
+	return joined && !whole && (len(k.reads) == 1 || len(k.fields(dataOf)) > 0)
+}
+
 // An anchor ties a time in one read to the angles of the sector map: shift is
 // what to add to the read's own angle there.
 type anchor struct{ ns, shift float64 }

@@ -22,6 +22,8 @@ const noSignal = 1
 type signalMap struct {
 	// jitter is the timing error in cells, and nil if there is no regular signal.
 	jitter []float64
+	// broken marks the bins with a false pulse or a dropout.
+	broken [signalBins]bool
 	// syncs lists the angles of the syncs found.
 	syncs []float64
 	// allSync says that the whole track is one sync.
@@ -36,7 +38,9 @@ func mapSignal(read *disk.Read, sc *scanner, found []*sectorRead) signalMap {
 			continue
 		}
 		_, at := read.Angle(sc.time.Time(cell + step/2))
-		m.jitter[int(at*signalBins)%signalBins], _ = sc.time.Timing(cell, cell+step)
+		bin := int(at*signalBins) % signalBins
+		jitter, worst := sc.time.Timing(cell, cell+step)
+		m.jitter[bin], m.broken[bin] = jitter, worst >= 0.5
 	}
 	for _, r := range found {
 		m.syncs = append(m.syncs, r.angle)
@@ -78,18 +82,48 @@ func (t *Track) Clean() bool {
 	return t.HasSignal() && stats.Median(slices.Clone(t.signal.jitter)) < tuning.CleanJitter
 }
 
+// captured reports whether some read passed over all of an arc without a break.
+func (t *Track) captured(arc disk.Arc, want disk.Encoding) bool {
+	return len(t.Reads) == 0 || slices.ContainsFunc(t.Reads, func(r disk.Read) bool {
+		if r.Flux == nil || len(r.Turns) < 2 {
+			return true
+		}
+		lengthNS := lengthOf(&r)
+		if len(r.Flux.Index) > 0 {
+			// A read goes on to its last index even where there is no flux.
+			lengthNS = max(lengthNS, float64(slices.Max(r.Flux.Index))*r.Flux.TickNS)
+		}
+		turns := lengthNS / r.TurnNS()
+		if t.Encoding != want {
+			// With no sector to go by, the arc is only nominal.
+			return turns > fullTrack
+		}
+		_, start := r.Angle(0)
+		return turns >= 1+angle.Width(arc) || angle.Normal(arc.Start-start)+angle.Width(arc) <= turns
+	})
+}
+
 // ExplainMissing diagnoses a sector that was expected on an arc and not found.
 func (t *Track) ExplainMissing(arc disk.Arc, want disk.Encoding) (disk.Fault, disk.Cause) {
+	if !t.captured(arc, want) {
+		return disk.NoHeader, disk.NotCaptured
+	}
 	if !t.HasSignal() {
 		return disk.NoSync, disk.Unformatted
 	}
 	var levels []float64
+	broken := 0
 	for bin := int(arc.Start*signalBins) - 1; bin <= int(arc.End*signalBins); bin++ {
 		levels = append(levels, t.signal.jitter[(bin+signalBins)%signalBins])
+		if t.signal.broken[(bin+signalBins)%signalBins] {
+			broken++
+		}
 	}
 	// A patch of noise over the header alone is enough to hide a sector.
 	headerLevels := levels[:len(levels)/4+1]
 	patchy := t.Encoding == want && t.Reads[0].Flux != nil && slices.Max(headerLevels) > tuning.CleanJitter
+	// A faded recording keeps time, and loses transitions all along.
+	faded := 2*broken > len(levels)
 	fault := disk.NoSync
 	around := angle.Shift(arc, -angle.Width(arc)/2)
 	if t.Encoding == want && slices.ContainsFunc(t.signal.syncs, around.Contains) {
@@ -101,7 +135,7 @@ func (t *Track) ExplainMissing(arc disk.Arc, want disk.Encoding) (disk.Fault, di
 		return disk.NoSync, disk.Protection
 	case level > tuning.NoiseJitter && t.Encoding == "":
 		return disk.NoSync, disk.Unformatted
-	case level < tuning.CleanJitter && !patchy:
+	case level < tuning.CleanJitter && !patchy && !faded:
 		return fault, disk.Overwritten
 	case level == noSignal && t.Reads[0].Bits != nil:
 		return disk.NoSync, disk.Unformatted

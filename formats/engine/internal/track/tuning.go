@@ -34,7 +34,40 @@ const (
 	// leadCells is the cells before a header that recovery takes in with it, for
 	// the clock to settle on and the passes to be lined up by. Guarded by TestRecovery.
 	leadCells = 320
+	// trailCells is the cells taken in after a data field: its epilogue, and room
+	// for the clock to slip. Guarded by TestRecovery.
+	trailCells = 96
+	// maxTwinHeaders is the most headers that may repeat in a read of one
+	// revolution and be taken for doubled sectors. The real spellwizard has one.
+	// Guarded by TestADoubledSectorIsNoRevolution.
+	maxTwinHeaders = 2
 )
+
+// Speed. Guarded by TestRevolutionsOfDifferentLengths.
+const (
+	// steadySpread is the share by which a read's revolutions may differ before
+	// its speed counts as changing. The real captures vary by up to 0.002.
+	steadySpread = 0.015
+	// steepestRamp is the greatest ratio of two revolutions' times that is evened
+	// out. A two-speed drive changes by 1.2, and a motor that starts by more.
+	steepestRamp = 1.6
+	// sameTurnCount is the share by which two whole revolutions may differ in their
+	// number of transitions. It is under steadySpread, so that noise, whose count
+	// goes with time, is never taken for a ramp.
+	sameTurnCount = 0.01
+)
+
+// Fallbacks. Guarded by TestMoreEvidenceNeverLosesASector and TestRealDamage.
+const (
+	// maxFallbackReads and maxReslicedPasses bound the work on a hopeless sector:
+	// more reads than imaging makes of a track, and more passes than it reads at once.
+	maxFallbackReads, maxReslicedPasses = 12, 20
+)
+
+// otherGains are those of the PLLs that a pass is tried with when all else has
+// failed: one as quick as a disk controller's, one that nearly goes by single
+// intervals, and two slower. Guarded by TestRealDamage.
+var otherGains = []float64{0.6, 0.9, 0.3, 0.1}
 
 // Trust.
 const (
@@ -45,6 +78,10 @@ const (
 	// deliberateWorst is the largest timing error, in cells, of a field so clean
 	// that an error in it was written there: half way to being misread. Guarded by TestDiagnosis.
 	deliberateWorst = 0.25
+	// A timing error is an outlier beyond outlierSigmas times the field's jitter,
+	// which noise reaches in one sector of 10,000, and beyond leastOutlier cells.
+	// The false pulses of the real bud2 are 0.22 out. Guarded by TestFalsePulsePairs.
+	outlierSigmas, leastOutlier = 5.5, 0.17
 	// maxHeaderRisk is the chance of a misread header up to which the rest of the
 	// track may bear it out: ten times that allowed for data, as the header must
 	// also fit its neighbours. Guarded by TestHonesty.
@@ -56,4 +93,17 @@ const (
 	// A worn data mark is accepted with up to maxWrongMarkCells of its 32 cells
 	// wrong, if every other place is wornMarkMargin cells worse. Guarded by TestHonesty.
 	maxWrongMarkCells, wornMarkMargin = 3, 2
+)
+
+// Diagnosis. Guarded by TestDiagnosis.
+const (
+	// quietNoise is the read noise, in cells rms, below which more passes could not
+	// help: half of tuning.CleanJitter. Real drives measure 0.005 to 0.04.
+	quietNoise = 0.06
+	// foreignFaults is the illegal words from which a field holds something else.
+	// The flaws of the real elephant spoil up to four.
+	foreignFaults = 8
+	// fewDisputes is the transitions that may come and go in a fault that is
+	// otherwise the same on every pass: one pair.
+	fewDisputes = 2
 )

@@ -15,11 +15,12 @@ import (
 // that suits the most headers wins; the stored one needs only half as many.
 func headerPeriod(found []*sectorRead, stored, lengthNS float64) float64 {
 	times := map[headerKey][]float64{}
-	var periods []float64
+	var periods, starts []float64
 	for _, r := range found {
 		if !r.named() || r.header.endNS > lengthNS {
 			continue
 		}
+		starts = append(starts, r.startNS)
 		key := keyOf(r.parsed)
 		earlier := times[key]
 		for _, before := range earlier[max(len(earlier)-32, 0):] {
@@ -49,6 +50,11 @@ func headerPeriod(found []*sectorRead, stored, lengthNS float64) float64 {
 	// Where few headers are read, more may happen to be two revolutions apart than one.
 	const slowTurnNS = 300e6
 	period := stats.Median(best)
+	// A sector number that is on the track twice makes no revolution.
+	couldRepeat := sort.SearchFloat64s(starts, lengthNS-period)
+	if len(best) <= maxTwinHeaders && couldRepeat > 3*len(best) && lengthNS < slowTurnNS {
+		return 0
+	}
 	if period > slowTurnNS && (len(near(period/2)) > 0 || math.Abs(2*stored/period-1) < periodTolerance) {
 		return period / 2
 	}
