@@ -22,11 +22,17 @@ type DiskView struct {
 	OnZoomed func()
 	// OnRune receives the typed characters that the view has no use for.
 	OnRune func(rune)
+	// OnKey receives the keys that it has no use for.
+	OnKey func(fyne.KeyName)
+	// OnMenu asks for a context menu about a spot, at a position on the canvas.
+	OnMenu func(about diskdraw.Spot, at fyne.Position)
 
 	scene             *diskdraw.Scene
 	options           diskdraw.Options
 	hovered, selected diskdraw.Spot
 	reading           *disk.Pos
+	// stretch, unless it is empty, is marked on the selected ring in place of its sector.
+	stretch disk.Arc
 	// The marks are lines over the picture, so that moving them redraws nothing.
 	headMark, hoverMark, selectionHalo, selectionMark outline
 	clicks                                            doubleClick
@@ -79,18 +85,31 @@ func (v *DiskView) SetView(view diskdraw.View) {
 // SetReading marks the track under the head, or with nil none.
 func (v *DiskView) SetReading(at *disk.Pos) {
 	v.reading = at
+	if v.options.Reading != (at != nil) {
+		v.options.Reading = at != nil
+		v.redraw()
+	}
 	v.mark()
 }
 
 // Select marks a sector or track, whose transitions are then those of a revolution.
 func (v *DiskView) Select(at diskdraw.Spot, revolution diskdraw.Revolution) {
 	changed := revolution != v.options.Revolution || revolution != diskdraw.Revolution{}
-	v.selected, v.options.Chosen, v.options.Revolution = at, at.Ring, revolution
+	v.selected, v.stretch, v.options.Chosen, v.options.Revolution = at, disk.Arc{}, at.Ring, revolution
 	if changed {
 		v.redraw()
 	}
 	v.mark()
 }
+
+// MarkStretch narrows the mark on the selected ring to an arc, until the next selection.
+func (v *DiskView) MarkStretch(arc disk.Arc) {
+	v.stretch = arc
+	v.mark()
+}
+
+// Highlight outlines a spot as if the pointer were over it.
+func (v *DiskView) Highlight(at diskdraw.Spot) { v.hover(at) }
 
 // Reveal moves a spot into view if it is not.
 func (v *DiskView) Reveal(at diskdraw.Spot) {
@@ -134,13 +153,23 @@ func (v *DiskView) mark() {
 	}
 	v.headMark.trace(p, head)
 	v.hoverMark.trace(p, v.hovered)
-	v.selectionHalo.trace(p, v.selected)
-	v.selectionMark.trace(p, v.selected)
+	selected := v.selected
+	if selected.Ring != nil && v.stretch != (disk.Arc{}) {
+		selected.Sector = &disk.Sector{Arc: v.stretch}
+	}
+	v.selectionHalo.trace(p, selected)
+	v.selectionMark.trace(p, selected)
+}
+
+// at returns what shows at a position.
+func (v *DiskView) at(p fyne.Position) diskdraw.Spot {
+	return v.scene.Visible(v.Projection().At(point(p)))
 }
 
 func (v *DiskView) hover(at diskdraw.Spot) {
 	moved := at.Ring != v.hovered.Ring || at.Sector != v.hovered.Sector
-	if v.hovered = at; moved {
+	v.hovered = at
+	if moved {
 		v.hoverMark.trace(v.Projection(), at)
 	}
 	if v.OnHovered != nil {
@@ -152,21 +181,33 @@ func (v *DiskView) hover(at diskdraw.Spot) {
 func (v *DiskView) MouseIn(e *desktop.MouseEvent) { v.MouseMoved(e) }
 
 // MouseMoved outlines what is under the pointer.
-func (v *DiskView) MouseMoved(e *desktop.MouseEvent) { v.hover(v.Projection().At(point(e.Position))) }
+func (v *DiskView) MouseMoved(e *desktop.MouseEvent) { v.hover(v.at(e.Position)) }
 
 // MouseOut is for Fyne.
 func (v *DiskView) MouseOut() { v.hover(diskdraw.Spot{}) }
 
 // Tapped selects what is under the pointer, and zooms in on a second click.
 func (v *DiskView) Tapped(e *fyne.PointEvent) {
-	if c := fyne.CurrentApp().Driver().CanvasForObject(v); c != nil {
-		c.Focus(v)
-	}
+	focus(v)
 	p := v.Projection()
 	if v.clicks.completes(e.Position) {
 		v.SetView(p.Zoomed(4, point(e.Position)))
 	} else if v.OnSelected != nil {
-		v.OnSelected(p.At(point(e.Position)))
+		v.OnSelected(v.at(e.Position))
+	}
+}
+
+// TappedSecondary asks for the context menu of what is under the pointer.
+func (v *DiskView) TappedSecondary(e *fyne.PointEvent) {
+	if v.OnMenu != nil {
+		v.OnMenu(v.at(e.Position), e.AbsolutePosition)
+	}
+}
+
+// ShowContextMenu asks for the context menu of the selection, as the Menu key does.
+func (v *DiskView) ShowContextMenu() {
+	if v.OnMenu != nil {
+		v.OnMenu(v.selected, middleOf(v))
 	}
 }
 
@@ -221,6 +262,10 @@ func (v *DiskView) TypedKey(e *fyne.KeyEvent) {
 	case fyne.KeyEscape:
 		if v.OnSelected != nil {
 			v.OnSelected(diskdraw.Spot{})
+		}
+	default:
+		if v.OnKey != nil {
+			v.OnKey(e.Name)
 		}
 	}
 }

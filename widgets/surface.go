@@ -1,6 +1,6 @@
 // Package widgets has the Fyne widgets that show a disk: the circular view and
-// its legend, the flux plots, the sector grid and the hex view. The pictures
-// come from diskdraw and are drawn off the UI thread.
+// its legend, the chart, the flux plots, the sector grid and the hex view. The
+// pictures come from diskdraw and are drawn off the UI thread.
 package widgets
 
 import (

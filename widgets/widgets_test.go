@@ -134,6 +134,38 @@ func TestHexViewFitsItsWidthAndBoxesBytes(t *testing.T) {
 	}
 }
 
+func TestHexIsSelectedByPointerAndKeysAndCopied(t *testing.T) {
+	app, h := uitest.New(t), NewHexView()
+	w := app.NewWindow("")
+	w.SetContent(h)
+	w.Resize(fyne.NewSize(360, 200))
+	h.Set([]byte("0123456789ABCDEFGHIJKLMNOPQRSTUV"), func(b byte) rune { return rune(b) }, nil)
+	pointer := uitest.Find[*hexPointer](w)[0]
+	over := func(row, column int) fyne.PointEvent {
+		return fyne.PointEvent{Position: fyne.NewPos((float32(column)+0.5)*charWidth(), (float32(row)+0.5)*rowPitch())}
+	}
+	copied := func() string {
+		h.TypedShortcut(&fyne.ShortcutCopy{})
+		return app.Clipboard().Content()
+	}
+	pointer.MouseDown(&desktop.MouseEvent{PointEvent: over(0, 7+3*6), Button: desktop.MouseButtonPrimary})
+	pointer.Dragged(&fyne.DragEvent{PointEvent: over(1, 7+3*8+2+1)}) // among the characters
+	if got := copied(); got != "36 37 38 39" {
+		t.Errorf("a drag copies %q", got)
+	}
+	h.TypedKey(&fyne.KeyEvent{Name: fyne.KeyDown})
+	h.KeyDown(&fyne.KeyEvent{Name: desktop.KeyShiftLeft})
+	h.TypedKey(&fyne.KeyEvent{Name: fyne.KeyLeft})
+	h.CopyText()
+	if got := app.Clipboard().Content(); got != "GH" {
+		t.Errorf("the keys copy %q", got)
+	}
+	h.TypedShortcut(&fyne.ShortcutSelectAll{})
+	if got := copied(); len(got) != 3*32-1 || got[47] != '\n' {
+		t.Errorf("everything copies as %q", got)
+	}
+}
+
 func TestTextViewBreaksLongLinesAndKeepsEmptyOnes(t *testing.T) {
 	w, v := uitest.New(t).NewWindow(""), NewTextView()
 	w.SetContent(v)

@@ -47,10 +47,7 @@ func (t *findingsTab) show() {
 	for _, f := range a.Findings {
 		var actions []fyne.CanvasObject
 		if len(f.Tracks) > 0 {
-			actions = append(actions, widget.NewButton("Show", func() {
-				in.choose(diskdraw.Spot{Ring: in.scene.Band(f.Tracks[0])})
-				in.stage.view.Reveal(in.selected)
-			}))
+			actions = append(actions, widget.NewButton("Show", func() { in.reveal(diskdraw.Spot{Ring: in.scene.Band(f.Tracks[0])}) }))
 		}
 		keep := widget.NewButton("Export as "+f.Keep+" to keep this…", func() { in.host.Export(f.Keep) })
 		t.add(uikit.Capitalized(strings.ReplaceAll(string(f.Kind), "-", " ")), f.Text, append(actions, keep)...)

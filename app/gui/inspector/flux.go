@@ -3,7 +3,6 @@ package inspector
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
@@ -33,11 +32,7 @@ func newFluxTab(in *Inspector) *fluxTab {
 	t := &fluxTab{in: in, scatter: widgets.NewScatter(), histogram: widgets.NewHistogram(), passes: uikit.Paragraph("")}
 	t.revolution = widget.NewSelect(nil, func(string) { t.plot() })
 	t.closeUp = widget.NewCheck("This sector only", func(bool) { t.plot() })
-	t.scatter.OnTapped = func(angle float64) {
-		ring := in.selected.Ring
-		in.choose(diskdraw.Spot{Ring: ring, Sector: ring.SectorAt(angle), Angle: angle})
-		in.stage.view.Reveal(in.selected)
-	}
+	t.scatter.OnTapped = func(angle float64) { in.reveal(in.spotAt(in.selected.Ring, angle)) }
 	t.passes.SizeName = theme.SizeNameCaptionText
 	passes := container.NewVScroll(t.passes)
 	passes.SetMinSize(fyne.NewSize(0, 92))
@@ -49,28 +44,10 @@ func newFluxTab(in *Inspector) *fluxTab {
 
 func (t *fluxTab) show() {
 	at := t.in.selected
-	t.revolutions, t.revolution.Options = nil, []string{"All revolutions"}
-	if at.Ring != nil {
-		t.revolutions = diskdraw.Revolutions(at.Ring.Track)
-	}
-	for _, r := range t.revolutions {
-		t.revolution.Options = append(t.revolution.Options, revolutionName(at.Ring.Track, r))
-	}
-	if !slices.Contains(t.revolution.Options, t.revolution.Selected) {
-		t.revolution.Selected = t.revolution.Options[0]
-	}
-	t.revolution.Refresh()
-	uikit.Enable(len(t.revolutions) > 1, t.revolution)
+	t.revolutions = offerRevolutions(t.revolution, at.Ring, "All revolutions")
 	uikit.Enable(at.Sector != nil && len(t.revolutions) > 0, t.closeUp)
 	t.passes.SetText(t.describePasses())
 	t.plot()
-}
-
-func revolutionName(t *disk.Track, r diskdraw.Revolution) string {
-	if len(t.Reads) > 1 {
-		return fmt.Sprintf("Read %d, revolution %d", r.Read+1, r.Turn+1)
-	}
-	return fmt.Sprintf("Revolution %d", r.Turn+1)
 }
 
 // describePasses says how the selected sector read each time that it passed the head.
@@ -80,7 +57,7 @@ func (t *fluxTab) describePasses() string {
 	case at.Ring == nil:
 		return "A clean track shows as thin, level bands, each in the middle of its cell window."
 	case at.Sector == nil || len(at.Sector.Reads) == 0 || t.in.scene.Find(at.Sector).Ring != at.Ring:
-		return trackFacts(at.Ring.Track)
+		return t.in.trackFacts(at.Ring)
 	}
 	var lines []string
 	for _, pass := range at.Sector.Reads {

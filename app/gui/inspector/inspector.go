@@ -1,5 +1,5 @@
 // Package inspector is the disk view with its verdict, and beside it the linked
-// views of the selected sector, the files, the findings and the metadata.
+// views of the signal, the selected sector and track, the files, the findings and the metadata.
 package inspector
 
 import (
@@ -12,8 +12,10 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/condition"
+	"halftrack/app/gui/internal/tip"
 	"halftrack/app/gui/uikit"
 	"halftrack/formats/disk"
+	"halftrack/formats/margin"
 	"halftrack/widgets/diskdraw"
 )
 
@@ -25,6 +27,8 @@ type Host struct {
 	Export func(ext string)
 	// ReadAgain offers to read the bad tracks again.
 	ReadAgain func()
+	// ToggleHardware, unless it is nil, folds the Hardware panel away or brings it back.
+	ToggleHardware func()
 }
 
 // An Inspector shows one disk. Its methods are for the UI thread.
@@ -32,24 +36,31 @@ type Inspector struct {
 	Content fyne.CanvasObject
 	host    Host
 	tasks   uikit.Tasks
-	// stopAssessing cancels the assessment of the disk shown before.
-	stopAssessing func()
+	// stopAssessing and stopMeasuring cancel the work on the disk shown before.
+	stopAssessing, stopMeasuring func()
 
 	title string
-	// formats holds the disk and its further formats, of which scene shows one.
+	// formats holds the disk with its further formats and its leftovers, of which scene shows one.
 	formats []*disk.Disk
 	scene   *diskdraw.Scene
 	// reading is the track under the head during a capture.
 	reading *disk.Pos
 	// assessment is nil until it has been made.
 	assessment *condition.Assessment
-	selected   diskdraw.Spot
+	// signal sums up the margins, and grade is the worst, once they have been measured.
+	signal   string
+	grade    margin.Grade
+	selected diskdraw.Spot
 
 	stage    *stage
 	name     *widget.Label
-	steppers [2]*widget.Button
+	previous *tip.Button
+	next     *widget.Button
+	split    *container.Split
 	tabs     *container.AppTabs
+	chart    *signalTab
 	sector   *sectorTab
+	track    *trackTab
 	flux     *fluxTab
 	files    *filesTab
 	findings *findingsTab
@@ -58,21 +69,24 @@ type Inspector struct {
 
 // New returns an inspector with no disk.
 func New(host Host) *Inspector {
-	in := &Inspector{host: host, stopAssessing: func() {}, name: uikit.Heading("")}
+	in := &Inspector{host: host, stopAssessing: func() {}, stopMeasuring: func() {}, name: uikit.Heading("")}
 	in.stage, in.sector, in.flux = newStage(in), newSectorTab(in), newFluxTab(in)
 	in.files, in.findings, in.details = newFilesTab(in), newFindingsTab(in), newDetailsTab()
+	in.chart, in.track = newSignalTab(in), newTrackTab(in)
 	in.tabs = container.NewAppTabs(
-		container.NewTabItem("Sector", in.sector.content), container.NewTabItem("Flux", in.flux.content),
+		container.NewTabItem("Signal", in.chart.content), container.NewTabItem("Sector", in.sector.content),
+		container.NewTabItem("Flux", in.flux.content), container.NewTabItem("Track", in.track.content),
 		container.NewTabItem("Files", in.files.content), in.findings.item, container.NewTabItem("Details", in.details.content))
-	in.tabs.OnSelected = func(*container.TabItem) { in.flux.plot() }
-	in.steppers[0] = widget.NewButtonWithIcon("", theme.NavigateBackIcon(), func() { in.NextProblem(-1) })
-	in.steppers[1] = widget.NewButtonWithIcon("Next problem", theme.NavigateNextIcon(), func() { in.NextProblem(1) })
-	in.steppers[1].IconPlacement = widget.ButtonIconTrailingText
-	bar := container.NewBorder(nil, nil, nil, container.NewHBox(in.steppers[0], in.steppers[1]), in.name)
-	side := container.NewStack(uikit.Strut(380, 0), container.NewBorder(container.NewPadded(bar), nil, nil, nil, in.tabs))
-	split := container.NewHSplit(in.stage.content, side)
-	split.Offset = 0.6
-	in.Content = split
+	in.tabs.OnSelected = func(*container.TabItem) {
+		in.flux.plot()
+		in.track.show()
+	}
+	in.previous = tip.NewButton(theme.NavigateBackIcon(), "Previous problem (P)", func() { in.NextProblem(-1) })
+	in.next = widget.NewButtonWithIcon("Next problem", theme.NavigateNextIcon(), func() { in.NextProblem(1) })
+	in.next.IconPlacement = widget.ButtonIconTrailingText
+	bar := container.NewBorder(nil, nil, nil, container.NewHBox(in.previous, in.next), in.name)
+	in.buildSplit(container.NewStack(uikit.Strut(380, 0), container.NewBorder(container.NewPadded(bar), nil, nil, nil, in.tabs)))
+	in.Content = in.split
 	in.Show(&disk.Disk{}, "")
 	return in
 }
@@ -81,6 +95,7 @@ func New(host Host) *Inspector {
 func (in *Inspector) Show(d *disk.Disk, title string) {
 	in.stage.view.SetView(diskdraw.View{})
 	in.title, in.formats, in.reading, in.selected = title, formatsOf(d), nil, diskdraw.Spot{}
+	in.track.isFramingChosen = false
 	in.setScene(diskdraw.NewScene(d))
 }
 
@@ -91,15 +106,18 @@ func (in *Inspector) Update(d *disk.Disk, title string, reading *disk.Pos) {
 	in.setScene(in.scene.Next(d))
 }
 
-func formatsOf(d *disk.Disk) []*disk.Disk { return append([]*disk.Disk{d}, d.Others...) }
+func formatsOf(d *disk.Disk) []*disk.Disk {
+	return slices.Concat([]*disk.Disk{d}, d.Others, d.Leftovers)
+}
 
 func (in *Inspector) setScene(scene *diskdraw.Scene) {
 	d := scene.Disk
 	in.scene, in.assessment = scene, nil
+	in.measureSignal()
 	in.stage.setScene()
 	in.sector.grid = scene.Grid()
 	in.details.show(d)
-	uikit.Enable(len(in.problems()) > 0, in.steppers[0], in.steppers[1])
+	uikit.Enable(len(in.problems()) > 0, in.previous, in.next)
 	in.showAssessment()
 	in.stopAssessing()
 	if in.reading == nil && len(d.Sources) > 0 {
@@ -122,6 +140,26 @@ func (in *Inspector) setScene(scene *diskdraw.Scene) {
 	in.choose(in.selected)
 }
 
+// measureSignal sums up the signal in the background. During a capture the last
+// sentence stays up meanwhile.
+func (in *Inspector) measureSignal() {
+	scene := in.scene
+	if in.reading == nil || len(scene.Disk.Tracks) == 0 {
+		in.signal, in.grade = "", margin.Unmeasured
+	}
+	in.stopMeasuring()
+	in.stopMeasuring = uikit.Run(&in.tasks,
+		func(context.Context) (string, error) {
+			signal, _ := scene.Signal()
+			return signal, nil
+		},
+		func(string, error) {
+			in.signal, in.grade = scene.Signal()
+			in.stage.showVerdict()
+			in.chart.show()
+		})
+}
+
 func (in *Inspector) showAssessment() {
 	in.stage.showVerdict()
 	in.files.show()
@@ -137,42 +175,10 @@ func (in *Inspector) choose(at diskdraw.Spot) {
 		name = "Nothing selected"
 	}
 	in.name.SetText(name)
+	in.chart.show()
 	in.sector.show()
 	in.flux.show()
-}
-
-// goTo selects a sector and brings it into view.
-func (in *Inspector) goTo(s *disk.Sector) {
-	in.choose(in.scene.Find(s))
-	in.stage.view.Reveal(in.selected)
-}
-
-// problems lists the faulty sectors, less those that wait to be read.
-func (in *Inspector) problems() []*disk.Sector {
-	return slices.DeleteFunc(slices.Clone(in.scene.Disk.Sectors), func(s *disk.Sector) bool {
-		return !s.Status.Faulty() || in.reading != nil && diskdraw.Unread(s)
-	})
-}
-
-// NextProblem selects the next faulty sector, or with -1 the one before.
-func (in *Inspector) NextProblem(direction int) {
-	problems := in.problems()
-	if len(problems) == 0 {
-		return
-	}
-	i, exact := 0, false
-	if at := in.selected; at.Sector != nil {
-		i, exact = slices.BinarySearchFunc(problems, at.Sector, disk.CompareSectors)
-	} else if at.Ring != nil {
-		i, _ = slices.BinarySearchFunc(problems, &disk.Sector{Cyl: at.Ring.Cyl(), Head: at.Ring.Head, ID: -1}, disk.CompareSectors)
-	}
-	if exact || direction < 0 {
-		i += direction
-	}
-	in.goTo(problems[(i+len(problems))%len(problems)])
-	if in.tabs.Selected().Content != in.flux.content {
-		in.tabs.SelectIndex(0)
-	}
+	in.track.show()
 }
 
 // Scene returns the disk in the format that is being shown.

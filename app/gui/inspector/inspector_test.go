@@ -91,6 +91,7 @@ func TestNextProblemStepsThroughTheFaults(t *testing.T) {
 func TestSelectingInOneViewSelectsInAll(t *testing.T) {
 	d, _, _ := spoiled(t)
 	b := open(t, d)
+	b.showTab(b.sector.content)
 	test.TapAt(b.sector.cells, fyne.NewPos(26, 18))
 	if b.selected.Sector != d.Sector(0, 0, 0) || b.Options().Chosen.Cyl() != 0 {
 		t.Fatalf("the grid's first cell gave %q", b.name.Text)
@@ -100,7 +101,7 @@ func TestSelectingInOneViewSelectsInAll(t *testing.T) {
 	test.TapAt(b.stage.view, fyne.NewPos(float32(at.X), float32(at.Y)))
 	b.See(b.w, "Track 21, sector 9")
 
-	b.tabs.SelectIndex(1)
+	b.showTab(b.flux.content)
 	b.See(b.w, "Revolution 2: checksum passes")
 	if b.flux.revolution.SetSelected("Revolution 2"); b.Options().Revolution != (diskdraw.Revolution{Turn: 1}) {
 		t.Errorf("the disk view shows %+v", b.Options().Revolution)
@@ -119,6 +120,7 @@ func TestCandidatesAndBytesInDoubt(t *testing.T) {
 	boxes := func() int {
 		return len(slices.DeleteFunc(uitest.Find[*canvas.Rectangle](b.w), func(r *canvas.Rectangle) bool { return r.StrokeWidth != 1.5 }))
 	}
+	b.showTab(b.sector.content)
 	b.goTo(s)
 	if b.See(b.w, "1 byte in doubt"); boxes() != 1 {
 		t.Errorf("%d bytes are boxed as in doubt", boxes())
@@ -130,7 +132,7 @@ func TestCandidatesAndBytesInDoubt(t *testing.T) {
 
 func TestAFileIsLitPreviewedAndExtracted(t *testing.T) {
 	b := open(t, decode(t, demo.Disks()[0].Image()))
-	b.tabs.SelectIndex(2)
+	b.showTab(b.files.content)
 	i := slices.IndexFunc(b.files.files, func(f *filesys.File) bool { return strings.HasPrefix(filesys.Preview(f), "10 ") })
 	f := b.files.files[i]
 	b.files.list.Select(i)
@@ -165,7 +167,7 @@ func TestALiveCaptureCountsOnlyWhatWasRead(t *testing.T) {
 	b.goTo(b.scene.Disk.Sector(1, 0, 5))
 	b.Update(upTo(3), "Live", &disk.Pos{Quarter: 12})
 	b.See(b.w, "63 sectors good so far\n")
-	if !b.steppers[1].Disabled() || b.selected.Sector != b.scene.Disk.Sector(1, 0, 5) {
+	if !b.next.Disabled() || b.selected.Sector != b.scene.Disk.Sector(1, 0, 5) {
 		t.Errorf("unread sectors count as problems, or the selection moved to %q", b.name.Text)
 	}
 }
@@ -177,7 +179,7 @@ func TestADiskWithTwoFormats(t *testing.T) {
 	}
 	d := decode(t, im)
 	b := open(t, d)
-	b.tabs.SelectIndex(3)
+	b.tabs.Select(b.findings.item)
 	b.See(b.w, "Two formats")
 	keep := b.assessment.Findings[0].Keep
 	if b.Press(b.w, "Export as "+keep+" to keep this…"); b.exported != keep {

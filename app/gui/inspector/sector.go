@@ -12,8 +12,10 @@ import (
 	"halftrack/app/condition"
 	"halftrack/app/gui/uikit"
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding/codecs"
 	"halftrack/formats/filesys"
 	"halftrack/formats/filesys/volume"
+	"halftrack/formats/margin"
 	"halftrack/widgets"
 	"halftrack/widgets/diskdraw"
 )
@@ -30,7 +32,7 @@ type sectorTab struct {
 }
 
 func newSectorTab(in *Inspector) *sectorTab {
-	t := &sectorTab{in: in, cells: widgets.NewSectorGrid(), status: uikit.Heading(""), facts: uikit.Paragraph(""), hex: widgets.NewHexView()}
+	t := &sectorTab{in: in, cells: widgets.NewSectorGrid(), status: uikit.Heading(""), facts: uikit.Paragraph(""), hex: newHexView()}
 	t.cells.OnSelected = in.goTo
 	t.cells.OnHovered = func(s *disk.Sector) {
 		if s == nil {
@@ -95,14 +97,18 @@ func (t *sectorTab) describe() {
 	t.status.Importance = widget.MediumImportance
 	switch at := in.selected; {
 	case at.Sector != nil:
-		status, facts = statusLine(at.Sector), strings.Join(sectorFacts(in.scene.Disk, at.Sector, in.use(at.Sector)), " ")
+		status, facts = statusLine(at.Sector, in.scene.ByDesign(at.Sector)), strings.Join(sectorFacts(in.scene.Disk, at.Sector, in.use(at.Sector)), " ")
+		least := in.scene.Margin(at.Ring.Track).Least(at.Sector.Arc)
+		if margin.GradeOf(least) != margin.Unmeasured {
+			facts += " Its least margin is " + diskdraw.DescribeMargin(least) + "."
+		}
 		if at.Sector.Status.Trusted() {
 			t.status.Importance = widget.SuccessImportance
-		} else if at.Sector.Status.Faulty() && !diskdraw.Unread(at.Sector) {
+		} else if in.isProblem(at.Sector) {
 			t.status.Importance = widget.DangerImportance
 		}
 	case at.Ring != nil:
-		status, facts = "The whole track", trackFacts(at.Ring.Track)
+		status, facts = "The whole track", in.trackFacts(at.Ring)
 	}
 	t.status.SetText(status)
 	uikit.Show(status != "", t.status)
@@ -124,11 +130,14 @@ func (in *Inspector) use(s *disk.Sector) string {
 	return ""
 }
 
-func statusLine(s *disk.Sector) string {
+func statusLine(s *disk.Sector, isByDesign bool) string {
 	if diskdraw.Unread(s) {
 		return "Not read"
 	}
 	line := diskdraw.StatusKey(s.Status, false).Label
+	if isByDesign {
+		line = "By design"
+	}
 	fault := map[disk.Fault]string{
 		disk.NoHeader: "no header", disk.NoSync: "no sync", disk.NoData: "no data after the header",
 		disk.DataChecksum: "the data's checksum fails", disk.HeaderChecksum: "the header's checksum fails", disk.WrongDiskID: "wrong disk ID",
@@ -136,7 +145,7 @@ func statusLine(s *disk.Sector) string {
 	if fault != "" {
 		line += ": " + fault
 	}
-	if s.Fault != disk.NoFault && s.Encoding == disk.CommodoreGCR {
+	if s.Fault != disk.NoFault && codecs.Traits(s.Encoding).ErrorNumbers {
 		line += fmt.Sprintf(" (error %d)", s.Fault)
 	}
 	return line
@@ -176,8 +185,8 @@ func sectorFacts(d *disk.Disk, s *disk.Sector, use string) []string {
 	return facts
 }
 
-func trackFacts(t *disk.Track) string {
-	found := 0
+func (in *Inspector) trackFacts(r *diskdraw.Ring) string {
+	t, found := r.Track, 0
 	for _, s := range t.Sectors {
 		if s.Status != disk.Missing {
 			found++
@@ -190,6 +199,9 @@ func trackFacts(t *disk.Track) string {
 			return text + " There is no regular recording."
 		}
 		text += fmt.Sprintf(" A cell takes %.2f µs.", t.CellNS/1000)
+	}
+	if kind := in.scene.Nature(r); kind != "" {
+		text += " " + uikit.Capitalized(kind) + "."
 	}
 	return text
 }

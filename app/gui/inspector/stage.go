@@ -3,6 +3,7 @@ package inspector
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -10,7 +11,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"halftrack/app/condition"
+	"halftrack/app/gui/internal/tip"
 	"halftrack/app/gui/uikit"
 	"halftrack/formats/disk"
 	"halftrack/widgets"
@@ -28,7 +29,8 @@ type stage struct {
 	pointer               *widget.Label
 	mark                  *widget.Icon
 	layer, sides, format  *widget.Select
-	fit, unlight          *widget.Button
+	fit                   *tip.Button
+	unlight               *widget.Button
 }
 
 func newStage(in *Inspector) *stage {
@@ -39,10 +41,16 @@ func newStage(in *Inspector) *stage {
 	s.title.SizeName, s.verdict.TextStyle.Bold = theme.SizeNameSubHeadingText, true
 	s.pointer.Alignment, s.pointer.Importance, s.files.Importance = fyne.TextAlignCenter, widget.LowImportance, widget.LowImportance
 	s.view.OnSelected, s.view.OnHovered, s.view.OnRune = s.clicked, s.point, s.typed
+	s.view.OnKey, s.view.OnMenu = s.pressed, in.showMenu
 	s.buildControls()
 	export := widget.NewButtonWithIcon("Export…", theme.DocumentSaveIcon(), func() { in.host.Export("") })
+	buttons := container.NewHBox(export)
+	if in.host.ToggleHardware != nil {
+		buttons.Add(tip.NewButton(panelIcon(4), "Show or hide the Hardware panel", in.host.ToggleHardware))
+	}
+	buttons.Add(tip.NewButton(panelIcon(14), "Show or hide the inspector", in.TogglePanel))
 	header := uikit.Tight(
-		container.NewBorder(nil, nil, nil, container.NewCenter(container.NewPadded(export)), s.title),
+		container.NewBorder(nil, nil, nil, container.NewCenter(container.NewPadded(buttons)), s.title),
 		container.NewBorder(nil, nil, container.NewVBox(container.New(layout.NewCustomPaddedLayout(7, 0, 7, -7), s.mark)), nil, s.verdict), s.files)
 	footer := container.New(layout.NewCustomPaddedVBoxLayout(-2*theme.Padding()), s.legend, s.pointer)
 	s.content = container.NewBorder(header, footer, nil, nil, container.NewStack(s.view, container.NewPadded(s.corners)))
@@ -71,13 +79,13 @@ func (s *stage) buildControls() {
 		s.in.setScene(s.in.scene.Next(s.in.formats[s.format.SelectedIndex()]))
 		s.takeKeys()
 	})
-	s.fit = widget.NewButtonWithIcon("", theme.ZoomFitIcon(), s.view.Fit)
+	s.fit = tip.NewButton(theme.ZoomFitIcon(), "Show the whole disk (0)", s.view.Fit)
 	s.unlight = widget.NewButtonWithIcon("Show all", theme.CancelIcon(), func() { s.in.files.list.UnselectAll() })
 	s.unlight.Hide()
 	s.view.OnZoomed = s.zoomed
 	zoom := container.NewHBox(
-		widget.NewButtonWithIcon("", theme.ZoomOutIcon(), func() { s.view.Zoom(0.5) }),
-		widget.NewButtonWithIcon("", theme.ZoomInIcon(), func() { s.view.Zoom(2) }), s.fit)
+		tip.NewButton(theme.ZoomOutIcon(), "Zoom out (-)", func() { s.view.Zoom(0.5) }),
+		tip.NewButton(theme.ZoomInIcon(), "Zoom in (+)", func() { s.view.Zoom(2) }), s.fit)
 	s.corners = container.NewBorder(
 		container.NewHBox(s.layer, layout.NewSpacer(), zoom),
 		container.NewHBox(s.format, layout.NewSpacer(), s.unlight, s.sides), nil, nil)
@@ -106,52 +114,20 @@ func (s *stage) setScene() {
 	s.format.Options = nil
 	for _, d := range in.formats {
 		name := formatTitle(d)
+		if slices.Contains(in.formats[0].Leftovers, d) {
+			name = "Leftover " + name
+		}
 		for slices.Contains(s.format.Options, name) { // The back of a flippy disk has the front's format.
 			name += ", back"
 		}
-		if s.format.Options = append(s.format.Options, name); d == in.scene.Disk {
+		s.format.Options = append(s.format.Options, name)
+		if d == in.scene.Disk {
 			s.format.Selected, s.format.PlaceHolder = name, name+" "
 		}
 	}
 	uikit.Show(len(in.formats) > 1, s.format)
 	uikit.Show(in.scene.Sides > 1, s.sides)
 	s.corners.Refresh()
-}
-
-func formatTitle(d *disk.Disk) string {
-	if d.Format == nil {
-		return "No known format"
-	}
-	return d.Format.Title
-}
-
-func (s *stage) showVerdict() {
-	in, d := s.in, s.in.scene.Disk
-	verdict, more := in.scene.Verdict(), formatTitle(d)
-	importance, icon := widget.DangerImportance, fyne.Resource(theme.NewErrorThemedResource(theme.WarningIcon()))
-	switch {
-	case in.reading != nil:
-		counts := d.Count()
-		verdict = condition.Count(counts[disk.Good]+counts[disk.Recovered], "sector") + " good so far"
-		if n := len(in.problems()); n > 0 {
-			verdict += fmt.Sprintf(", %d not", n)
-		}
-		importance, icon, more = widget.MediumImportance, theme.MediaRecordIcon(), more+" · reading track "+in.reading.Label(d.Format)
-	case d.Complete():
-		importance, icon = widget.SuccessImportance, theme.NewSuccessThemedResource(theme.ConfirmIcon())
-	case d.Format == nil:
-		more = "The disk may be blank, upside down, or of an unknown format."
-	}
-	if a := in.assessment; a != nil && a.Files != "" {
-		more += " · " + a.Files
-	} else if a != nil && len(a.Findings) > 0 {
-		more += " · an unusual disk: see Findings"
-	}
-	s.verdict.Importance = importance
-	s.verdict.SetText(verdict)
-	s.mark.SetResource(icon)
-	s.files.SetText(fmt.Sprintf("%.240s", more))
-	uikit.Relayout(s.content)
 }
 
 func (s *stage) clicked(at diskdraw.Spot) {
@@ -162,21 +138,40 @@ func (s *stage) clicked(at diskdraw.Spot) {
 }
 
 // point says what the pointer is over, here or in the sector grid.
-func (s *stage) point(at diskdraw.Spot) {
-	text := "Click to select, scroll to zoom, drag to move"
-	s.pointer.Importance = widget.LowImportance
-	if at.Ring != nil {
-		text, s.pointer.Importance = s.in.scene.Describe(at), widget.MediumImportance
-		if use := s.in.use(at.Sector); use != "" {
-			text += " · " + use
-		}
+func (s *stage) point(at diskdraw.Spot) { s.say(s.describe(at)) }
+
+// describe names a spot, and gives the layer's value there and the file that it is part of.
+func (s *stage) describe(at diskdraw.Spot) string {
+	if at.Ring == nil {
+		return ""
+	}
+	parts := []string{s.in.scene.Explain(at), s.in.scene.Value(at, s.view.Options().Layer), s.in.use(at.Sector)}
+	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " · ")
+}
+
+// say writes a line under the legend, or with "" the hint.
+func (s *stage) say(text string) {
+	s.pointer.Importance = widget.MediumImportance
+	if text == "" {
+		text, s.pointer.Importance = "Click to select, scroll to zoom, drag to move", widget.LowImportance
 	}
 	if text != s.pointer.Text {
 		s.pointer.SetText(text)
 	}
 }
 
-// typed picks a layer by its number, and steps through the problems with n and p.
+// pressed steps through the tracks with Page Up and Page Down.
+func (s *stage) pressed(key fyne.KeyName) {
+	switch key {
+	case fyne.KeyPageUp:
+		s.in.stepTrack(-1)
+	case fyne.KeyPageDown:
+		s.in.stepTrack(1)
+	}
+}
+
+// typed picks a layer by its number, and steps through the problems with n and p
+// and round the track with the comma and the full stop.
 func (s *stage) typed(r rune) {
 	switch layers := diskdraw.Layers(); {
 	case r >= '1' && int(r-'1') < len(layers):
@@ -185,6 +180,10 @@ func (s *stage) typed(r rune) {
 		s.in.NextProblem(1)
 	case r == 'p':
 		s.in.NextProblem(-1)
+	case r == ',':
+		s.in.stepSector(-1)
+	case r == '.':
+		s.in.stepSector(1)
 	}
 }
 
