@@ -25,7 +25,7 @@ type driveFlags struct {
 func addDriveFlags(cmd *cobra.Command) *driveFlags {
 	f := &driveFlags{cmd: cmd, settings: capture.Defaults()}
 	flags, s := cmd.Flags(), &f.settings
-	flags.StringVar(&f.device, "device", "", "the board's `PORT`, or demo, demo:1541, demo:apple2 or demo:worn (default: the board that is plugged in)")
+	flags.StringVar(&f.device, "device", "", "the board's `PORT`, or demo, demo:1541, demo:apple2, demo:worn or demo:protected (default: the board that is plugged in)")
 	flags.StringVar(&f.unit, "drive", "A", "the `DRIVE` on the cable: A or B, or DS0 to DS3 on a Shugart bus")
 	flags.StringVar((*string)(&s.Drive), "drive-type", "", "the drive's `TYPE`: 40-track, 80-track, 3.5-inch or 8-inch (default: the remembered one)")
 	flags.BoolVar(&s.OneHead, "single-sided", false, "the drive has one head")

@@ -24,15 +24,17 @@ type apple struct {
 	image       *disk.Image
 	vtoc        []byte
 	files, used int
+	// tracks is how many the files may use, counted from the rim.
+	tracks int
 }
 
-func newApple(name string) *apple {
-	d := &apple{image: blank(name, "apple2-16")}
+func newApple(name string, tracks int) *apple {
+	d := &apple{image: blank(name, "apple2-16"), tracks: tracks}
 	d.vtoc = d.sector(catalogTrack, 0)
 	copy(d.vtoc, []byte{4, catalogTrack, 15, 3, 0, 0, 254})
 	d.vtoc[0x27] = 122
 	copy(d.vtoc[0x30:], []byte{catalogTrack + 1, 1, 0, 0, 35, 16, 0, 1})
-	for track := 1; track < 35; track++ {
+	for track := 1; track < tracks; track++ {
 		if track != catalogTrack {
 			copy(d.vtoc[0x38+4*track:], []byte{0xFF, 0xFF})
 		}
@@ -67,8 +69,8 @@ func (d *apple) sector(track, sector int) []byte {
 // and puts its place in link.
 func (d *apple) take(link []byte) []byte {
 	track, sector := catalogTrack+1+d.used/16, 15-d.used%16
-	if track >= 35 {
-		track = catalogTrack + 34 - track
+	if track >= d.tracks {
+		track = catalogTrack + d.tracks - 1 - track
 	}
 	d.used++
 	d.vtoc[0x38+4*track+1-sector/8] &^= 1 << (sector % 8)

@@ -16,15 +16,23 @@ type Disk struct {
 	Worn bool
 	// Image builds the disk's sectors, the same each time.
 	Image func() *disk.Image
+	// Recording builds the disk as flux, for a drive to play. Its tracks start at
+	// different angles, and have write splices and peak shift as real ones do.
+	Recording func() *disk.Image
 }
 
 // Disks lists the demo disks.
 func Disks() []Disk {
 	return []Disk{
-		{Name: "1541", Title: "Commodore 1541 sampler", Image: sampler},
-		{Name: "apple2", Title: "Apple II sampler", Image: appleSampler},
-		{Name: "worn", Title: "Worn 1541 club disk", Worn: true, Image: clubDisk},
+		{Name: "1541", Title: "Commodore 1541 sampler", Image: sampler, Recording: recorded(sampler)},
+		{Name: "apple2", Title: "Apple II sampler", Image: appleSampler, Recording: recorded(appleSampler)},
+		{Name: "worn", Title: "Worn 1541 club disk", Worn: true, Image: clubDisk, Recording: recorded(clubDisk)},
+		{Name: "protected", Title: "Protected Apple II game", Image: protectedSectors, Recording: protectedRecording},
 	}
+}
+
+func recorded(sectors func() *disk.Image) func() *disk.Image {
+	return func() *disk.Image { return record(sectors()) }
 }
 
 //go:embed files
@@ -78,7 +86,7 @@ func clubDisk() *disk.Image {
 }
 
 func appleSampler() *disk.Image {
-	d := newApple("Halftrack demo")
+	d := newApple("Halftrack demo", 35)
 	d.program("HELLO", "apple/hello.bas")
 	d.text("READ ME", source("readme.txt"))
 	d.program("GUESS", "guess.bas")

@@ -1,9 +1,11 @@
 package demo
 
 import (
+	"bytes"
 	"os/exec"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -12,6 +14,7 @@ import (
 	"halftrack/formats/engine"
 	"halftrack/formats/filesys"
 	"halftrack/formats/imagefile"
+	"halftrack/formats/margin"
 )
 
 func decode(t *testing.T, im *disk.Image) (*disk.Disk, *filesys.Volume) {
@@ -35,6 +38,24 @@ func TestDisksAreSoundWellFilledAndAlwaysTheSame(t *testing.T) {
 		}
 		if !reflect.DeepEqual(demo.Image(), demo.Image()) {
 			t.Errorf("%s differs from one time to the next", demo.Name)
+		}
+	}
+}
+
+func TestRecordingsHoldTheSectorsAndLookReal(t *testing.T) {
+	for _, demo := range Disks()[:3] {
+		want, _ := decode(t, demo.Image())
+		d, _ := decode(t, demo.Recording())
+		if !slices.EqualFunc(d.Sectors, want.Sectors, func(a, b *disk.Sector) bool { return a.Status == disk.Good && bytes.Equal(a.Data, b.Data) }) {
+			t.Errorf("%s reads as %s", demo.Name, d.Verdict())
+		}
+		splices, eighths := 0, map[int]bool{}
+		for _, track := range d.Tracks {
+			splices += len(margin.Measure(track).Splices)
+			eighths[int(8*d.Sector(track.Cyl(), 0, 0).Arc.Start)] = true
+		}
+		if signal := margin.Summary(d); signal != "good on all tracks" || splices < 200 || len(eighths) < 8 {
+			t.Errorf("%s is %s, with %d splices and sector 0 in %d eighths of the turn", demo.Name, signal, splices, len(eighths))
 		}
 	}
 }

@@ -43,7 +43,7 @@ func plugDemo(ctx context.Context, port string, pace float64) (hw.Port, error) {
 			names = append(names, name)
 			continue
 		}
-		decoded, err := engine.Decode(ctx, engine.Options{}, d.Image())
+		decoded, err := engine.Decode(ctx, engine.Options{}, d.Recording())
 		if err != nil {
 			return nil, err
 		}

@@ -103,9 +103,9 @@ func (s *side) shells() (shells []shell, from float64) {
 		each(st.ring.Inner*s.radius+inset, st.ring.Outer*s.radius-inset, func(sh *shell, cover float64) {
 			weight := uint16(cover * 256)
 			switch {
-			case sh.strips[0] == nil:
+			case sh.strips[0] == nil || weight >= 256:
 				sh.strips[0], sh.weights[0] = st, weight
-			case sh.strips[1] == nil && weight < 256:
+			case sh.strips[1] == nil:
 				// The first is laid on before the second, so it must be made stronger.
 				sh.strips[1], sh.weights[1] = st, weight
 				sh.weights[0] = uint16(min(int(sh.weights[0])*256/int(256-weight), 256))

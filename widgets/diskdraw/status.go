@@ -129,20 +129,28 @@ func (p *painter) shade(s *strip) {
 			s.texels[i] = p.margins.at(value)
 		}
 	}
-	// A lost sector's pattern says more than its margin.
-	p.paintFlaws(s, margins, func(angle float64) bool {
-		sector := s.ring.SectorAt(angle)
-		return sector == nil || sector.Placed || !p.isDrawn(s.ring, sector)
-	})
+	p.paintFlaws(s)
 }
 
 // paintFlaws paints the slices that are worse than good, the worst on top, and
-// wide enough to be seen: a sector can be lost to one bad cell.
-func (p *painter) paintFlaws(s *strip, margins []float32, wanted func(angle float64) bool) {
+// wide enough to be seen: a sector can be lost to one bad cell. On the Status
+// layer an untrusted sector's pattern must show, so it gets only its worst slice.
+func (p *painter) paintFlaws(s *strip) {
+	measured := p.Margin(s.ring.Track)
+	marked := map[*disk.Sector]bool{}
+	shows := func(slice int) bool {
+		sector := s.ring.SectorAt((float64(slice) + 0.5) / margin.Slices)
+		if p.Layer == Quality || sector == nil || !sector.Status.Faulty() || !p.isDrawn(s.ring, sector) {
+			return true
+		}
+		isWorst := sector.Placed && !marked[sector] && measured.Margins[slice] == measured.Least(sector.Arc)
+		marked[sector] = marked[sector] || isWorst
+		return isWorst
+	}
 	const leastPoints = 5
 	for _, grade := range []margin.Grade{margin.Marginal, margin.Poor} {
-		for i, value := range margins {
-			if margin.GradeOf(value) == grade && wanted((float64(i)+0.5)/margin.Slices) {
+		for i, value := range measured.Margins {
+			if margin.GradeOf(value) == grade && shows(i) {
 				s.paint(p.widened(s, sliceArc(i), leastPoints), p.margins.at(value), 1)
 			}
 		}
@@ -202,7 +210,7 @@ func (p *painter) paintQuality(s *strip) {
 		p.paintWeak(s)
 	}
 	if !r.isIdle() {
-		p.paintFlaws(s, measured.Margins, func(float64) bool { return true })
+		p.paintFlaws(s)
 	}
 }
 

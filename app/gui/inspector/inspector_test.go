@@ -12,6 +12,7 @@ import (
 	"fyne.io/fyne/v2/test"
 
 	"halftrack/app/gui/uikit"
+	"halftrack/formats/clock"
 	"halftrack/formats/corpustest"
 	"halftrack/formats/demo"
 	"halftrack/formats/disk"
@@ -66,7 +67,10 @@ func spoiled(t *testing.T) (d *disk.Disk, inFile, last *disk.Sector) {
 		}
 	}
 	d = decode(t, master.Flux(decode(t, im), 2))
-	return d, d.Sector(inFile.Cyl, 0, inFile.ID), d.Sector(last.Cyl, 0, last.ID)
+	inFile, last = d.Sector(inFile.Cyl, 0, inFile.ID), d.Sector(last.Cyl, 0, last.ID)
+	// Errors that are recorded so cleanly would pass for protection.
+	inFile.Cause, last.Cause = disk.SameFault, disk.SameFault
+	return d, inFile, last
 }
 
 func TestNextProblemStepsThroughTheFaults(t *testing.T) {
@@ -187,4 +191,98 @@ func TestADiskWithTwoFormats(t *testing.T) {
 	}
 	b.stage.format.SetSelectedIndex(1)
 	b.See(b.w, diskdraw.NewScene(d.Others[0]).Verdict())
+}
+
+// worn returns the first demo disk's recording with a flaw on track 30, at 90°,
+// that is nearly bad enough to be misread.
+func worn(t *testing.T) *disk.Disk {
+	im := demo.Disks()[0].Recording()
+	clean := decode(t, im).Track(disk.TrackPos(29, 0))
+	angle := 0.25
+	for !slices.ContainsFunc(clean.Spans, func(s disk.Span) bool {
+		return s.Kind == disk.DataSpan && s.Contains(angle-0.01) && s.Contains(angle+0.01)
+	}) {
+		angle += 0.01
+	}
+	flux := *im.Tracks[29].Flux
+	intervals := flux.Intervals(nil)
+	i, _ := slices.BinarySearch(clock.Times(&flux, nil), angle*clean.Reads[0].TurnNS())
+	late := uint32(0.27 * clean.CellNS / flux.TickNS)
+	intervals[i], intervals[i+1] = intervals[i]+late, intervals[i+1]-late
+	flux.Cells = disk.PackCells(intervals)
+	im.Tracks[29].Flux = &flux
+	return decode(t, im)
+}
+
+func TestTheChartLeadsToATracksWorstSpot(t *testing.T) {
+	b := open(t, worn(t))
+	b.See(b.w, "Sound · 683 of 683 sectors good")
+	b.See(b.w, "signal marginal on track 30")
+	width := b.chart.chart.Size().Width
+	test.TapAt(b.chart.chart, fyne.NewPos(46+(width-54)*29.5/35, 80))
+	b.See(b.w, "300.0 rpm; 1 read, 2 revolutions")
+	if b.selected.Ring.Cyl() != 29 || !strings.Contains(b.stage.describe(b.selected), "% (marginal)") {
+		t.Errorf("the chart leads to %q", b.stage.describe(b.selected))
+	}
+}
+
+func TestTheListingFindsCopiesAndFollowsTheDisk(t *testing.T) {
+	d := decode(t, demo.Disks()[1].Recording())
+	b := open(t, d)
+	b.goTo(d.Sector(5, 0, 3))
+	b.showTab(b.track.content)
+	if from, _ := b.track.bytes.Selection(); !d.Sector(5, 0, 3).Arc.Contains(b.track.listing.Arc(from+2, from+3).Start) {
+		t.Errorf("the listing opens at %04X, outside the selected sector", from)
+	}
+	// The address field of volume 254, track 5, sector 9, with each byte spread over two nibbles.
+	test.Type(b.track.pattern, "D5 AA 96 FF FE AA AF AE AB")
+	b.See(b.w, "Match 1 of 1")
+	b.See(b.w, "Track 5, sector 9")
+	test.Tap(b.track.copier)
+	if got := b.Clipboard().Content(); got != b.track.pattern.Text {
+		t.Errorf("copied %q", got)
+	}
+	b.track.pattern.SetText("D5 AA AD")
+	b.track.pattern.OnSubmitted("")
+	b.See(b.w, " of 16 ")
+	b.track.revolution.SetSelected("Revolution 2")
+	if b.Options().Revolution.Turn != 1 {
+		t.Errorf("the disk view shows %+v", b.Options().Revolution)
+	}
+}
+
+func TestKeysMoveTheSelectionAndThePanelFolds(t *testing.T) {
+	d := decode(t, demo.Disks()[0].Image())
+	b := open(t, d)
+	b.goTo(d.Sector(3, 0, 0))
+	b.Keys().TypedKey(&fyne.KeyEvent{Name: fyne.KeyPageDown})
+	b.Keys().TypedRune('.')
+	if s := b.selected.Sector; s.Cyl != 4 || s.ID == 0 {
+		t.Errorf("got %q", b.name.Text)
+	}
+	narrow := b.stage.view.Size().Width
+	b.TogglePanel()
+	if wide := b.stage.view.Size().Width; b.PanelShown() || wide < narrow+380 {
+		t.Errorf("the disk view grew from %g to %g", narrow, wide)
+	}
+}
+
+func TestAPausedCaptureIsNotDamaged(t *testing.T) {
+	im := demo.Disks()[0].Recording()
+	im.Tracks = im.Tracks[:20]
+	b := open(t, decode(t, im))
+	b.showTab(b.files.content)
+	b.See(b.w, "Incomplete · 414 of 683 sectors good, 269 not read")
+	if text := uitest.Text(b.w); strings.Contains(strings.ToLower(text), "damaged") || !b.next.Disabled() {
+		t.Errorf("the window shows:\n%s", text)
+	}
+}
+
+func TestAPictureIsPreviewed(t *testing.T) {
+	b := open(t, decode(t, demo.Disks()[0].Image()))
+	b.showTab(b.files.content)
+	b.files.list.Select(slices.IndexFunc(b.files.files, func(f *filesys.File) bool { return f.Name == "PIC JULIA" }))
+	if !b.files.picture.Visible() || b.files.picture.Image.Bounds().Dx() != 320 || b.files.hex.Visible() {
+		t.Error("the picture is not shown")
+	}
 }

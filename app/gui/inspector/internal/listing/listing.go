@@ -45,9 +45,9 @@ type Listing struct {
 type Track struct {
 	codec *encoding.Codec
 	cells encoding.Cells
-	// start is the first cell of the revolution. Those before it are from the end
-	// of one, so that a field that crosses the index is framed rightly.
-	start int
+	// The revolution runs from cell start up to end. Around it are the end and the
+	// start of one, so that what crosses the index is framed rightly.
+	start, end int
 	// ones holds the cell of each transition from start on, and angles where it lies.
 	ones   []int
 	angles []float64
@@ -58,19 +58,25 @@ type Track struct {
 // cells of the length given.
 func NewTrack(pulses, before []diskdraw.Pulse, codec *encoding.Codec, cellNS float64) *Track {
 	// An area without flux needs no more cells than it takes to see that.
-	const longestRun = 1024
+	const longestRun, runOn = 1024, 16
 	t := &Track{codec: codec}
-	isTimed := false
-	for _, p := range pulses {
-		isTimed = isTimed || p.Run > 0
+	if len(pulses) == 0 || len(before) == 0 {
+		return t
 	}
-	cell := 0
+	cellsPerTurn := 0.0
+	for _, p := range pulses {
+		cellsPerTurn += float64(p.Run)
+	}
+	cell, last := 0, 0.0
 	add := func(p diskdraw.Pulse) {
-		run := int(p.Run)
-		if !isTimed {
-			run = int(math.Round(float64(p.NS) / cellNS))
+		run := float64(p.Run)
+		switch {
+		case cellsPerTurn == 0:
+			run = float64(p.NS) / cellNS
+		case p.Angle < last: // A read's first interval is cut short by the index.
+			run = (1 + p.Angle - last) * cellsPerTurn
 		}
-		cell += min(run, longestRun)
+		cell, last = cell+min(int(math.Round(run)), longestRun), p.Angle
 		t.cells.Set(cell)
 	}
 	for _, p := range before[len(before)*3/4:] {
@@ -80,6 +86,10 @@ func NewTrack(pulses, before []diskdraw.Pulse, codec *encoding.Codec, cellNS flo
 	for _, p := range pulses {
 		add(p)
 		t.ones, t.angles = append(t.ones, cell), append(t.angles, p.Angle)
+	}
+	t.end = cell + 1
+	for _, p := range pulses[:min(runOn, len(pulses))] {
+		add(p)
 	}
 	return t
 }
@@ -105,12 +115,12 @@ func (t *Track) List(framing Framing) *Listing {
 	t.markFields(frames, marks)
 	l := &Listing{}
 	for _, f := range frames {
-		if f.from >= t.start {
+		if f.from >= t.start && f.from < t.end {
 			l.Bytes, l.Parts, l.Zeros = append(l.Bytes, f.value), append(l.Parts, f.part), append(l.Zeros, byte(min(f.zeros, 255)))
 			l.angles = append(l.angles, t.angle(f.from))
 		}
 	}
-	l.angles = append(l.angles, t.angle(t.cells.Len))
+	l.angles = append(l.angles, t.angle(t.end))
 	return l
 }
 

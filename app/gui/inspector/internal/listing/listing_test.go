@@ -67,7 +67,7 @@ func TestRealTracksAreSpelledAsTheirMachinesDo(t *testing.T) {
 			}
 		}
 		data := len(slices.DeleteFunc(slices.Clone(l.Parts), func(p diskdraw.Part) bool { return p != diskdraw.DataPart }))
-		if track.Likeliest() != c.framing || headers < c.sectors-1 || headers > c.sectors || data < len(l.Parts)*2/3 {
+		if track.Likeliest() != c.framing || headers != c.sectors || data < len(l.Parts)*2/3 {
 			t.Errorf("%s, codec %t: %s with %d headers in their places and %d of %d bytes of data",
 				c.name, c.useCodec, track.Likeliest(), headers, data, len(l.Parts))
 		}
