@@ -122,14 +122,10 @@ func (s *Scene) count(test func(*disk.Sector) bool) (count int) {
 }
 
 // Verdict is the disk's verdict, but like the legend it tells the sectors that
-// were not read from those that are missing. An intact original lacks nothing,
-// however few ordinary sectors it has.
+// were not read from those that are missing.
 func (s *Scene) Verdict() string {
 	missing, unread := s.Disk.Count()[disk.Missing], s.count(Unread)
-	switch {
-	case s.Assessment() == disk.Protected && !s.Disk.Complete():
-		return s.protectedVerdict()
-	case unread == 0:
+	if unread == 0 {
 		return s.Disk.Verdict()
 	}
 	apart := fmt.Sprintf(", %d not read", unread)
@@ -137,27 +133,6 @@ func (s *Scene) Verdict() string {
 		apart = fmt.Sprintf(", %d missing%s", missing-unread, apart)
 	}
 	return strings.Replace(s.Disk.Verdict(), fmt.Sprintf(", %d missing", missing), apart, 1)
-}
-
-func (s *Scene) protectedVerdict() string {
-	recorded := 0
-	for _, r := range s.Rings {
-		if r.Recorded() && s.natureOf(r) != unrecorded {
-			recorded++
-		}
-	}
-	tracks := fmt.Sprintf("%d tracks recorded", recorded)
-	if recorded == 1 {
-		tracks = "1 track recorded"
-	}
-	switch good := s.count(func(sector *disk.Sector) bool { return sector.Status.Trusted() }); good {
-	case 0:
-		return tracks + ", with no ordinary sectors"
-	case 1:
-		return tracks + ", with 1 good sector"
-	default:
-		return fmt.Sprintf("%s, with %d good sectors", tracks, good)
-	}
 }
 
 // StatusKey returns the legend's entry for a status.
