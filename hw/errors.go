@@ -25,6 +25,7 @@ const (
 	ErrRefused   Problem = "the board refused a request, which is a fault in Halftrack: please report it with the diagnostics"
 
 	ErrNoData      Problem = "the drive turns the disk but sends no data: try a disk that you know to be good; if that fails too, check the ribbon cable and clean the head"
+	ErrHeadFailed  Problem = "the head no longer reads a track that it has just read: the disk may be shedding its coating, so take it out, look at it, and clean the head before you go on"
 	ErrSpeed       Problem = "the drive's speed is far from 300 and 360 rpm: check its belt and its power, and that the disk turns freely in its jacket"
 	ErrUnsteady    Problem = "the drive's speed does not settle: check its belt and its power, and that the disk turns freely in its jacket"
 	ErrDiskStopped Problem = "the disk stopped turning during a read: check that the latch is closed, and that the disk turns freely in its jacket"
@@ -39,5 +40,5 @@ const (
 // power, and so says nothing of the disk.
 func IsDriveFault(err error) bool {
 	problem, _ := errors.AsType[Problem](err)
-	return slices.Contains([]Problem{ErrNoTrack0, ErrLostPlace, ErrIdle, ErrNoData, ErrSpeed, ErrUnsteady}, problem)
+	return slices.Contains([]Problem{ErrNoTrack0, ErrLostPlace, ErrIdle, ErrNoData, ErrHeadFailed, ErrSpeed, ErrUnsteady}, problem)
 }

@@ -72,7 +72,7 @@ const (
 	detailsRecord  = 'D'
 	// forgetRecord voids the reads before it, which proved to be of another disk.
 	forgetRecord = 'X'
-	// voidRecord voids the last so many reads, made while the head had lost its place.
+	// voidRecord voids the last so many reads, made while the head had lost its place or was clogged.
 	voidRecord = 'V'
 )
 
@@ -146,6 +146,9 @@ func (c *Capture) apply(r record) error {
 		header, cells, _ := bytes.Cut(r.payload, []byte("\n"))
 		if err := json.Unmarshal(header, &rd); err != nil {
 			return err
+		}
+		if rd.Head < 0 || rd.Head > 1 {
+			return fmt.Errorf("a read is of head %d", rd.Head)
 		}
 		rd.flux = &disk.Flux{Cells: cells, TickNS: rd.TickNS, Index: rd.Index, Indexed: rd.Indexed}
 		c.reads = append(c.reads, rd)

@@ -38,6 +38,10 @@ type bench struct {
 
 func newBench(t *testing.T, want *disk.Disk, options virtual.Options, tracks int) *bench {
 	t.Parallel()
+	return newSerialBench(t, want, options, tracks)
+}
+
+func newSerialBench(t *testing.T, want *disk.Disk, options virtual.Options, tracks int) *bench {
 	b := &bench{T: t, want: want, kind: virtual.Greaseweazle, settings: Defaults(), out: filepath.Join(t.TempDir(), "disk.scp")}
 	b.drive, b.settings.Tracks, b.settings.Revolutions = virtual.NewDrive(virtual.NewMedium(want), options), tracks, 2
 	return b

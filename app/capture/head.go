@@ -1,6 +1,7 @@
 package capture
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -48,14 +49,13 @@ func (s *session) checkPlace(ctx context.Context) error {
 	return nil
 }
 
-// checkStepRate goes back to track 0 in one seek. A drive that takes single
-// steps well may still miss those that follow each other at the board's rate.
+// checkStepRate is like checkPlace, but goes most of the way in one seek. A drive that
+// takes single steps well may miss those that follow each other at the board's rate.
 func (s *session) checkStepRate(ctx context.Context) error {
-	if err := s.seek(ctx, place{}); err != nil {
+	if err := s.seek(ctx, place{Cyl: 1}); err != nil {
 		return err
 	}
-	s.head.verified, s.head.furthest = len(s.reads), 0
-	return nil
+	return s.checkPlace(ctx)
 }
 
 // followHeaders checks the head's place if the track just read is not the one
@@ -81,6 +81,28 @@ func (s *session) followHeaders(ctx context.Context, m *sample) error {
 	return nil
 }
 
+// checkHearing tells the end of a recording from a head that has stopped reading,
+// as one does when a shedding disk clogs it. It is due after each read.
+func (s *session) checkHearing(ctx context.Context, m *sample) error {
+	p := s.plan
+	before := place{m.Cyl - p.steps(), m.Head}
+	if m.signal || !p.whole(m.Cyl) || !s.heard(before).clean() || s.Job.Again {
+		return nil
+	}
+	r, err := s.fetch(ctx, before, p.Dense, briefly)
+	if err != nil || measure(r).signal {
+		return err
+	}
+	// Head 0 stops the capture once, so that it can be cleaned. If that does not
+	// help, or it is head 1, whatever can still be read is worth having.
+	if m.Head == 1 || p.Cleaned != nil && *p.Cleaned == m.place {
+		p.Deafened = &m.place
+		return s.savePlan()
+	}
+	p.Cleaned = &m.place
+	return cmp.Or(s.commit(record{voidRecord, []byte("1")}), s.savePlan(), error(hw.ErrHeadFailed))
+}
+
 // regainPlace voids the reads that may be from the wrong cylinder, and finds
 // track 0 again. It gives up if the head keeps losing its place.
 func (s *session) regainPlace(ctx context.Context) error {
@@ -101,7 +123,8 @@ func (s *session) regainPlace(ctx context.Context) error {
 	}
 	// No drive's stop is nearer than this.
 	const shortestTravel = 34
-	if early && s.plan != nil && reached >= shortestTravel && (again || h.furthest > usualLastCyl(s.driveType())) {
+	uncharted := h.furthest > max(usualLastCyl(s.driveType()), s.Job.Settings.LastCyl)
+	if early && s.plan != nil && reached >= shortestTravel && (again || uncharted) {
 		s.notice(fmt.Sprintf("The head met its stop at cylinder %d, and goes no further. Set that as the drive's last cylinder.", reached))
 		if err := s.stopAt(reached); err != nil {
 			return err

@@ -36,6 +36,10 @@ type plan struct {
 	// a flippy disk. Images have no negative steps, so theirs are that much higher.
 	BackShift int `json:"back_shift,omitempty"`
 
+	// Cleaned is where a head stopped reading and the capture stopped for it, and
+	// Deafened where one stopped reading and the capture went on.
+	Cleaned  *place `json:"cleaned,omitempty"`
+	Deafened *place `json:"deafened,omitempty"`
 	// Protected is "yes" or "no" for the write-protect sensor, or "" if it was not asked.
 	Protected string `json:"write_protected,omitempty"`
 

@@ -53,6 +53,10 @@ func (m *sample) trusted() (n int) {
 	return n
 }
 
+// weight is how far a sample's headers can be believed. Crosstalk lets many
+// headers through, but few whole sectors.
+func (m *sample) weight() int { return len(m.sectors) + 8*m.trusted() }
+
 // measure takes the part of a sample that needs no decoding. It goes through
 // the read piece by piece, since a protection key may fill little of its track.
 func measure(r read) *sample {

@@ -54,7 +54,7 @@ func (s *session) travelShortfall() string {
 		return fmt.Sprintf("The disk may go on past cylinder %d, where a 40-track drive has its stop. Say what kind of drive this is, and image the disk again.", last)
 	case drive == Drive40 && p.Drive == Drive80:
 		return "The disk shows that this is an 80-track drive, so only half of it was read. Correct the drive type, and image the disk again."
-	case !goesOn || drive == Drive8Inch || last >= MaxTracks-1 || drive == Drive40 && last >= shortDriveCyls-1:
+	case !goesOn || drive == Drive8Inch || last+p.steps() >= MaxTracks || drive == Drive40 && last >= shortDriveCyls-1:
 		return ""
 	case settings.LastCyl == usualLastCyl(drive) && s.claimedTracks() <= p.track(last)+1:
 		return "" // A disk that fills the usual tracks gives no reason to expect more.
@@ -64,8 +64,7 @@ func (s *session) travelShortfall() string {
 
 // headShortfall says why a side of the disk is missing, or may be.
 func (s *session) headShortfall(ctx context.Context, d *disk.Disk) (string, error) {
-	var heard, silent [2]int
-	var reads [2]int
+	var reads, heard, silent [2]int
 	for _, r := range s.reads {
 		m := s.sampleOf(r)
 		reads[r.Head]++
@@ -86,6 +85,9 @@ func (s *session) headShortfall(ctx context.Context, d *disk.Disk) (string, erro
 
 	var cause string
 	switch {
+	case s.plan.Deafened != nil:
+		at := s.plan.Deafened
+		return fmt.Sprintf("Head %d stopped reading at cylinder %d. Clean the head, look at the disk for scratches, and image it again.", at.Head, at.Cyl), err
 	case dead(0):
 		return "Head 0 gives no signal at all, so side 0 was not read. Clean the head, or use another drive.", err
 	case settings.Sides == 1:

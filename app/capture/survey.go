@@ -124,13 +124,13 @@ func (s *session) first() *sample {
 // headers rise. Where they do not say, the kinds of drive and disk may.
 func (s *session) findStepping() error {
 	p, named := s.plan, s.named()
-	// The keys are tracks in four cylinders, and the weights are counts of headers.
+	// The keys are tracks in four cylinders, and the weights are those of the samples.
 	rates := map[int]int{}
 	for i, a := range named {
 		for _, b := range named[i+1:] {
 			cyls, tracks := b.Cyl-a.Cyl, b.track-a.track
 			if a.Head == b.Head && cyls > 0 && cyls%2 == 0 && slices.Contains([]int{cyls / 2, cyls, 2 * cyls}, tracks) {
-				rates[4*tracks/cyls] += min(len(a.sectors), len(b.sectors))
+				rates[4*tracks/cyls] += min(a.weight(), b.weight())
 			}
 		}
 	}
@@ -152,7 +152,7 @@ func (s *session) findStepping() error {
 	offsets := map[int]int{}
 	for _, m := range named {
 		if p.Proven && m.reversed == first.reversed {
-			offsets[m.Cyl-p.Steps*m.track] += len(m.sectors)
+			offsets[m.Cyl-p.Steps*m.track] += m.weight()
 		}
 	}
 	// A drive that reads cleanly between tracks gives two offsets much the same weight.

@@ -73,6 +73,9 @@ func (s *session) cover(ctx context.Context, at place) error {
 	if err := s.followHeaders(ctx, m); err != nil {
 		return err
 	}
+	if err := s.checkHearing(ctx, m); err != nil {
+		return err
+	}
 	// A 40-track drive that was taken for an 80-track one has met its stop by now.
 	pastShortDrive := at == place{Cyl: shortDriveCyls + 2} && !m.found() && p.Drive == AnyDrive && s.Job.Settings.Drive != Drive35
 	if pastShortDrive {
@@ -137,8 +140,10 @@ func (s *session) overlooked(d *disk.Disk) (places []place) {
 	for _, view := range views(d) {
 		for _, t := range view.Tracks {
 			at, own := s.placeOf(t)
-			// On a disk that is not plainly ordinary, a clean stretch may be a key that fills part of a track.
-			if own && !s.Job.Again && (t.Recorded() && t.CellNS > 0 || s.heard(at).cleanShare > 0 && t.Relation != disk.Echo && !d.Complete()) {
+			// Beside an unusual track, a clean stretch may be the true place of that
+			// track, or a key that fills only part of a revolution.
+			unusual := !s.inPlace(place{at.Cyl - 1, at.Head}) || !s.inPlace(place{at.Cyl + 1, at.Head})
+			if own && !s.Job.Again && (t.Recorded() && t.CellNS > 0 || s.heard(at).cleanShare > 0 && unusual) {
 				add(at)
 			}
 		}
@@ -157,6 +162,12 @@ func (s *session) overlooked(d *disk.Disk) (places []place) {
 	}
 	slices.SortFunc(places, comparePlaces)
 	return places
+}
+
+// inPlace reports whether a position holds the track that the plan gives it.
+func (s *session) inPlace(at place) bool {
+	m := s.heard(at)
+	return m.found() && (m.reversed || s.plan.cyl(m.track) == at.Cyl)
 }
 
 func mostlyMissing(t *disk.Track) bool {

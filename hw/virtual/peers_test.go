@@ -51,6 +51,13 @@ func TestDiskUtilitiesDumpsTheSuperCard(t *testing.T) {
 	hwtest.Same(t, want, run(t, "scp_dump", "out.scp", "-d", serve(t, virtual.SuperCardPro, want), "-D", "-R", "-e", "9"), 5)
 }
 
+// gw leaves the density line as the board's reset set it.
+func TestGreaseweazleToolsImageAHighDensityDisk(t *testing.T) {
+	t.Parallel()
+	want := hwtest.DiskOf(t, disk.FormatNamed("pc-1440"), 3)
+	hwtest.Same(t, want, run(t, "gw", "out.img", "read", "--device", serve(t, virtual.Greaseweazle, want), "--format", "ibm.1440"), 80)
+}
+
 // Here gw decodes the sectors too, so nothing of ours checks itself.
 func TestGreaseweazleToolsReadTheBoard(t *testing.T) {
 	t.Parallel()
