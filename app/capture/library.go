@@ -57,13 +57,9 @@ func (c *Capture) File(ctx context.Context, library *catalog.Library, details ca
 	typed := c.Details()
 	typed.Overlay(details)
 	typed.Identifier, typed.Box = cmp.Or(typed.Identifier, c.Job.Identifier), cmp.Or(typed.Box, c.Job.Box)
-	var front *catalog.Record
-	if c.Job.FlipSideOf != 0 {
-		// A record that has been deleted meanwhile must not cost this side.
-		front, _ = library.Get(ctx, c.Job.FlipSideOf)
-	}
-	if front != nil {
-		shared := sideB(front.Details)
+	// There is no front for most disks, and one that was deleted must not cost this side.
+	if front, err := library.Get(ctx, c.Job.FlipSideOf); err == nil {
+		shared := sideB(front)
 		shared.Overlay(typed)
 		typed = shared
 	}
@@ -71,21 +67,14 @@ func (c *Capture) File(ctx context.Context, library *catalog.Library, details ca
 	if err != nil {
 		return filed, err
 	}
-	other := front
 	if c.Back() == BackCaptured {
 		back := c.turned()
-		back.Job.Record = 0
-		backFiled, err := back.add(ctx, library, sideB(filed.Record.Details), c.Log()+"This is the back of the disk, read by head 1 and reversed\n")
+		back.Job.Record, back.Job.FlipSideOf = 0, filed.Record.ID
+		backFiled, err := back.add(ctx, library, sideB(filed.Record), c.Log()+"This is the back of the disk, read by head 1 and reversed\n")
 		if err != nil {
 			return filed, err
 		}
-		other = backFiled.Record
-	}
-	if other != nil && other.ID != filed.Record.ID {
-		if err := library.LinkSides(ctx, filed.Record.ID, other.ID); err != nil {
-			return filed, err
-		}
-		filed.Record.FlipSide = other.ID
+		filed.Record.FlipSide = backFiled.Record.ID
 	}
 	// A journal that stays is offered again, and is then found to be filed already.
 	_ = c.Discard()
@@ -93,9 +82,9 @@ func (c *Capture) File(ctx context.Context, library *catalog.Library, details ca
 }
 
 // sideB returns the details that the back of a disk takes from its front.
-func sideB(front catalog.Details) catalog.Details {
+func sideB(front *catalog.Record) catalog.Details {
 	back := catalog.Details{Publisher: front.Publisher, Year: front.Year, Box: front.Box, Set: front.Set}
-	if front.Title != "" {
+	if front.Title != "" && !front.TitleIsAutomatic() {
 		back.Title = front.Title + ", side B"
 	}
 	return back
@@ -109,14 +98,14 @@ func (c *Capture) add(ctx context.Context, library *catalog.Library, details cat
 	if !c.finished {
 		log += "Saved before it was finished\n"
 	}
-	added := catalog.NewCapture{SCP: files, Disk: c.Job.Record, Details: details, Log: log, Provenance: catalog.Provenance{
+	added := catalog.NewCapture{SCP: files, Disk: c.Job.Record, FlipOf: c.Job.FlipSideOf, Details: details, Log: log, Provenance: catalog.Provenance{
 		Time: c.Job.Started, Operator: c.Job.Operator, Board: c.board.Board + " " + c.board.Hardware, Firmware: c.board.Firmware,
 		Drive: c.Job.Settings.DriveName() + " on " + c.Job.Device, Settings: c.Job.Settings.String(), Format: c.Job.Settings.Format,
 	}}
 	filed, err := library.AddCapture(ctx, added)
 	if errors.Is(err, catalog.ErrNotFound) {
 		// The record was deleted meanwhile, which must not cost the new reads.
-		added.Disk = 0
+		added.Disk, added.FlipOf = 0, 0
 		filed, err = library.AddCapture(ctx, added)
 	}
 	return filed, err
