@@ -66,9 +66,10 @@ func newShell(w fyne.Window, lib *catalog.Library) *shell {
 	s.inspector.Content.Hide()
 	s.welcome = container.NewCenter()
 	s.drive = drivepanel.New(drivepanel.Host{Window: w, Library: lib, Show: s.showFromDrive, Saved: s.saved})
-	s.catalog = library.New(library.Host{Window: w, Library: lib, Open: func(d *disk.Disk, title string, id int64) {
-		s.show(document{disk: d, title: title, record: id})
-	}})
+	s.catalog = library.New(library.Host{
+		Window: w, Library: lib, Export: s.exportDisk, Emulate: s.emulate,
+		Open: func(d *disk.Disk, title string, id int64) { s.show(document{disk: d, title: title, record: id}) },
+	})
 	left := container.NewBorder(nil, nil, nil, widget.NewSeparator(), s.drive)
 	s.tabs = container.NewAppTabs(
 		container.NewTabItemWithIcon("Disk", theme.MediaRecordIcon(), container.NewBorder(nil, nil, left, nil, container.NewStack(s.welcome, s.inspector.Content))),

@@ -2,7 +2,7 @@ package library
 
 import (
 	"context"
-	"maps"
+	"fmt"
 	"slices"
 
 	"fyne.io/fyne/v2"
@@ -19,21 +19,34 @@ import (
 type browser struct {
 	screen            *Screen
 	content, switcher *fyne.Container
-	table             *table
-	wall              *wall
-	header            *header
+	asTable, asWall   *widget.Button
+	// arrange has the menu of columns and orders.
+	arrange *widget.Button
+	table   *table
+	wall    *wall
+	header  *header
+	view    viewSettings
+	// items holds those that the lists have made, of which some are on show.
+	items map[*item]bool
 
-	order      catalog.Order
-	descending bool
-	ids        []int64
-	rows       map[int64]catalog.Row
+	query catalog.Query
+	ids   []int64
+	rows  map[int64]catalog.Row
 	// near is the place last drawn, and fetching says that rows are on their way.
 	near     int
 	fetching bool
+	places   loader[placeKey, []catalog.Place]
+	faults   loader[faultKey, catalog.FaultKind]
 
 	selected map[int64]bool
 	// cursor is the place that the keys move, and anchor where a range starts.
 	cursor, anchor int
+}
+
+// A placeKey asks where a search found a disk.
+type placeKey struct {
+	id, revision int64
+	query        catalog.Query
 }
 
 // reach is how many rows on each side of the view are fetched.
@@ -45,46 +58,80 @@ func around(ids []int64, i int) []int64 {
 }
 
 func newBrowser(s *Screen) *browser {
-	b := &browser{screen: s, order: catalog.ByAdded, descending: true, selected: map[int64]bool{}, cursor: -1}
-	b.table, b.wall, b.header = newTable(b), newWall(b), newHeader(b)
-	b.content = container.NewBorder(b.header.content, nil, nil, nil, b.table, b.wall)
-	asTable, asWall := widget.NewButtonWithIcon("Table", theme.ListIcon(), nil), widget.NewButtonWithIcon("Wall", theme.GridIcon(), nil)
-	use := func(on, off *widget.Button) {
-		on.Importance, off.Importance = widget.HighImportance, widget.MediumImportance
-		on.Refresh()
-		off.Refresh()
-		uikit.Show(on == asTable, b.table)
-		uikit.Show(on == asWall, b.wall)
-		uikit.Relayout(b.content)
-		b.redraw()
-		b.scrollTo(b.cursor)
-	}
-	asTable.OnTapped, asWall.OnTapped = func() { use(asTable, asWall) }, func() { use(asWall, asTable) }
-	asTable.Importance = widget.HighImportance
-	b.wall.Hide()
-	b.switcher = container.NewHBox(asTable, asWall, widget.NewSeparator())
+	b := &browser{screen: s, view: storedView(), items: map[*item]bool{}, selected: map[int64]bool{}, cursor: -1}
+	b.places = loader[placeKey, []catalog.Place]{tasks: &s.tasks, batch: 24, loaded: b.placesLoaded, load: func(ctx context.Context, key placeKey) []catalog.Place {
+		places, _ := s.host.Library.Places(ctx, key.query, key.id) // The search reports a library that cannot be read.
+		return places
+	}}
+	b.faults = newFaultLoader(b)
+	b.header = newHeader(b)
+	b.table, b.wall = newTable(b), newWall(b)
+	b.content = border(b.header.content, nil, nil, nil, b.table, b.wall)
+	b.asTable = widget.NewButtonWithIcon("Table", theme.ListIcon(), func() { b.useWall(false) })
+	b.asWall = widget.NewButtonWithIcon("Wall", theme.GridIcon(), func() { b.useWall(true) })
+	b.switcher = container.NewHBox(b.asTable, b.asWall, widget.NewSeparator())
+	b.arrange = menuButton("", b.arrangeMenu)
+	b.arrange.Importance = widget.LowImportance
+	b.showList()
 	return b
 }
 
-// A view is the table or the wall.
-type view interface {
+// A diskList is the table or the wall.
+type diskList interface {
 	fyne.Widget
 	fyne.Focusable
 	ScrollTo(int)
 }
 
-func (b *browser) view() view {
-	if b.wall.Visible() {
+func (b *browser) list() diskList {
+	if b.view.Wall {
 		return b.wall
 	}
 	return b.table
 }
 
-func (b *browser) redraw() { b.view().Refresh() }
+func (b *browser) useWall(wall bool) {
+	b.view.Wall = wall
+	b.view.store()
+	b.showList()
+	b.screen.relayout()
+	b.redraw()
+	b.scrollTo(b.cursor)
+	b.screen.focusList()
+}
+
+func (b *browser) showList() {
+	b.asTable.Importance, b.asWall.Importance, b.arrange.Text = widget.HighImportance, widget.MediumImportance, "Columns"
+	if b.view.Wall {
+		b.asTable.Importance, b.asWall.Importance, b.arrange.Text = widget.MediumImportance, widget.HighImportance, "Arrange"
+	}
+	b.switcher.Refresh()
+	b.arrange.Refresh()
+	uikit.Show(!b.view.Wall, b.table, b.header.content)
+	uikit.Show(b.view.Wall, b.wall)
+}
+
+// changeView applies and remembers a change to the columns, the order or the wall.
+func (b *browser) changeView(change func(*viewSettings)) {
+	change(&b.view)
+	b.view.store()
+	b.header.build()
+	b.redraw()
+}
+
+// sortBy sorts by a column, or turns its order round.
+func (b *browser) sortBy(key string) { b.sort(key, b.view.SortBy == key && !b.view.Descending) }
+
+func (b *browser) sort(key string, descending bool) {
+	b.changeView(func(v *viewSettings) { v.SortBy, v.Descending = key, descending })
+	b.screen.search(true)
+}
+
+func (b *browser) redraw() { b.list().Refresh() }
 
 func (b *browser) scrollTo(i int) {
 	if i >= 0 && i < len(b.ids) {
-		b.view().ScrollTo(i)
+		b.list().ScrollTo(i)
 	}
 }
 
@@ -100,8 +147,16 @@ func (b *browser) show(found listing, fresh bool) {
 			kept[id] = true
 		}
 	}
-	b.ids, b.selected, b.cursor = found.ids, kept, slices.Index(found.ids, at)
+	searchToggled := (b.query.Text == "") != (found.query.Text == "")
+	b.query, b.ids, b.selected, b.cursor = found.query, found.ids, kept, slices.Index(found.ids, at)
 	b.anchor = max(b.cursor, 0)
+	if searchToggled {
+		b.header.build()
+	}
+	// The columns would jump about if they followed every key of a search.
+	if found.query == (catalog.Query{}) {
+		b.header.measure(found.rows)
+	}
 	b.keep(found.rows)
 	if fresh {
 		b.scrollTo(0)
@@ -109,6 +164,7 @@ func (b *browser) show(found listing, fresh bool) {
 	if len(kept) != before {
 		b.screen.editor.edit(b.selection())
 	}
+	b.screen.editor.showPage()
 	b.screen.footer.showCount(len(b.ids), len(kept))
 }
 
@@ -125,110 +181,57 @@ func (b *browser) row(i int) catalog.Row {
 	if i >= len(b.ids) {
 		return catalog.Row{}
 	}
-	row, ok := b.rows[b.ids[i]]
-	if b.near = i; !ok && !b.fetching {
-		b.fetching = true
-		ids, revision := around(b.ids, i), b.screen.revision
-		uikit.Run(&b.screen.tasks, func(ctx context.Context) ([]catalog.Row, error) {
-			return b.screen.host.Library.Rows(ctx, ids)
-		}, func(rows []catalog.Row, _ error) {
-			if b.fetching = false; revision != b.screen.revision {
-				b.redraw()
-			} else if len(rows) == len(ids) { // Otherwise the library has changed, and a reload follows.
-				b.keep(rows)
-			}
-		})
+	b.near = i
+	row, known := b.rows[b.ids[i]]
+	if !known && !b.fetching {
+		b.fetch(around(b.ids, i))
+	}
+	if known && row.Fault == "" {
+		row.Fault, _ = b.faults.get(faultKey{row.ID, b.screen.revision})
 	}
 	return row
 }
 
-func (b *browser) selection() []int64 { return slices.Sorted(maps.Keys(b.selected)) }
-
-// scope is what an export covers: the selection, or else all that is shown.
-func (b *browser) scope() []int64 {
-	if len(b.selected) == 0 {
-		return b.ids
-	}
-	return slices.DeleteFunc(slices.Clone(b.ids), func(id int64) bool { return !b.selected[id] })
-}
-
-// pick selects as a click does: one disk, with Ctrl one more or less, with Shift a range.
-func (b *browser) pick(i int, keys fyne.KeyModifier) {
-	if i < 0 || i >= len(b.ids) {
-		return
-	}
-	switch id := b.ids[i]; {
-	case keys&fyne.KeyModifierShift != 0:
-		clear(b.selected)
-		for _, id := range b.ids[min(i, b.anchor) : max(i, b.anchor)+1] {
-			b.selected[id] = true
+func (b *browser) fetch(ids []int64) {
+	b.fetching = true
+	revision := b.screen.revision
+	uikit.Run(&b.screen.tasks, func(ctx context.Context) ([]catalog.Row, error) {
+		return b.screen.host.Library.Rows(ctx, ids)
+	}, func(rows []catalog.Row, _ error) {
+		b.fetching = false
+		switch {
+		case revision != b.screen.revision:
+			b.redraw()
+		case len(rows) == len(ids): // Otherwise the library has changed, and a reload follows.
+			b.keep(rows)
 		}
-	case keys&fyne.KeyModifierShortcutDefault == 0:
-		b.selected, b.anchor = map[int64]bool{id: true}, i
-	case b.selected[id]:
-		delete(b.selected, id)
-	default:
-		b.selected[id], b.anchor = true, i
-	}
-	b.cursor = i
-	b.picked()
+	})
 }
 
-func (b *browser) picked() {
+// placesOf lists the files and fields in which the search found a disk, once they are known.
+func (b *browser) placesOf(id int64) []catalog.Place {
+	if b.query.Text == "" || id == 0 {
+		return nil
+	}
+	places, _ := b.places.get(placeKey{id, b.screen.revision, b.query})
+	return places
+}
+
+func (b *browser) placesLoaded() {
 	b.redraw()
-	b.screen.editor.edit(b.selection())
-	b.screen.footer.showCount(len(b.ids), len(b.selected))
+	b.screen.editor.showPage()
 }
 
-func (b *browser) selectAll(on bool) {
-	clear(b.selected)
-	for _, id := range b.ids {
-		if on {
-			b.selected[id] = true
-		}
+// foundIn says where the search found a disk.
+func (b *browser) foundIn(row catalog.Row) string {
+	const most = 3
+	places := b.placesOf(row.ID)
+	var texts []string
+	for _, place := range places[:min(len(places), most)] {
+		texts = append(texts, place.String())
 	}
-	b.picked()
-}
-
-func (b *browser) goTo(i int, keys fyne.KeyModifier) {
-	i = max(min(i, len(b.ids)-1), 0)
-	b.scrollTo(i)
-	b.pick(i, keys)
-}
-
-func (b *browser) focusFirst() {
-	b.screen.host.Window.Canvas().Focus(b.view())
-	b.goTo(0, 0)
-}
-
-// typed handles a key in a view that has some disks across.
-func (b *browser) typed(key fyne.KeyName, across int) {
-	steps := map[fyne.KeyName]int{
-		fyne.KeyUp: -across, fyne.KeyDown: across, fyne.KeyLeft: -1, fyne.KeyRight: 1,
-		fyne.KeyPageUp: -15, fyne.KeyPageDown: 15, fyne.KeyHome: -len(b.ids), fyne.KeyEnd: len(b.ids),
+	if len(places) > most {
+		texts = append(texts, fmt.Sprintf("%d more", len(places)-most))
 	}
-	switch {
-	case steps[key] != 0:
-		b.goTo(b.cursor+steps[key], heldKeys()&fyne.KeyModifierShift)
-	case key == fyne.KeyEscape:
-		b.selectAll(false)
-	case key == fyne.KeyDelete && !b.screen.filters.removed.Checked:
-		b.screen.remove(b.selection())
-	case (key == fyne.KeyReturn || key == fyne.KeyEnter) && len(b.selected) == 1:
-		b.screen.open(b.selection()[0])
-	}
-}
-
-func (b *browser) shortcut(shortcut fyne.Shortcut) {
-	if _, all := shortcut.(*fyne.ShortcutSelectAll); all {
-		b.selectAll(true)
-	} else if window, ok := b.screen.host.Window.Canvas().(fyne.Shortcutable); ok {
-		window.TypedShortcut(shortcut)
-	}
-}
-
-func (b *browser) sortBy(order catalog.Order) {
-	b.order, b.descending = order, b.order == order && !b.descending
-	b.header.mark()
-	b.screen.search(true)
+	return joined(" · ", texts...)
 }

@@ -1,8 +1,9 @@
 package library
 
 import (
-	"cmp"
 	"context"
+	"maps"
+	"reflect"
 	"slices"
 
 	"fyne.io/fyne/v2"
@@ -11,8 +12,20 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
+	"halftrack/app/gui/internal/popup"
+	"halftrack/app/gui/internal/tip"
+	"halftrack/app/gui/library/internal/drafts"
 	"halftrack/app/gui/uikit"
 	"halftrack/catalog"
+)
+
+// The editor's tabs.
+const (
+	detailsTab = iota
+	diskTab
+	filesTab
+	photosTab
+	historyTab
 )
 
 // The editor shows the selected disk beside the list, or edits all the selected ones.
@@ -21,60 +34,56 @@ type editor struct {
 	content, body *fyne.Container
 	hint          fyne.CanvasObject
 	title         *widget.Label
-	verdict       *widget.Label
-	tabs          *container.AppTabs
-	facts         *facts
-	// entries has one for each of catalog.Fields, and stored what each held when it was last loaded or saved.
-	entries                            []*widget.Entry
-	stored                             []string
-	dropTags                           *widget.Entry
-	manyOnly, oneOnly                  []fyne.CanvasObject
-	open, save, remove, restore, purge *widget.Button
+	state         *stateLabel
+	problem       *widget.Label
+
+	tabs    *container.AppTabs
+	form    *form
+	disk    *diskPage
+	files   *filesPage
+	photos  *photosPage
+	history *historyPage
+
+	open, export, restore, saveButton, discard *widget.Button
+	more                                       *tip.Button
 
 	ids []int64
 	// record is nil unless one disk is selected and loaded.
 	record   *catalog.Record
 	stopLoad func()
-	// saving counts the edits on their way, during which a loaded record is stale.
-	saving int
 }
 
 func newEditor(s *Screen) *editor {
-	e := &editor{screen: s, title: uikit.Heading(""), verdict: uikit.Line(""), stopLoad: func() {}, facts: newFacts(s)}
-	form := container.New(layout.NewFormLayout())
-	add := func(title string, entry *widget.Entry) []fyne.CanvasObject {
-		entry.OnChanged, entry.OnSubmitted = func(string) { uikit.Enable(e.pending() != nil, e.save) }, func(string) { e.apply() }
-		form.Objects = append(form.Objects, &widget.Label{Text: title, Importance: widget.LowImportance}, entry)
-		return form.Objects[len(form.Objects)-2:]
-	}
-	for _, field := range catalog.Fields() {
-		entry := widget.NewEntry()
-		if field.Long {
-			entry = &widget.Entry{MultiLine: true, Wrapping: fyne.TextWrapWord}
-			entry.SetMinRowsVisible(2)
-		}
-		e.entries, e.stored = append(e.entries, entry), append(e.stored, "")
-		if row := add(field.Title, entry); field.Name == "identifier" {
-			e.oneOnly = row
-		}
-		if field.Name == "tags" {
-			e.dropTags = &widget.Entry{PlaceHolder: "Tags to take off"}
-			e.manyOnly = add("Untag", e.dropTags)
-		}
-	}
-	e.tabs = container.NewAppTabs(append([]*container.TabItem{container.NewTabItem("Details", container.NewVScroll(container.New(layout.NewCustomPaddedLayout(0, 0, 0, 2*theme.Padding()), form)))}, e.facts.tabs...)...)
-	e.open = &widget.Button{Text: "Open", Icon: theme.VisibilityIcon(), Importance: widget.HighImportance, OnTapped: func() { s.open(e.ids[0]) }}
-	e.save = widget.NewButtonWithIcon("Save", theme.ConfirmIcon(), e.apply)
-	e.remove = widget.NewButtonWithIcon("Remove", theme.DeleteIcon(), func() { s.remove(e.ids) })
-	e.restore = widget.NewButton("Restore", func() { s.restore(e.ids) })
-	e.purge = &widget.Button{Text: "Delete…", Importance: widget.DangerImportance, OnTapped: func() { s.purge(e.ids) }}
-	e.body = container.NewBorder(uikit.Tight(e.title, e.verdict), container.NewHBox(e.open, e.save, layout.NewSpacer(), e.remove, e.restore, e.purge), nil, nil, e.tabs)
+	e := &editor{screen: s, title: uikit.Heading(""), state: newStateLabel(), problem: uikit.Paragraph(""), stopLoad: func() {}}
+	e.form, e.disk, e.files, e.photos, e.history = newForm(e), newDiskPage(s), newFilesPage(s), newPhotosPage(s), newHistoryPage(s)
+	e.tabs = container.NewAppTabs(
+		container.NewTabItem("Details", e.form.content), container.NewTabItem("Disk", e.disk.content), container.NewTabItem("Files", e.files.content),
+		container.NewTabItem("Photos", e.photos.content), container.NewTabItem("History", e.history.content))
+	e.tabs.OnSelected = func(*container.TabItem) { e.showPage() }
+	e.problem.Importance = widget.DangerImportance
+	e.problem.Hide()
+	e.body = border(uikit.Tight(e.title, e.state), container.NewVBox(e.problem, e.buttons()), nil, nil, e.tabs)
 	e.hint = container.NewCenter(&widget.Label{
-		Text: "Select a disk to see and edit its record.\n\nDouble-click to open it.\nCtrl or Shift selects several, to edit at once.", Alignment: fyne.TextAlignCenter, Importance: widget.LowImportance,
+		Text:      "Select a disk to see and edit its record.\n\nDouble-click to open it, or right-click for more.\nCtrl or Shift selects several, to edit at once.",
+		Alignment: fyne.TextAlignCenter, Importance: widget.LowImportance,
 	})
 	e.body.Hide()
 	e.content = container.NewStack(e.hint, e.body)
 	return e
+}
+
+func (e *editor) buttons() fyne.CanvasObject {
+	s := e.screen
+	e.open = &widget.Button{Text: "Open", Icon: theme.VisibilityIcon(), Importance: widget.HighImportance, OnTapped: func() { s.open(e.ids[0]) }}
+	e.export = widget.NewButton("Export…", s.ExportSelected)
+	e.restore = widget.NewButton("Restore", func() { s.restore(e.ids) })
+	e.more = tip.NewButton(theme.MoreHorizontalIcon(), "More actions", func() { popup.Below(e.more, s.diskMenu()...) })
+	e.saveButton = &widget.Button{Text: "Save", Importance: widget.HighImportance, OnTapped: e.save}
+	e.discard = widget.NewButton("Discard", func() { s.typing.discardDraft(e.ids) })
+	// Save comes first for the Tab key, which reaches it from the last field.
+	right := container.NewHBox(e.saveButton, e.discard)
+	left := container.NewHBox(e.open, e.export, e.restore, e.more)
+	return container.New(layout.NewBorderLayout(nil, nil, left, right), right, left)
 }
 
 // edit turns to other disks. What was typed about a single one is saved first.
@@ -84,143 +93,147 @@ func (e *editor) edit(ids []int64) {
 	}
 	e.saveTyped()
 	e.ids, e.record = ids, nil
-	e.blank()
-	many, removed := len(ids) > 1, e.screen.filters.removed.Checked
-	for i, field := range catalog.Fields() {
-		hint := ""
-		switch {
-		case many && field.Name == "tags":
-			hint = "Tags to add"
-		case many:
-			hint = "Unchanged; a single - clears it"
-		case field.Name == "tags":
-			hint = "Separated by commas"
-		}
-		e.entries[i].SetPlaceHolder(hint)
-	}
-	if many {
+	several := len(ids) > 1
+	e.title.SetText(e.name())
+	e.state.showPlain("")
+	if several {
 		e.title.SetText(disks(len(ids)) + " selected")
-		e.verdict.Importance = widget.LowImportance
-		e.verdict.SetText("What you fill in is saved to all of them.")
-		e.tabs.SelectIndex(0)
+		e.state.showPlain("Save gives all of them what you fill in.")
+		e.tabs.SelectIndex(detailsTab)
 	}
-	for _, tab := range e.facts.tabs {
-		if many {
+	for _, tab := range e.tabs.Items[diskTab:] {
+		if several {
 			e.tabs.DisableItem(tab)
 		} else {
 			e.tabs.EnableItem(tab)
 		}
 	}
-	uikit.Show(many, e.manyOnly...)
-	uikit.Show(!many, append(slices.Clone(e.oneOnly), e.open)...)
-	uikit.Show(!removed, e.remove)
-	uikit.Show(removed, e.restore, e.purge)
 	uikit.Show(len(ids) == 0, e.hint)
 	uikit.Show(len(ids) > 0, e.body)
-	e.body.Refresh()
+	e.form.show(nil)
+	e.screen.typing.showBanner()
 	e.load()
 }
 
-func (e *editor) blank() {
-	clear(e.stored)
-	for _, entry := range append(slices.Clone(e.entries), e.dropTags) {
-		entry.SetText("")
+// name is what to call the selection in a message.
+func (e *editor) name() string {
+	switch {
+	case len(e.ids) != 1:
+		return disks(len(e.ids))
+	case e.record != nil:
+		return numbered(e.record.ID, e.record.Name())
 	}
-	e.save.Disable()
+	return numbered(e.ids[0], "")
 }
 
-// load fetches the single selected disk. Fields that are being edited keep their text.
+// load fetches the single selected disk. A change under way ends with another load.
 func (e *editor) load() {
-	if e.stopLoad(); len(e.ids) != 1 || e.saving > 0 {
+	e.stopLoad()
+	if len(e.ids) != 1 || e.screen.typing.isSaving(e.ids) && e.record != nil {
 		return
 	}
 	id := e.ids[0]
 	e.stopLoad = uikit.Run(&e.screen.tasks, func(ctx context.Context) (*catalog.Record, error) {
-		return e.screen.host.Library.Get(ctx, id)
+		return checkedRecord(ctx, e.screen.host.Library, id)
 	}, func(r *catalog.Record, err error) {
 		if err != nil {
-			e.title.SetText(uikit.Sentence(err))
+			e.state.showPlain(uikit.Sentence(err))
 			return
 		}
-		e.record = r
-		for i, field := range catalog.Fields() {
-			untouched := e.entries[i].Text == e.stored[i]
-			if e.stored[i] = field.Get(&r.Details); untouched && e.entries[i].Text != e.stored[i] {
-				e.entries[i].SetText(e.stored[i])
-			}
+		if !reflect.DeepEqual(r, e.record) {
+			e.record = r
 		}
-		e.title.SetText(shortened(numbered(r.ID, r.Name()), 100))
-		e.verdict.Importance = qualityImportance(r.Contents.Quality)
-		e.verdict.SetText(cmp.Or(r.Contents.Verdict, "Not imaged yet"))
+		e.title.SetText(e.name())
+		e.state.showFull(r.Row())
 		uikit.Enable(len(r.Captures) > 0, e.open)
-		uikit.Enable(e.pending() != nil, e.save)
-		e.facts.show(r)
+		e.form.show(r)
+		e.showPage()
 	})
 }
 
-// pending returns the edit that was typed, or nil. It touches only changed fields.
-func (e *editor) pending() func(*catalog.Details) {
-	typed, many, drop := map[int]string{}, len(e.ids) > 1, catalog.SplitTags(e.dropTags.Text)
-	for i, entry := range e.entries {
-		if entry.Text != e.stored[i] {
-			typed[i] = entry.Text
-		}
-	}
-	if len(e.ids) == 0 || len(typed) == 0 && drop == nil {
-		return nil
-	}
-	return func(d *catalog.Details) {
-		for i, text := range typed {
-			switch field := catalog.Fields()[i]; {
-			case many && text == "-":
-				field.Set(d, "")
-			case many && field.Name == "tags":
-				d.Retag(catalog.SplitTags(text), nil)
-			default:
-				field.Set(d, text)
-			}
-		}
-		d.Retag(nil, drop)
-	}
-}
-
-// saveTyped saves a single disk's fields unasked. Changing many takes a click.
-func (e *editor) saveTyped() {
-	if len(e.ids) == 1 {
-		e.apply()
-	}
-}
-
-func (e *editor) apply() {
-	edit, ids, s := e.pending(), e.ids, e.screen
-	if edit == nil {
+// showPage fills the tab in front. The others wait, so that the arrow keys stay quick.
+func (e *editor) showPage() {
+	if e.record == nil {
 		return
 	}
-	before := slices.Clone(e.stored)
-	for i, entry := range e.entries {
-		e.stored[i] = entry.Text
+	switch e.tabs.SelectedIndex() {
+	case diskTab:
+		e.disk.show(e.record)
+	case filesTab:
+		e.files.show(e.record)
+	case photosTab:
+		e.photos.show(e.record)
+	case historyTab:
+		e.history.show(e.record)
 	}
-	e.save.Disable()
-	e.stopLoad()
-	e.saving++
-	s.footer.say("Saving…", nil)
-	uikit.Run(&s.tasks, func(ctx context.Context) (struct{}, error) {
-		return struct{}{}, s.host.Library.Update(context.WithoutCancel(ctx), edit, ids...)
-	}, func(_ struct{}, err error) {
-		e.saving--
-		s.footer.say("", nil)
-		switch same := slices.Equal(ids, e.ids); {
-		case err != nil:
-			if uikit.ShowError(s.host.Window, "The changes were not saved", err); same {
-				e.stored = before // What was typed stays, to be corrected.
-				e.save.Enable()
-			}
-		case same && len(ids) > 1:
-			e.blank()
-			fallthrough
-		default:
-			s.footer.say("Saved "+disks(len(ids))+".", nil)
-		}
-		s.Reload()
-	})
+}
+
+// turnTab goes to the next tab, or with -1 the previous one.
+func (e *editor) turnTab(step int) {
+	if count := len(e.tabs.Items); len(e.ids) == 1 {
+		e.tabs.SelectIndex((e.tabs.SelectedIndex() + step + count) % count)
+	}
+}
+
+// startTyping puts the cursor in the title.
+func (e *editor) startTyping() {
+	if len(e.ids) > 0 {
+		e.tabs.SelectIndex(detailsTab)
+		e.form.focus("title")
+	}
+}
+
+func (e *editor) draft() drafts.Draft { return e.screen.typing.drafts.Get(e.ids) }
+
+// showDraft shows whether there is something to save, and why it was refused.
+func (e *editor) showDraft() {
+	d, removed := e.draft(), e.screen.filters != nil && e.screen.filters.removed.Checked
+	typed := len(d.Typed) > 0
+	problem := ""
+	if d.Problem != "" {
+		problem = "Not saved. " + d.Problem
+	}
+	if problem != e.problem.Text {
+		e.problem.SetText(problem)
+	}
+	uikit.Show(problem != "", e.problem)
+	uikit.Show(typed, e.saveButton, e.discard)
+	uikit.Show(len(e.ids) == 1, e.open)
+	uikit.Show(!removed && !typed, e.export)
+	uikit.Show(removed && !typed, e.restore)
+	uikit.Relayout(e.body)
+	uikit.Relayout(e.body) // Wrapped text knows its height only once it has its width.
+}
+
+// hasFocus reports whether the user is still busy with the typing.
+func (e *editor) hasFocus() bool {
+	c := e.screen.canvas()
+	_, inField := c.Focused().(*fieldEntry)
+	onButton := slices.Contains([]fyne.Focusable{e.saveButton, e.discard, e.form.addField}, c.Focused())
+	return inField || onButton || c.Overlays().Top() != nil
+}
+
+// saveTyped saves a single disk's fields unasked. Changing several takes a decision.
+func (e *editor) saveTyped() {
+	if len(e.ids) == 1 && e.draft().Problem == "" {
+		e.save()
+	}
+}
+
+func (e *editor) save() {
+	if len(e.draft().Typed) > 0 {
+		e.stopLoad() // What it brings would be older than the save, which ends with another load.
+		e.screen.typing.saveDraft(e.ids)
+	}
+}
+
+// saved follows the library's taking some of a draft.
+func (e *editor) saved(ids []int64, typed map[string]string) {
+	if !slices.Equal(ids, e.ids) {
+		return
+	}
+	if len(ids) == 1 {
+		maps.Copy(e.form.stored, typed)
+	}
+	e.form.fill()
 }

@@ -1,16 +1,13 @@
 // Package library is the window's Catalog tab: the collection as a table or a
-// wall of thumbnails, the editor of its records, and the work on it as a whole.
+// wall of covers, the editor of its records, and the work on it as a whole.
 package library
 
 import (
 	"context"
-	"fmt"
-	"slices"
 	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
-	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/gui/uikit"
@@ -18,12 +15,16 @@ import (
 	"halftrack/formats/disk"
 )
 
-// A Host is what the screen needs of the window.
+// A Host is what the screen needs of the window. Its functions are called on
+// the UI thread.
 type Host struct {
 	Window  fyne.Window
 	Library *catalog.Library
-	// Open shows a disk. It is called on the UI thread.
+	// Open shows a disk.
 	Open func(d *disk.Disk, title string, id int64)
+	// Export asks how to export one disk, and Emulate hands one to an emulator.
+	// Either may be nil.
+	Export, Emulate func(d *disk.Disk, title string)
 }
 
 // A Screen is the Catalog tab. Its methods are for the UI thread.
@@ -36,28 +37,40 @@ type Screen struct {
 	filters *filters
 	browser *browser
 	editor  *editor
+	typing  *typing
 	footer  *footer
 	empty   *emptyState
 	side    *fyne.Container
+	// readOnly is shown while the library cannot be changed.
+	readOnly *banner
+	// undoSteps lists what can be taken back, the latest last.
+	undoSteps []undoStep
 
 	health catalog.Health
 	// revision is the state of the library that is shown.
 	revision int64
-	// reveal is the disk to select once the search under way has ended.
-	reveal                 int64
-	stopSearch, stopHealth func()
+	// reveal lists the disks to select once the search under way has ended.
+	reveal                           []int64
+	stopSearch, stopHealth, stopOpen func()
 }
+
+// editorWidth leaves room for the editor's five tabs.
+const editorWidth = 356
 
 // New makes the screen, and starts to load the collection.
 func New(host Host) *Screen {
-	s := &Screen{host: host, stopSearch: func() {}, stopHealth: func() {}}
+	s := &Screen{host: host, stopSearch: func() {}, stopHealth: func() {}, stopOpen: func() {}}
 	s.ExtendBaseWidget(s)
-	s.footer, s.editor, s.browser, s.empty = newFooter(s), newEditor(s), newBrowser(s), newEmptyState()
-	s.filters = newFilters(s)
-	s.side = container.NewBorder(nil, nil, widget.NewSeparator(), nil, container.NewStack(uikit.Strut(340, 0), s.editor.content))
-	top := container.NewBorder(nil, nil, nil, container.NewHBox(s.browser.switcher, s.menus()), s.filters.text)
-	list := container.NewBorder(container.NewVBox(container.NewHScroll(s.filters.content), widget.NewSeparator()), nil, nil, nil, s.browser.content, s.empty.content)
-	s.content = container.NewPadded(container.NewBorder(top, s.footer.content, nil, s.side, list))
+	s.footer, s.typing, s.empty = newFooter(s), newTyping(s), newEmptyState()
+	s.editor, s.browser = newEditor(s), newBrowser(s)
+	s.filters, s.readOnly = newFilters(s), newBanner(widget.NewButton("Try again", s.tryWriting))
+	s.side = border(nil, nil, widget.NewSeparator(), nil, uikit.Strut(editorWidth, 0), s.editor.content)
+	top := border(nil, nil, nil, container.NewHBox(s.filters.contents, widget.NewSeparator(), s.browser.switcher, s.menuButtons()), s.filters.text)
+	filterRow := border(nil, widget.NewSeparator(), nil, s.browser.arrange, container.NewHScroll(s.filters.content))
+	list := border(filterRow, nil, nil, nil, s.browser.content, s.empty.content)
+	bottom := container.NewVBox(s.readOnly.content, s.typing.banner.content, s.footer.content)
+	s.content = container.NewPadded(border(top, bottom, nil, s.side, list))
+	s.typing.resume()
 	s.Reload()
 	s.watch()
 	return s
@@ -66,29 +79,44 @@ func New(host Host) *Screen {
 // CreateRenderer is for Fyne.
 func (s *Screen) CreateRenderer() fyne.WidgetRenderer { return widget.NewSimpleRenderer(s.content) }
 
-// Close saves what was typed, and stops all work.
+// Close stops all work, and saves what was typed.
 func (s *Screen) Close() {
-	s.editor.saveTyped()
 	s.tasks.Close()
+	s.typing.close()
 }
 
 // Reload shows the library as it is now.
 func (s *Screen) Reload() {
+	s.showWritable()
 	s.search(false)
 	s.editor.load()
 	s.stopHealth()
-	s.stopHealth = uikit.Run(&s.tasks, s.host.Library.Health, func(h catalog.Health, err error) {
-		if err == nil { // The search reports a library that cannot be read.
-			s.health = h
-			s.filters.offer(h)
-			s.footer.showHealth(h)
+	type overview struct {
+		health      catalog.Health
+		customNames []string
+	}
+	s.stopHealth = uikit.Run(&s.tasks, func(ctx context.Context) (o overview, err error) {
+		o.health, err = s.host.Library.Health(ctx)
+		if err == nil {
+			o.customNames, err = s.host.Library.CustomNames(ctx)
 		}
+		return o, err
+	}, func(o overview, err error) {
+		if err != nil {
+			return // The search reports a library that cannot be read.
+		}
+		s.health = o.health
+		s.filters.offer(o.health)
+		s.footer.showHealth(o.health)
+		s.editor.form.offer(o.customNames)
 	})
 }
 
 // Reveal selects a disk, and clears any search that hides it.
-func (s *Screen) Reveal(id int64) {
-	s.reveal = id
+func (s *Screen) Reveal(id int64) { s.revealAll([]int64{id}) }
+
+func (s *Screen) revealAll(ids []int64) {
+	s.reveal = ids
 	s.Reload()
 }
 
@@ -108,120 +136,11 @@ func (s *Screen) watch() {
 	})
 }
 
-// A listing is the result of a search, with the rows that will be in view.
-type listing struct {
-	revision int64
-	ids      []int64
-	rows     []catalog.Row
-}
+func (s *Screen) canvas() fyne.Canvas { return s.host.Window.Canvas() }
 
-// search runs the query. A new one starts at the top; a reload stays in place.
-func (s *Screen) search(fresh bool) {
-	query, near := s.filters.query(), s.browser.near
-	query.Order, query.Descending = s.browser.order, s.browser.descending
-	if fresh {
-		near = 0
+// relayout places everything again after a part has appeared or gone.
+func (s *Screen) relayout() {
+	if s.content != nil {
+		uikit.Relayout(s.content)
 	}
-	s.stopSearch()
-	s.stopSearch = uikit.Run(&s.tasks, func(ctx context.Context) (found listing, err error) {
-		if found.revision, err = s.host.Library.Revision(ctx); err == nil {
-			found.ids, err = s.host.Library.Search(ctx, query)
-		}
-		if err == nil {
-			found.rows, err = s.host.Library.Rows(ctx, around(found.ids, near))
-		}
-		return found, err
-	}, func(found listing, err error) {
-		if s.reveal != 0 && s.filters.active() && !slices.Contains(found.ids, s.reveal) {
-			s.filters.clear()
-			return
-		}
-		s.revision = found.revision
-		s.explainEmpty(len(found.ids), query, err)
-		s.browser.show(found, fresh)
-		if i := slices.Index(found.ids, s.reveal); i >= 0 {
-			s.browser.goTo(i, 0)
-		}
-		s.reveal = 0
-	})
 }
-
-// An emptyState stands in for a list that has nothing to show.
-type emptyState struct {
-	content       *fyne.Container
-	heading, text *widget.Label
-	button        *widget.Button
-}
-
-func newEmptyState() *emptyState {
-	e := &emptyState{
-		heading: &widget.Label{Alignment: fyne.TextAlignCenter, SizeName: theme.SizeNameSubHeadingText, TextStyle: fyne.TextStyle{Bold: true}},
-		text:    &widget.Label{Alignment: fyne.TextAlignCenter, Wrapping: fyne.TextWrapWord},
-		button:  &widget.Button{Importance: widget.HighImportance},
-	}
-	e.content = container.NewCenter(container.NewVBox(uikit.Strut(440, 0), e.heading, container.NewStack(uikit.Strut(0, 72), e.text), container.NewCenter(e.button)))
-	e.content.Hide()
-	return e
-}
-
-func (s *Screen) explainEmpty(found int, query catalog.Query, err error) {
-	say := func(heading, text, verb string, action func()) {
-		s.empty.heading.SetText(heading)
-		s.empty.text.SetText(text)
-		s.empty.button.OnTapped = action
-		s.empty.button.SetText(verb)
-	}
-	switch {
-	case err != nil:
-		say("The catalog cannot be read", uikit.Sentence(err), "Try again", s.Reload)
-	case found > 0:
-	case query.Removed && query.Text == "":
-		say("No removed disks", "A disk that you remove waits here with all its files, until you restore it or delete it for good.", "Back to the collection", s.filters.clear)
-	case s.filters.active():
-		say("No disk matches", "Each word must start a word in a disk's details or in the name of a file on it, and every filter must hold.", "Show all disks", s.filters.clear)
-	default:
-		say("Your collection starts here", "Every disk that you image is filed here. You can also bring in the images that you have, or drop them on this window.", "Import a folder…", s.importFolder)
-	}
-	uikit.Show(found == 0, s.empty.content)
-	uikit.Show(found > 0, s.browser.content)
-	uikit.Show(found > 0 || s.filters.active(), s.side)
-	uikit.Relayout(s.content)
-}
-
-// change runs a short edit, which closing the window does not cut off, and reloads.
-func (s *Screen) change(failure string, edit func(context.Context) error, then func()) {
-	s.footer.say("Saving…", nil)
-	uikit.Run(&s.tasks, func(ctx context.Context) (struct{}, error) {
-		return struct{}{}, edit(context.WithoutCancel(ctx))
-	}, func(_ struct{}, err error) {
-		if s.footer.say("", nil); err != nil {
-			uikit.ShowError(s.host.Window, failure, err)
-		} else if then != nil {
-			then()
-		}
-		s.Reload()
-	})
-}
-
-// open shows a disk in the disk view.
-func (s *Screen) open(id int64) {
-	s.editor.saveTyped()
-	s.footer.say("Opening…", nil)
-	var title string
-	uikit.Run(&s.tasks, func(ctx context.Context) (*disk.Disk, error) {
-		r, err := s.host.Library.Get(ctx, id)
-		if err != nil {
-			return nil, err
-		}
-		title = r.Name()
-		return s.host.Library.Load(ctx, id)
-	}, func(d *disk.Disk, err error) {
-		if s.footer.say("", nil); err != nil {
-			uikit.ShowError(s.host.Window, "The disk could not be opened", err)
-			return
-		}
-		s.host.Open(d, title, id)
-	})
-}
-
-func numbered(id int64, name string) string { return fmt.Sprintf("#%d %s", id, name) }

@@ -1,162 +1,45 @@
 package library
 
 import (
-	"os"
+	"image/color"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/test"
-	"fyne.io/fyne/v2/widget"
 
-	"halftrack/app/gui/uikit"
-	"halftrack/app/shelve"
 	"halftrack/catalog"
-	"halftrack/formats/demo"
-	"halftrack/formats/disk"
-	"halftrack/formats/engine"
-	"halftrack/formats/imagefile"
 	"halftrack/widgets/uitest"
 )
 
-// A bench is the screen in a window, on a new library.
-type bench struct {
-	*Screen
-	t      *testing.T
-	app    *uitest.App
-	window fyne.Window
-	lib    *catalog.Library
-	opened *disk.Disk
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
+func (b *bench) columnTitle(key string) *columnTitle {
+	titles := uitest.Find[*columnTitle](b.window)
+	i := slices.IndexFunc(titles, func(t *columnTitle) bool { return t.column.key == key })
+	if i < 0 {
+		return nil
 	}
-}
-
-func newBench(t *testing.T, records ...catalog.Details) *bench {
-	t.Helper()
-	lib, err := shelve.Open(t.TempDir())
-	must(t, err)
-	var items []catalog.InventoryItem
-	for _, details := range records {
-		items = append(items, catalog.InventoryItem{Details: details})
-	}
-	_, err = lib.ApplyInventory(t.Context(), items)
-	must(t, err)
-	b := &bench{t: t, app: uitest.New(t), lib: lib}
-	b.app.Settings().SetTheme(uikit.Theme(uikit.LightLook))
-	b.window = b.app.NewWindow("")
-	b.Screen = New(Host{Window: b.window, Library: lib, Open: func(d *disk.Disk, _ string, _ int64) { b.opened = d }})
-	b.window.SetContent(b.Screen)
-	b.window.Resize(fyne.NewSize(1280, 650))
-	t.Cleanup(func() {
-		b.Close()
-		must(t, lib.Close())
-	})
-	return b
-}
-
-func (b *bench) see(text string)   { b.t.Helper(); b.app.See(b.window, text) }
-func (b *bench) press(text string) { b.t.Helper(); b.app.Press(b.window, text) }
-
-// item waits for a disk to be drawn at a place, and returns it.
-func (b *bench) item(place int) (found *item) {
-	b.t.Helper()
-	b.app.Until("a row", func() bool {
-		items := uitest.Find[*item](b.window)
-		if i := slices.IndexFunc(items, func(it *item) bool { return it.place == place }); i >= 0 && b.browser.row(place).ID != 0 {
-			found = items[i]
-		}
-		return found != nil
-	})
-	return found
-}
-
-func (b *bench) click(place int, keys fyne.KeyModifier) {
-	b.t.Helper()
-	b.item(place).MouseDown(&desktop.MouseEvent{Modifier: keys})
-}
-
-func (b *bench) wantOrder(ids ...int64) {
-	b.t.Helper()
-	b.app.Until("the order", func() bool { return slices.Equal(b.browser.ids, ids) })
-}
-
-func (b *bench) entry(name string) *widget.Entry {
-	return b.editor.entries[slices.IndexFunc(catalog.Fields(), func(f catalog.Field) bool { return f.Name == name })]
-}
-
-func (b *bench) details(id int64) catalog.Details {
-	r, err := b.lib.Get(b.t.Context(), id)
-	must(b.t, err)
-	return r.Details
-}
-
-// damagedCopies returns a folder with two images of one disk, each without another track, and a broken file.
-func damagedCopies(t *testing.T) string {
-	dir := t.TempDir()
-	for name, lost := range map[string]int{"a.d64": 15, "b.d64": 16} {
-		im := demo.Disks()[0].Image()
-		for i := range 21 {
-			s := &im.Sectors[21*lost+i]
-			s.Status, s.Fault = disk.Bad, disk.DataChecksum
-		}
-		d, err := engine.Decode(t.Context(), engine.Options{}, im)
-		must(t, err)
-		_, err = imagefile.Save(filepath.Join(dir, name), d)
-		must(t, err)
-	}
-	must(t, os.WriteFile(filepath.Join(dir, "broken.g64"), []byte("GCR-1541"), 0o666))
-	return dir
-}
-
-func TestImportMergeVerifyAndOpen(t *testing.T) {
-	b := newBench(t)
-	b.see("Your collection starts here")
-	b.Import([]string{damagedCopies(t)})
-	b.press("Import")
-	b.see("broken.g64: damaged file")
-	b.press("Close")
-	b.see("21 faulty")
-	b.app.Until("the health", func() bool { return b.health.NeedsRead == 2 })
-	test.Tap(b.footer.health)
-	if b.press("Show"); b.filters.query().Quality != catalog.Damaged {
-		t.Errorf("the first bar with disks leads to %+v", b.filters.query())
-	}
-	b.findDuplicates()
-	b.press("Merge #2 into #1")
-	b.see("683 of 683 sectors good")
-	b.press("Close")
-	b.wantOrder(1)
-	b.verify()
-	b.see("all are intact")
-	b.press("OK")
-	b.press("Wall")
-	b.app.Until("a thumbnail", func() bool { return b.browser.wall.pictures[pictureKey{1, 2}] != nil })
-	b.item(0).DoubleTapped(nil)
-	if b.app.Until("the disk", func() bool { return b.opened != nil }); !b.opened.Complete() {
-		t.Error("the merged disk is not whole")
-	}
+	return titles[i]
 }
 
 func TestSearchFiltersAndSorting(t *testing.T) {
-	b := newBench(t, catalog.Details{Title: "Zork", Box: "A"}, catalog.Details{Title: "Élite", Box: "B"}, catalog.Details{Title: "Elk", Box: "A"})
+	b := newBench(t, catalog.Details{Title: "Zork", Box: "A", Tags: []string{"b10"}}, catalog.Details{Title: "Élite", Box: "B"}, catalog.Details{Title: "Elk", Box: "A", Tags: []string{"B9"}})
 	b.wantOrder(3, 2, 1)
-	b.press("Title")
+	test.Tap(b.columnTitle("tags"))
+	b.wantOrder(3, 1, 2)
+	test.Tap(b.columnTitle(titleColumn))
 	b.wantOrder(2, 3, 1)
-	b.press("Title")
+	test.Tap(b.columnTitle(titleColumn))
 	b.wantOrder(1, 3, 2)
-	test.Type(b.filters.text, "el")
+	b.Find()
+	test.Type(b.canvas().Focused(), "el")
 	b.wantOrder(3, 2)
 	b.app.Until("the boxes", func() bool { return len(b.filters.box.values) == 2 })
 	test.Tap(b.filters.box)
-	uitest.Find[*widget.List](b.window)[0].Select(1)
+	b.canvas().Focused().TypedRune('a')
+	b.key(fyne.KeyDown)
+	b.key(fyne.KeyReturn)
 	b.wantOrder(3)
 	test.Type(b.filters.text, `x"(`)
 	b.see("No disk matches")
@@ -168,47 +51,93 @@ func TestSearchFiltersAndSorting(t *testing.T) {
 	}
 }
 
-func TestTypingIsSavedOnLeavingAndKeepsOtherProgramsEdits(t *testing.T) {
-	b := newBench(t, catalog.Details{Identifier: "A", Title: "One"}, catalog.Details{Identifier: "B", Title: "Two"})
-	b.click(0, 0)
-	b.see("#2 B Two")
-	test.Type(b.entry("notes"), "sticky")
-	must(t, b.lib.Update(t.Context(), func(d *catalog.Details) { d.Title = "Outside" }, 2))
-	b.see("#2 B Outside")
-	b.browser.table.TypedKey(&fyne.KeyEvent{Name: fyne.KeyDown})
-	b.see("Saved 1 disk")
-	if d := b.details(2); d.Notes != "sticky" || d.Title != "Outside" {
-		t.Errorf("the details are %+v", d)
-	}
-	b.see("#1 A One")
-	b.entry("identifier").SetText("b")
-	b.press("Save")
-	b.see("no two disks can share one")
-	b.press("OK")
-	b.entry("identifier").SetText("C")
-	if b.Close(); b.details(1).Identifier != "C" {
-		t.Error("closing lost what was typed")
+func TestColumnsAndOrderAreRemembered(t *testing.T) {
+	b := newBench(t, catalog.Details{Title: "Zork", Publisher: "Infocom"}, catalog.Details{Title: "Elite"})
+	b.item(0)
+	b.wantUnseen("Infocom")
+	b.choose(b.browser.columnMenu(), "Publisher")
+	b.choose(b.browser.columnMenu(), "Box")
+	b.choose(b.browser.sortMenu(), "Title")
+	b.choose(b.browser.sortMenu(), "Descending")
+	before := b.columnTitle("identifier").Size().Width
+	grip := uitest.Find[*grip](b.window)[0]
+	grip.Dragged(&fyne.DragEvent{Dragged: fyne.NewDelta(30, 0)})
+	grip.DragEnd()
+	b.Close()
+	b.start()
+	b.wantOrder(1, 2)
+	b.see("Infocom")
+	if width := b.columnTitle("identifier").Size().Width; b.columnTitle("box") != nil || width < before+29 || width > before+31 {
+		t.Errorf("the columns are %v, and the first is %v wide after %v", b.browser.view.Columns, width, before)
 	}
 }
 
-func TestManyAreEditedRemovedAndBroughtBack(t *testing.T) {
-	b := newBench(t, catalog.Details{Title: "One"}, catalog.Details{Title: "Two", Tags: []string{"old", "kept"}, Notes: "x"}, catalog.Details{Title: "Three"})
+func TestAColumnOfShortTextsLeavesItsRoomToOthers(t *testing.T) {
+	rows := slices.Repeat([]catalog.Row{{Title: "SCANNER", File: "vice-scan35-with-errors.g64"}}, 8)
+	view := viewSettings{Columns: []string{titleColumn, "file"}}
+	columns := view.chosen()
+	widths := fitWidths(columns, []float32{naturalWidth(columns[0], rows), naturalWidth(columns[1], rows)}, 600)
+	if widths[1] < 2*widths[0] || widths[0]+widths[1] < 599 || widths[0]+widths[1] > 601 {
+		t.Errorf("the widths are %v", widths)
+	}
+}
+
+func TestSearchSaysWhatMatched(t *testing.T) {
+	b := newBench(t, catalog.Details{Title: "Zork", Notes: "found under a grue"})
+	b.add(demoFolder(t), 2, 1)
+	b.filters.text.SetText("grue")
+	b.see("Notes: found under a grue")
+	file := b.record(2).Contents.Entries[1].Path
+	b.filters.text.SetText(file)
+	b.see("File " + file)
+	b.filters.text.SetText("print")
+	b.press("Search inside the files too")
+	b.wantOrder(2)
+	b.see("PRINT")
+}
+
+func TestTheListIsWorkedByKeys(t *testing.T) {
+	b := twoDisks(t)
+	b.item(0)
+	b.Focus()
+	b.key(fyne.KeyDown)
+	b.key(fyne.KeyDown)
+	b.see("#1 A One")
+	b.key(fyne.KeyF2)
+	if b.canvas().Focused() != b.entry("title") {
+		t.Fatalf("F2 gave the focus to %T", b.canvas().Focused())
+	}
+	b.key(fyne.KeyEscape)
+	b.browser.table.TypedShortcut(&desktop.CustomShortcut{KeyName: fyne.KeyPageUp, Modifier: fyne.KeyModifierControl})
+	if tab := b.editor.tabs.SelectedIndex(); tab != historyTab {
+		t.Errorf("the editor is on tab %d", tab)
+	}
+	b.browser.table.TypedShortcut(&fyne.ShortcutCopy{})
+	b.see("Copied")
+	if text := b.app.Clipboard().Content(); text[:6] != "A\tOne\t" {
+		t.Errorf("the clipboard holds %q", text)
+	}
+	b.key(fyne.KeyDelete)
+	b.wantOrder(2)
+	b.Undo()
+	b.wantOrder(2, 1)
+	test.Type(b.browser.table, "w")
+	b.wantOrder()
+	if b.canvas().Focused() != b.filters.text {
+		t.Error("a letter did not start a search")
+	}
+}
+
+func TestARightClickKeepsTheSelectionThatItIsIn(t *testing.T) {
+	b := twoDisks(t)
 	b.click(0, 0)
-	b.click(2, fyne.KeyModifierShift)
-	b.click(2, fyne.KeyModifierShortcutDefault)
-	b.see("2 disks selected")
-	for entry, text := range map[*widget.Entry]string{b.entry("box"): "Attic", b.entry("tags"): "new", b.entry("notes"): "-", b.editor.dropTags: "OLD"} {
-		test.Type(entry, text)
+	b.click(1, fyne.KeyModifierShift)
+	b.item(0).MouseDown(&desktop.MouseEvent{Button: desktop.MouseButtonSecondary})
+	b.choose(b.diskMenu(), "Link as flip sides")
+	b.see("Linked #1 and #2")
+	if flip := b.record(1).FlipSide; flip != 2 {
+		t.Errorf("the flip side is %d", flip)
 	}
-	b.press("Save")
-	b.see("Saved 2 disks")
-	if d := b.details(2); d.Title != "Two" || d.Box != "Attic" || d.Notes != "" || strings.Join(d.Tags, " ") != "kept new" || b.details(1).Box != "" {
-		t.Errorf("the details are %+v", d)
-	}
-	b.press("Remove")
-	b.wantOrder(1)
-	b.press("Undo")
-	b.wantOrder(3, 2, 1)
 }
 
 func TestRowsFarDownAreFetched(t *testing.T) {
@@ -220,14 +149,31 @@ func TestRowsFarDownAreFetched(t *testing.T) {
 	b.see("The oldest")
 }
 
-func TestInventoryInACodePageAsksHowItReads(t *testing.T) {
-	b, path := newBench(t), filepath.Join(t.TempDir(), "list.csv")
-	must(t, os.WriteFile(path, []byte("Title;Box\nCaf\x8e;1\n"), 0o666))
-	b.readInventory(path, "")
-	b.see("line 2")
-	uitest.Find[*widget.RadioGroup](b.window)[0].SetSelected("Café;1   (macintosh)")
-	b.press("Import")
-	if b.see("1 added"); b.details(1).Title != "Café" {
-		t.Errorf("the title is %q", b.details(1).Title)
+func TestADroppedPhotographBecomesTheCover(t *testing.T) {
+	b := newBench(t, catalog.Details{Title: "Waiting"})
+	b.add(demoFolder(t), 2, 1)
+	photo := savePhoto(t, filepath.Join(t.TempDir(), "label.png"))
+	b.Dropped(fyne.NewPos(1, 1), []string{photo})
+	b.see("Drop it on a disk")
+	b.dialogKey(fyne.KeyEscape)
+
+	b.press("Wall")
+	imaged, waiting := b.item(0).face.(*tile), b.item(1).face.(*tile)
+	b.app.Until("the picture from the disk", func() bool { return imaged.picture.Image != nil })
+	if waiting.picture.Image != nil || !waiting.label.Visible() {
+		t.Error("a disk without a picture has no label")
+	}
+	b.click(0, 0)
+	from, _, _ := bounds(b.canvas(), b.item(1))
+	b.Dropped(from.AddXY(20, 20), []string{photo})
+	b.see("Added label.png to #1 Waiting")
+	b.app.Until("the photograph", func() bool {
+		picture := b.item(1).face.(*tile).picture.Image
+		return picture != nil && color.RGBAModel.Convert(picture.At(0, 0)) == photoColour
+	})
+	b.Undo()
+	b.see("Undid adding label.png")
+	if photos := b.record(1).Photos; len(photos) != 0 {
+		t.Errorf("the photographs are %v", photos)
 	}
 }

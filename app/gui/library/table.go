@@ -1,7 +1,7 @@
 package library
 
 import (
-	"time"
+	"slices"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -13,83 +13,6 @@ import (
 	"halftrack/catalog"
 )
 
-// A column has a fixed width, and a share of what is left over.
-type column struct {
-	title        string
-	order        catalog.Order
-	width, share float32
-	// text is nil for the quality.
-	text func(catalog.Row) string
-}
-
-func columns() []column {
-	return []column{
-		{"Identifier", catalog.ByIdentifier, 92, 0.04, func(r catalog.Row) string { return r.Identifier }},
-		{"Title", catalog.ByTitle, 150, 0.66, func(r catalog.Row) string { return r.Title }},
-		{"Format", catalog.ByFormat, 126, 0.12, func(r catalog.Row) string { return r.FormatTitle }},
-		{"Quality", catalog.ByQuality, 92, 0, nil},
-		{"Publisher", catalog.ByPublisher, 92, 0.10, func(r catalog.Row) string { return r.Publisher }},
-		{"Year", catalog.ByYear, 58, 0, func(r catalog.Row) string { return r.Year }},
-		{"Box", catalog.ByBox, 60, 0.08, func(r catalog.Row) string { return r.Box }},
-		{"Added", catalog.ByAdded, 92, 0, func(r catalog.Row) string {
-			if r.ID == 0 {
-				return ""
-			}
-			return r.Added.Local().Format(time.DateOnly)
-		}},
-	}
-}
-
-// A columnLayout places one object in each column.
-type columnLayout []column
-
-func (l columnLayout) MinSize(objects []fyne.CanvasObject) fyne.Size {
-	return fyne.NewSize(400, objects[0].MinSize().Height)
-}
-
-func (l columnLayout) Layout(objects []fyne.CanvasObject, size fyne.Size) {
-	var fixed, x float32
-	for _, c := range l {
-		fixed += c.width
-	}
-	for i, c := range l {
-		width := c.width*min(size.Width/fixed, 1) + c.share*max(size.Width-fixed, 0)
-		objects[i].Move(fyne.NewPos(x, 0))
-		objects[i].Resize(fyne.NewSize(width, size.Height))
-		x += width
-	}
-}
-
-// A header sorts the table, and the wall too.
-type header struct {
-	browser *browser
-	content *fyne.Container
-}
-
-func newHeader(b *browser) *header {
-	h := &header{b, container.New(columnLayout(columns()))}
-	for _, c := range columns() {
-		h.content.Objects = append(h.content.Objects, &widget.Button{
-			Text: c.title, Alignment: widget.ButtonAlignLeading, IconPlacement: widget.ButtonIconTrailingText,
-			Importance: widget.LowImportance, OnTapped: func() { b.sortBy(c.order) },
-		})
-	}
-	h.mark()
-	return h
-}
-
-func (h *header) mark() {
-	for i, c := range columns() {
-		var icon fyne.Resource
-		if c.order == h.browser.order {
-			if icon = theme.MenuDropUpIcon(); h.browser.descending {
-				icon = theme.MenuDropDownIcon()
-			}
-		}
-		h.content.Objects[i].(*widget.Button).SetIcon(icon)
-	}
-}
-
 // A table shows a disk in each row.
 type table struct {
 	widget.List
@@ -99,23 +22,7 @@ type table struct {
 func newTable(b *browser) *table {
 	t := &table{browser: b}
 	t.Length, t.UpdateItem, t.HideSeparators = func() int { return len(b.ids) }, showItem, true
-	t.CreateItem = func() fyne.CanvasObject {
-		all := columnLayout(columns())
-		cells := container.New(all)
-		for range all {
-			cells.Objects = append(cells.Objects, uikit.Line(""))
-		}
-		dense := container.New(layout.NewCustomPaddedLayout(-theme.Padding(), -theme.Padding(), 0, 0), cells)
-		return newItem(b, dense, func(row catalog.Row) {
-			for i, c := range all {
-				if label := cells.Objects[i].(*widget.Label); c.text == nil {
-					showQuality(label, row)
-				} else if text := shortened(c.text(row), 200); text != label.Text {
-					label.SetText(text)
-				}
-			}
-		})
-	}
+	t.CreateItem = func() fyne.CanvasObject { return newItem(b, newTableRow(b.header)) }
 	t.ExtendBaseWidget(t)
 	return t
 }
@@ -123,4 +30,84 @@ func newTable(b *browser) *table {
 // FocusGained leaves out the list's own cursor, which would jump to its first row.
 func (*table) FocusGained()                           {}
 func (t *table) TypedKey(event *fyne.KeyEvent)        { t.browser.typed(event.Name, 1) }
+func (t *table) TypedRune(r rune)                     { t.browser.typedRune(r) }
 func (t *table) TypedShortcut(shortcut fyne.Shortcut) { t.browser.shortcut(shortcut) }
+func (t *table) ShowContextMenu()                     { t.browser.showMenuAtCursor() }
+
+// A tableRow is a disk's face in the table.
+type tableRow struct {
+	header *header
+	cells  *fyne.Container
+	// keys names the column of each cell.
+	keys []string
+}
+
+func newTableRow(h *header) *tableRow {
+	r := &tableRow{header: h, cells: container.New(columnLayout{h})}
+	r.matchColumns()
+	return r
+}
+
+func (r *tableRow) object() fyne.CanvasObject {
+	return container.New(layout.NewCustomPaddedLayout(-theme.Padding(), -theme.Padding(), 0, 0), r.cells)
+}
+
+func (r *tableRow) matchColumns() {
+	if slices.EqualFunc(r.keys, r.header.columns, func(key string, c column) bool { return key == c.key }) {
+		return
+	}
+	r.keys, r.cells.Objects = nil, nil
+	for _, c := range r.header.columns {
+		var cell fyne.CanvasObject
+		switch c.key {
+		case assessmentColumn:
+			cell = newStateLabel()
+		case "file", "kinds":
+			cell = secondary("")
+		case foundColumn:
+			found := uikit.Line("")
+			found.Importance = widget.HighImportance
+			cell = found
+		default:
+			cell = uikit.Line("")
+		}
+		r.keys, r.cells.Objects = append(r.keys, c.key), append(r.cells.Objects, cell)
+	}
+	r.cells.Refresh()
+}
+
+func (r *tableRow) show(row catalog.Row) {
+	const longest = 200
+	r.matchColumns()
+	for i, c := range r.header.columns {
+		switch cell := r.cells.Objects[i].(type) {
+		case *stateLabel:
+			cell.showShort(row)
+		case *widget.Label:
+			text := ""
+			if row.ID != 0 {
+				text = shortened(c.text(row), longest)
+			}
+			setText(cell, text)
+		}
+	}
+	r.cells.Layout.Layout(r.cells.Objects, r.cells.Size())
+}
+
+// hint gives the whole of a cell that is cut short, and the detail of an assessment.
+func (r *tableRow) hint(row catalog.Row, at fyne.Position) string {
+	for _, object := range r.cells.Objects {
+		if at.X >= object.Position().X+object.Size().Width {
+			continue
+		}
+		label, ok := object.(*widget.Label)
+		if !ok {
+			return fullState(row)
+		}
+		if fyne.MeasureText(label.Text, theme.TextSize(), label.TextStyle).Width+2*theme.InnerPadding() > label.Size().Width {
+			return label.Text
+		}
+		break
+	}
+	return ""
+}

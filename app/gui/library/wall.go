@@ -1,59 +1,48 @@
 package library
 
 import (
+	"cmp"
 	"context"
-	"image"
-	"slices"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/layout"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
-	"golang.org/x/image/draw"
 
 	"halftrack/app/gui/uikit"
 	"halftrack/catalog"
 )
 
-// A wall shows each disk as its thumbnail.
+// A wall shows each disk as a tile with its cover.
 type wall struct {
 	widget.GridWrap
 	browser *browser
-	// pictures holds nil for a disk that has none. wanted lists those to draw, the last first.
-	pictures map[pictureKey]image.Image
-	wanted   []pictureKey
-	drawing  bool
+	covers  loader[coverKey, cover]
 }
 
-// A pictureKey changes when a disk gets another capture.
-type pictureKey struct {
-	id       int64
-	captures int
+// A coverKey changes with anything that gives a disk another cover.
+type coverKey struct {
+	id               int64
+	captures, photos int
+	format, verdict  string
+	trackView        bool
+	// pixels is the width to make a picture for.
+	pixels int
 }
 
-// mostPictures bounds the wall's memory.
-const mostPictures = 300
+// The size of a cover lets five tiles stand beside the editor on a laptop.
+const coverWidth, coverHeight = 160, 116
 
 func newWall(b *browser) *wall {
-	w := &wall{browser: b, pictures: map[pictureKey]image.Image{}}
+	w := &wall{browser: b}
+	lib := b.screen.host.Library
+	w.covers = loader[coverKey, cover]{tasks: &b.screen.tasks, batch: 6, loaded: b.redraw, load: func(ctx context.Context, key coverKey) cover {
+		return loadCover(ctx, lib, key)
+	}}
 	w.Length, w.UpdateItem = func() int { return len(b.ids) }, showItem
-	w.CreateItem = func() fyne.CanvasObject {
-		picture, title, quality := newPicture(128), uikit.Line(""), uikit.Line("")
-		title.Alignment, quality.Alignment, quality.SizeName = fyne.TextAlignCenter, fyne.TextAlignCenter, theme.SizeNameCaptionText
-		blank := container.NewCenter(container.NewGridWrap(fyne.NewSquareSize(48), widget.NewIcon(theme.NewDisabledResource(theme.DocumentSaveIcon()))))
-		face := container.NewBorder(uikit.Strut(146, 2), uikit.Tight(title, quality), nil, nil, blank, picture)
-		return newItem(b, face, func(row catalog.Row) {
-			if row.ID == 0 {
-				title.SetText("")
-			} else {
-				title.SetText(shortened(row.Name(), 100))
-			}
-			showQuality(quality, row)
-			setPicture(picture, w.picture(row))
-			uikit.Show(picture.Image == nil, blank)
-		})
-	}
+	w.CreateItem = func() fyne.CanvasObject { return newItem(b, newTile(w)) }
 	w.ExtendBaseWidget(w)
 	return w
 }
@@ -61,74 +50,69 @@ func newWall(b *browser) *wall {
 // FocusGained leaves out the grid's own cursor, which would jump to its first item.
 func (*wall) FocusGained()                           {}
 func (w *wall) TypedKey(event *fyne.KeyEvent)        { w.browser.typed(event.Name, w.ColumnCount()) }
+func (w *wall) TypedRune(r rune)                     { w.browser.typedRune(r) }
 func (w *wall) TypedShortcut(shortcut fyne.Shortcut) { w.browser.shortcut(shortcut) }
+func (w *wall) ShowContextMenu()                     { w.browser.showMenuAtCursor() }
 
-func newPicture(size float32) *canvas.Image {
-	picture := &canvas.Image{FillMode: canvas.ImageFillContain}
-	picture.SetMinSize(fyne.NewSquareSize(size))
-	return picture
-}
-
-func setPicture(picture *canvas.Image, to image.Image) {
-	if picture.Image != to {
-		picture.Image = to
-		picture.Refresh()
+// cover returns a disk's cover, or reports that it is being made.
+func (w *wall) cover(row catalog.Row) (cover, bool) {
+	if row.ID == 0 {
+		return cover{}, false
 	}
-	uikit.Show(to != nil, picture)
-}
-
-// shrunk scales a picture down, so that the UI thread need not.
-func shrunk(picture image.Image, longest int) image.Image {
-	size := picture.Bounds().Size()
-	side := max(size.X, size.Y)
-	if side <= longest {
-		return picture
-	}
-	small := image.NewRGBA(image.Rect(0, 0, max(size.X*longest/side, 1), max(size.Y*longest/side, 1)))
-	draw.BiLinear.Scale(small, small.Rect, picture, picture.Bounds(), draw.Src, nil)
-	return small
-}
-
-// picture returns a disk's thumbnail, or nil while it is being drawn.
-func (w *wall) picture(row catalog.Row) image.Image {
-	key := pictureKey{row.ID, row.Captures}
-	picture, known := w.pictures[key]
-	if !known && row.Captures > 0 && !slices.Contains(w.wanted, key) {
-		// What has long been scrolled past is forgotten.
-		w.wanted = append(w.wanted[max(len(w.wanted)-mostPictures/2, 0):], key)
-		w.drawNext()
-	}
-	return picture
-}
-
-// drawNext draws a few pictures, since the wall is repainted after each batch.
-func (w *wall) drawNext() {
-	if w.drawing || len(w.wanted) == 0 {
-		return
-	}
-	w.drawing = true
-	keys := slices.Clone(w.wanted[max(len(w.wanted)-6, 0):])
-	size := int(160 * max(w.browser.screen.host.Window.Canvas().Scale(), 1))
-	uikit.Run(&w.browser.screen.tasks, func(ctx context.Context) (pictures []image.Image, _ error) {
-		for _, key := range keys {
-			picture, _ := w.browser.screen.host.Library.Thumbnail(ctx, key.id) // Opening the disk says what is wrong.
-			if picture != nil {
-				picture = shrunk(picture, size)
-			}
-			pictures = append(pictures, picture)
-		}
-		return pictures, nil
-	}, func(pictures []image.Image, _ error) {
-		for key := range w.pictures {
-			if _, near := w.browser.rows[key.id]; len(w.pictures) > mostPictures && (!near || len(w.pictures) > mostPictures+50) {
-				delete(w.pictures, key)
-			}
-		}
-		for i, key := range keys {
-			w.pictures[key] = pictures[i]
-		}
-		w.wanted, w.drawing = slices.DeleteFunc(w.wanted, func(key pictureKey) bool { return slices.Contains(keys, key) }), false
-		w.browser.redraw()
-		w.drawNext()
+	return w.covers.get(coverKey{
+		id: row.ID, captures: row.Captures, photos: row.Photos, format: row.Format, verdict: row.Verdict,
+		trackView: w.browser.view.TrackViews, pixels: int(coverWidth * max(w.browser.screen.canvas().Scale(), 1)),
 	})
+}
+
+// forgetCover has a disk's cover made again.
+func (w *wall) forgetCover(id int64) {
+	w.covers.forget(func(key coverKey) bool { return key.id == id })
+}
+
+// A tile is a disk's face on the wall.
+type tile struct {
+	wall        *wall
+	picture     *canvas.Image
+	label       *diskLabel
+	title, note *widget.Label
+	state       *stateLabel
+}
+
+func newTile(w *wall) *tile {
+	t := &tile{wall: w, picture: newPicture(1), label: newDiskLabel(), title: uikit.Heading(""), note: secondary(""), state: newStateLabel()}
+	t.note.SizeName, t.state.label.SizeName = theme.SizeNameCaptionText, theme.SizeNameCaptionText
+	return t
+}
+
+func (t *tile) object() fyne.CanvasObject {
+	inset := theme.InnerPadding()
+	front := container.NewStack(uikit.Strut(coverWidth, coverHeight), t.label, t.picture)
+	captions := container.New(layout.NewCustomPaddedLayout(-theme.Padding(), 0, 0, 0), uikit.Tight(t.title, t.note, t.state))
+	return border(container.New(layout.NewCustomPaddedLayout(inset, 0, inset, inset), front), nil, nil, nil, captions)
+}
+
+func (t *tile) show(row catalog.Row) {
+	title, note, importance := "", "", widget.LowImportance
+	if row.ID != 0 {
+		title, note = row.Name(), cmp.Or(row.File, row.Box)
+	}
+	if found := t.wall.browser.foundIn(row); found != "" {
+		note, importance = found, widget.HighImportance
+	}
+	t.note.Importance = importance
+	setText(t.title, shortened(title, 100))
+	setText(t.note, shortened(note, 100))
+	t.state.showShort(row)
+	front, known := t.wall.cover(row)
+	setPicture(t.picture, front.picture)
+	uikit.Show(row.ID != 0 && front.picture == nil, t.label)
+	t.label.show(row, front.files, known)
+}
+
+func (t *tile) hint(row catalog.Row, _ fyne.Position) string {
+	if row.ID == 0 {
+		return ""
+	}
+	return joined("\n", shortened(row.Name(), 200), describeRow(row), fullState(row), t.wall.browser.foundIn(row))
 }
