@@ -6,6 +6,7 @@ import (
 
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding/codecs"
+	"halftrack/formats/margin"
 	"halftrack/formats/survey"
 )
 
@@ -17,6 +18,9 @@ type description struct {
 	Merged    []string      `json:"merged_with,omitempty"`
 	Layout    string        `json:"layout"`
 	Tracks    *trackSummary `json:"tracks,omitempty"`
+	// Assessment is "" for a file with no tracks, and Signal for one with no flux.
+	Assessment disk.Assessment `json:"assessment,omitempty"`
+	Signal     string          `json:"signal,omitempty"`
 	formatView
 	Others   []formatView  `json:"other_formats"`
 	Findings []infoFinding `json:"findings"`
@@ -74,7 +78,11 @@ func describeImage(im *disk.Image) *description {
 func describeDisk(d *disk.Disk) *description {
 	doc := describeImage(d.Sources[0])
 	doc.Layout, doc.Tracks, doc.formatView = d.Layout, summariseTracks(d), describeFormat(d)
-	doc.Warnings = append([]string{}, d.Warnings...)
+	doc.Assessment, doc.Signal = d.Assessment(), margin.Summary(d)
+	doc.Warnings = append(doc.Warnings[:0], d.Warnings...)
+	for _, lack := range d.Shortfalls() {
+		doc.Warnings = append(doc.Warnings, "the capture says that it is incomplete: "+lack)
+	}
 	for _, source := range d.Sources[1:] {
 		doc.Merged = append(doc.Merged, source.Name)
 	}

@@ -91,7 +91,9 @@ func (doc *description) print(w io.Writer, d *disk.Disk) {
 	row("Format", doc.formatText())
 	row("Geometry", doc.Geometry.String())
 	row(doc.volumeRow())
+	row("Assessment", doc.Assessment.Title())
 	row("Sectors", doc.Verdict)
+	row("Signal", doc.Signal)
 	for _, other := range doc.Others {
 		row("Also holds", other.formatText()+": "+other.Verdict)
 	}

@@ -1,5 +1,11 @@
 package disk
 
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
 // Assessment is the one word for the state of a whole disk. The values are
 // those of the JSON reports.
 type Assessment string
@@ -52,22 +58,81 @@ func (d *Disk) Assessment() Assessment {
 			causes[s.Cause] = true
 		}
 	}
-	hasReads, hasRecording := false, len(d.Sectors) > 0
+	var read, recorded, worn, nonstandard bool
 	for _, t := range d.Tracks {
-		hasReads = hasReads || len(t.Reads) > 0
-		hasRecording = hasRecording || t.CellNS > 0
+		read = read || len(t.Reads) > 0
+		worn = worn || t.Worn
+		nonstandard = nonstandard || t.Nonstandard
 	}
+	recorded = len(d.Sectors) > 0 || worn || nonstandard
+	designed := nonstandard || d.LeftEmpty || causes[Protection] || causes[Nonstandard] || causes[WeakBits]
 	switch {
-	case !hasRecording:
-		return Blank
-	case causes[NotCaptured] || causes[Unreachable]:
+	case len(d.Shortfalls()) > 0 || causes[NotCaptured] || causes[Unreachable] || causes[WrongTrack]:
 		return Incomplete
-	case len(d.Sectors) == 0 || len(causes) == 1 && causes[Protection]:
-		return Protected
-	case len(causes) > 0:
+	case !recorded:
+		return Blank
+	case worn || causes[WeakSignal] || causes[SameFault] || causes[Overwritten] || causes[MarkedBad] || causes[""]:
 		return Damaged
-	case !hasReads:
+	case designed:
+		return Protected
+	case causes[Unformatted]:
+		// Tracks that the disk used have been erased.
+		return Damaged
+	case !read:
 		return Unverified
 	}
 	return Sound
+}
+
+// shortfallPrefix starts each line of a capture's comments that says what it lacks.
+const shortfallPrefix = "Incomplete: "
+
+// Shortfalls returns what the disk's captures themselves say that they could not
+// read, such as a side under a dead head. A source that lacks nothing makes up for the others.
+func (d *Disk) Shortfalls() []string {
+	var all []string
+	for _, source := range d.Sources {
+		lacking := false
+		for line := range strings.Lines(source.Get("Comments")) {
+			text, found := strings.CutPrefix(strings.TrimSpace(line), shortfallPrefix)
+			lacking = lacking || found
+			if found && !slices.Contains(all, text) {
+				all = append(all, text)
+			}
+		}
+		if !lacking && len(source.Tracks) > 0 {
+			return nil
+		}
+	}
+	return all
+}
+
+// protectedVerdict sums up an intact original, on which a sector that cannot be
+// read is no loss, as in "544 sectors good; 2 tracks protected or non-standard".
+func (d *Disk) protectedVerdict() string {
+	var trusted, unusual int
+	for _, s := range d.Sectors {
+		if s.Status.Trusted() {
+			trusted++
+		}
+	}
+	for _, t := range d.Tracks {
+		if t.Nonstandard {
+			unusual++
+		}
+	}
+	counted := func(n int, noun string) string {
+		if n == 1 {
+			return "1 " + noun
+		}
+		return fmt.Sprintf("%d %ss", n, noun)
+	}
+	verdict := counted(trusted, "sector") + " good"
+	if trusted == 0 {
+		verdict = "No ordinary sectors"
+	}
+	if unusual == 0 {
+		return verdict + "; the other tracks were left empty"
+	}
+	return verdict + "; " + counted(unusual, "track") + " protected or non-standard"
 }

@@ -25,6 +25,8 @@ type Disk struct {
 	Leftovers []*Disk
 	// Sources are the images decoded.
 	Sources []*Image
+	// LeftEmpty says that the tracks of Format which are unformatted were never used.
+	LeftEmpty bool
 	// Layout says in words how the first source's tracks were found to lie.
 	Layout string
 	// Warnings holds those of the sources and of decoding.
@@ -40,6 +42,20 @@ type Track struct {
 	Parameters Parameters
 	// Relation says whether the position has a recording of its own.
 	Relation Relation
+	// EchoOf is the position whose recording is read here, if Relation is Echo.
+	EchoOf Pos
+	// Steady says that what the track holds is settled: trusted sectors cover it,
+	// or it reads alike on every revolution but for its weak areas, or it comes
+	// from a bit image. Worn says that it is a recording and is not settled. A
+	// track that was read for one revolution only may be neither.
+	Steady, Worn bool
+	// Weak lists the stretches that have no flux, or other flux on every revolution.
+	// Those as short as a write splice are left out of an ordinary track.
+	Weak []Arc
+	// Nonstandard says that the track is not an ordinary one by design: it has
+	// changed marks, an unknown recording, weak bits or planted errors, or it lies
+	// between tracks or across them.
+	Nonstandard bool
 	// CellNS is the measured cell length in the time of the first read, or 0
 	// where the track has no regular recording.
 	CellNS float64
@@ -60,6 +76,8 @@ type Read struct {
 	Flux     *Flux
 	Bits     *Bits
 	Reversed bool
+	// Echo is that of the source's [RawTrack].
+	Echo bool
 	// CellNS is the measured cell length in this read's time, or 0.
 	CellNS float64
 	// Turns holds the times in nanoseconds at which angle 0 passes, at least
@@ -140,6 +158,9 @@ func (d *Disk) Complete() bool {
 
 // Verdict sums the disk up, as in "680 of 683 sectors good (4 recovered), 3 bad".
 func (d *Disk) Verdict() string {
+	if d.Assessment() == Protected && !d.Complete() {
+		return d.protectedVerdict()
+	}
 	if len(d.Sectors) == 0 {
 		return "No sectors found"
 	}

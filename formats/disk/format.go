@@ -10,6 +10,7 @@ const (
 	CommodoreGCR Encoding = "commodore-gcr"
 	Apple62      Encoding = "apple-6-and-2"
 	Apple53      Encoding = "apple-5-and-3"
+	AppleRWTS18  Encoding = "apple-rwts18"
 	MacGCR       Encoding = "mac-gcr"
 	FM           Encoding = "ibm-fm"
 	MFM          Encoding = "ibm-mfm"

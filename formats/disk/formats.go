@@ -38,6 +38,10 @@ var formats = []*Format{
 		Cyls: 35, Heads: 1, Size: 256, Zones: []Zone{{0, 13, 3920, 300}}, TPI: 48, Interleave: 4,
 	},
 	{
+		Name: "apple2-rwts18", Title: "Apple II RWTS18", System: "Apple II", Encoding: AppleRWTS18,
+		Cyls: 35, Heads: 1, Size: 768, Zones: []Zone{{0, 6, 3920, 300}}, TPI: 48,
+	},
+	{
 		Name: "mac-400", Title: "Macintosh 400K", System: "Macintosh", Encoding: MacGCR,
 		Cyls: 80, Heads: 1, Size: 512, Zones: macZones, TPI: 135, Interleave: 2,
 	},

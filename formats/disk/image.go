@@ -52,6 +52,8 @@ type RawTrack struct {
 	Step, Head int
 	Flux       *Flux
 	Bits       *Bits
+	// Echo says that the file maps a neighbouring position's track here too.
+	Echo bool
 }
 
 // A Field is one named item of metadata.

@@ -49,6 +49,9 @@ const (
 	Protection  Cause = "protection"
 	NotCaptured Cause = "not-captured"
 	Unreachable Cause = "unreachable"
+	// Nonstandard and WeakBits are an intact original's, like Protection.
+	Nonstandard Cause = "non-standard"
+	WeakBits    Cause = "weak-bits"
 	MarkedBad   Cause = "marked-bad"
 	WrongTrack  Cause = "wrong-track"
 )
@@ -66,6 +69,8 @@ func (c Cause) Explain() string {
 		Protection:  "The error is cleanly recorded: probably copy protection, or else a faulty write. Another read will not help.",
 		NotCaptured: "The capture does not cover this part of the disk. Read it to get the sector.",
 		Unreachable: "This track of the back side lies beyond the head's reach. Flip the disk over, or use a modified drive.",
+		Nonstandard: "There is no ordinary sector here. What is here instead reads alike every time, and a track image or the flux keeps it.",
+		WeakBits:    "Part of the sector reads differently every time, with sharp edges on an otherwise flawless disk: probably weak bits, put there as copy protection.",
 		MarkedBad:   "The file records this sector as unreadable. Only a new capture of the disk can bring it back.",
 		WrongTrack:  "The sector headers here name another track, so the head was probably in the wrong place. Check the drive type, then read it again.",
 	}[c]
@@ -125,12 +130,26 @@ type Sector struct {
 	Reads []SectorRead
 	// Candidates are the rival contents of an untrusted sector, likeliest first.
 	Candidates []Candidate
+	// Symbols is the data field as it was recorded, in the symbols of its line
+	// code, or nil if the sector was not decoded from a track.
+	Symbols []byte
 	// Doubt lists the offsets in Data that the evidence leaves open.
 	Doubt []int
 }
 
 // Deleted reports whether the sector has a deleted-data mark.
 func (s *Sector) Deleted() bool { return s.Mark == 0xF8 }
+
+// ShiftOfRead returns the angle by which one of the track's reads is turned
+// against the sector's own arc, if the sector was found in it.
+func (s *Sector) ShiftOfRead(read int) (shift float64, found bool) {
+	for _, pass := range s.Reads {
+		if pass.Read == read {
+			return pass.Arc.Start - s.Arc.Start, true
+		}
+	}
+	return 0, false
+}
 
 // A SectorRead is one pass of a sector under the head.
 type SectorRead struct {

@@ -16,6 +16,10 @@ type Traits struct {
 	// TrackImages gives the extension of the file that keeps such a disk's tracks
 	// cell for cell. See [Traits.TrackImage].
 	TrackImages [2]string
+	// FatSchemes names the protections that are known by a fat track, by its first cylinder.
+	FatSchemes map[int]string
+	// Protection names an encoding that only protected disks use.
+	Protection string
 	// TPI is the tracks per inch of every drive that writes the encoding, or 0 if they vary.
 	TPI int
 	// DirectoryCyl is the cylinder that holds the directory.
@@ -72,6 +76,19 @@ func (t Traits) TrackImage(heads int) string {
 type Hooks struct {
 	// Variant returns the codec of the same encoding with other parameters.
 	Variant func(disk.Parameters) *Codec
+	// Learn finds a track's own parameters from a little over one revolution of it,
+	// and returns them with the number of sectors that pass by them, or 0. It keeps
+	// those of the codec that cannot be learned from a track.
+	Learn func(*Cells) (p disk.Parameters, sectors int)
+	// LooksUsual is a quick test of a few sectors that the codec reads well. False
+	// says that Learn may find changes all the same.
+	LooksUsual func(*Cells) bool
+	// ReadDriver takes parameters from the disk's own driver, given the trusted
+	// sectors of its boot track; sector returns nil for any other.
+	ReadDriver func(sector func(id int) []byte) (d Driver, changed bool)
+	// InferDriver is for a disk whose driver cannot be read. It looks for a change
+	// that explains which of its cleanly recorded sectors fail their checksums.
+	InferDriver func(sectors []*disk.Sector) (d Driver, changed bool)
 	// Identify returns the format of a disk, where [Traits.Formats] and the number
 	// of sides do not decide it. Plain asks for the geometry with no machine's name.
 	Identify func(c *Census, plain bool) *disk.Format
@@ -83,12 +100,24 @@ type Hooks struct {
 	AddressToWrite func(d *disk.Disk, s *disk.Sector, usual disk.Address, left int) disk.Address
 }
 
+// A Driver is what a disk's own disk routine says of its recording.
+type Driver struct {
+	disk.Parameters
+	// Text names the parameters and their origin, to complete "read with ...".
+	Text string
+	// BootSectors lists the sectors of the boot track that the machine's ROM
+	// reads, and that therefore have the usual parameters.
+	BootSectors []int
+}
+
 // Oddities say what is unusual about a track's syncs and marks.
 type Oddities struct {
 	// LongSync is the cells in the longest sync, if that is more than any formatter writes.
 	LongSync int
 	// Syncless says that much of the track has nothing by which a drive could find its place.
 	Syncless bool
+	// Scheme names the protection whose documented signature the track has, or is "".
+	Scheme string
 	// Altered describes a mark that is not the usual one, or is "".
 	Altered string
 }

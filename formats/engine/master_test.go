@@ -38,7 +38,7 @@ func TestTracksCutFromFlux(t *testing.T) {
 	}
 }
 
-func TestOnlyHalfTracksOfTheirOwnAreKept(t *testing.T) {
+func TestAHalfTrackIsItsOwnOrSharesItsNeighbours(t *testing.T) {
 	_, capture := captured(t, "cbm-1541", 3, healthy)
 	foreign := healthy.capture(master.Bits(decode(t, stored("cbm-1541", 3, 50))), 1, 0)
 	im := &disk.Image{StepsPerTrack: 2, Tracks: []disk.RawTrack{
@@ -48,12 +48,15 @@ func TestOnlyHalfTracksOfTheirOwnAreKept(t *testing.T) {
 		{Step: 3, Flux: foreign.Tracks[1].Flux},
 		{Step: 4, Flux: capture.Tracks[2].Flux},
 	}}
-	var steps []int
-	for _, track := range master.Bits(decode(t, im)).Tracks {
-		steps = append(steps, track.Step)
+	tracks := master.Bits(decode(t, im)).Tracks
+	if len(tracks) != 5 {
+		t.Fatalf("%d positions are mapped, want 5", len(tracks))
 	}
-	if len(steps) != 4 || steps[2] != 6 {
-		t.Errorf("kept quarter-tracks %v, want 0, 4, 6 and 8", steps)
+	if !tracks[1].Echo || tracks[1].Bits != tracks[0].Bits {
+		t.Error("the first half-track does not share the track that it reads")
+	}
+	if tracks[3].Echo || tracks[3].Bits == tracks[2].Bits || tracks[3].Bits == tracks[4].Bits {
+		t.Error("the second half-track has lost its own recording")
 	}
 }
 

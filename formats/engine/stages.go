@@ -64,7 +64,7 @@ func (d *Decoder) arrange(ctx context.Context, images []*disk.Image) (front, bac
 func groupByPlace(im *disk.Image, source int) (places []layout.Place, groups [][]disk.Read) {
 	index := map[layout.Place]int{}
 	for _, raw := range im.Tracks {
-		read := disk.Read{Source: source, Step: raw.Step, Head: raw.Head}
+		read := disk.Read{Source: source, Step: raw.Step, Head: raw.Head, Echo: raw.Echo}
 		switch {
 		case raw.Flux != nil && raw.Flux.TickNS > 0:
 			read.Flux = raw.Flux

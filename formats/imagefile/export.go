@@ -141,6 +141,11 @@ func choose(d *disk.Disk, ext string) (Target, error) {
 			}
 		}
 	}
+	for _, k := range kinds() {
+		if k.has(ext) && k.onRequest != nil && k.onRequest(d) {
+			return Target{Ext: ext, Title: k.title, Level: k.level, Disk: d, kind: k}, nil
+		}
+	}
 	var others []string
 	for _, t := range offers(d) {
 		others = append(others, t.Ext)

@@ -56,6 +56,9 @@ type kind struct {
 	// holds the disk writes it.
 	holds  func(d *disk.Disk) bool
 	encode encoder
+	// onRequest, if set, reports whether encode can write a disk that the kind is
+	// not offered for, since it may be another machine's.
+	onRequest func(d *disk.Disk) bool
 
 	capacity capacity
 	// extent is set for a kind of [BitLevel] that is written.

@@ -2,6 +2,7 @@ package imagefile
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"halftrack/formats/disk"
@@ -34,10 +35,51 @@ func solvedOf(d *disk.Disk) *disk.Image {
 		return &same
 	}
 	im := master.Bits(d)
-	if !anyRead(d, func(r *disk.Read) bool { return !r.Indexed }) && hasFlux(d) {
+	if !hasFlux(d) {
+		return im
+	}
+	unaligned := func(t *disk.Track) bool {
+		return t.Recorded() && !slices.ContainsFunc(t.Reads, func(r disk.Read) bool { return r.Indexed })
+	}
+	if !slices.ContainsFunc(d.Tracks, unaligned) {
 		applesauce.SetFlag(im, applesauce.Synchronised, 1)
 	}
+	if writeProtected(d) {
+		applesauce.SetFlag(im, applesauce.WriteProtected, 1)
+	}
 	return im
+}
+
+// writeProtected reports whether a captured disk had its notch covered. Where the
+// capture does not say, an original is taken to have: some refuse to start otherwise.
+func writeProtected(d *disk.Disk) bool {
+	for _, source := range d.Sources {
+		answer := source.Get(applesauce.WriteProtected)
+		for line := range strings.Lines(source.Get(scp.Comments)) {
+			said, found := strings.CutPrefix(strings.TrimSpace(line), applesauce.WriteProtected+": ")
+			if found {
+				answer = said
+			}
+		}
+		if answer != "" {
+			return answer == "yes"
+		}
+	}
+	return d.Assessment() == disk.Protected
+}
+
+// gcrTracksOf returns the tracks for a G64 or G71 file. Those of one such file
+// are copied as they are, wherever decoding took them to belong.
+func gcrTracksOf(d *disk.Disk) *disk.Image {
+	if len(d.Sources) != 1 || !slices.Contains([]string{"G64", "G71"}, d.Sources[0].Container) {
+		return master.Bits(d)
+	}
+	// The back of a flippy disk is on side 1 of its file, and must move to side 0.
+	if slices.ContainsFunc(d.Tracks, func(t *disk.Track) bool { return len(t.Reads) > 0 && t.Reads[0].Head != t.Head }) {
+		return master.Bits(d)
+	}
+	same := *d.Sources[0]
+	return &same
 }
 
 // fluxOf returns the tracks for an SCP file, which has room for one read of each.

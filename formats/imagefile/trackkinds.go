@@ -14,6 +14,7 @@ import (
 	"halftrack/formats/imagefile/scp"
 	"halftrack/formats/imagefile/woz"
 	"halftrack/formats/master"
+	"halftrack/formats/survey"
 )
 
 // nibbleExtent is that of an Apple II nibble image.
@@ -23,7 +24,7 @@ var nibbleExtent = extent{pitch: 4, sides: 1, cyls: 40}
 func trackKinds() []kind {
 	applesauce := keepsCells | keepsSolved | keepsTitle | keepsComments
 	g64Of := func(sides int) encoder {
-		return mastered(master.Bits, func(im *disk.Image) ([]byte, error) { return g64.Encode(im, sides) })
+		return mastered(gcrTracksOf, func(im *disk.Image) ([]byte, error) { return g64.Encode(im, sides) })
 	}
 	return []kind{
 		{
@@ -33,7 +34,7 @@ func trackKinds() []kind {
 		},
 		{
 			title: "G64 bit image", level: BitLevel, exts: []string{".g64"}, sniff: signed(g64.Is), decode: unnamed(g64.Decode),
-			holds: ofFormat(g64.Holds), encode: g64Of(1), capacity: keepsCells, extent: always(extent{pitch: 2, sides: 1, cyls: 42}),
+			holds: ofFormat(g64.Holds), onRequest: unknownTracks, encode: g64Of(1), capacity: keepsCells, extent: always(extent{pitch: 2, sides: 1, cyls: 42}),
 		},
 		{
 			title: "MOOF bit image", level: BitLevel, exts: []string{".moof"}, sniff: signed(moof.Is), decode: unnamed(moof.Decode),
@@ -41,7 +42,7 @@ func trackKinds() []kind {
 		},
 		{
 			title: "WOZ bit image", level: BitLevel, exts: []string{".woz"}, sniff: signed(woz.Is), decode: unnamed(woz.Decode),
-			holds: ofFormat(woz.Holds), encode: mastered(solvedOf, woz.Encode), capacity: applesauce, extent: applesauceExtent,
+			holds: ofFormat(woz.Holds), onRequest: anyWideTracks, encode: mastered(solvedOf, woz.Encode), capacity: applesauce, extent: applesauceExtent,
 		},
 		{
 			title: "Apple II nibble image", level: BitLevel, exts: []string{".nib"}, sniff: sniffAppleNIB, decode: unnamed(applenib.Decode),
@@ -70,14 +71,18 @@ func applesauceExtent(d *disk.Disk) extent {
 	return extent{pitch: 1, sides: 1, cyls: 40}
 }
 
-// formatOf returns a disk's format or, if no sectors were found, the one that
-// its file is meant for. It may be nil.
-func formatOf(d *disk.Disk) *disk.Format {
-	if d.Format == nil && len(d.Sources) > 0 {
-		return d.Sources[0].Format
-	}
-	return d.Format
+// formatOf returns a disk's format or, if no sectors were found, the one that its
+// file is meant for or its tracks are like. It may be nil.
+func formatOf(d *disk.Disk) *disk.Format { return survey.LikelyFormat(d) }
+
+// anyWideTracks reports whether a disk is flux of 48 tracks to the inch, or of no
+// known format. Its cells fit a WOZ file whatever machine it is for.
+func anyWideTracks(d *disk.Disk) bool {
+	return hasFlux(d) && hasCells(d) && (d.Format == nil || d.Format.TPI == 48)
 }
+
+// unknownTracks reports whether a disk is flux with a recording of no known format.
+func unknownTracks(d *disk.Disk) bool { return d.Format == nil && anyWideTracks(d) }
 
 // ofFormat makes a test of a disk from one of its format.
 func ofFormat(holds func(f *disk.Format) bool) func(d *disk.Disk) bool {

@@ -35,7 +35,7 @@ type meter struct {
 	// worst is each slice's largest error in any revolution, if it is measured.
 	worst    [Slices]float32
 	measured [Slices]bool
-	splices []float64
+	splices  []float64
 
 	// The revolution in hand: each interval's timing error and whole cells, with a
 	// spare run at each end, and the first interval of each slice.

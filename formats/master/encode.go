@@ -7,12 +7,13 @@ import (
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding"
 	"halftrack/formats/encoding/codecs"
+	"halftrack/formats/internal/stats"
 )
 
 // zoneOf returns the speed and density of a track in the format's own drive.
 func zoneOf(d *disk.Disk, t *disk.Track) disk.Zone {
 	if d.Format == nil {
-		return disk.Zone{RPM: 300}
+		return disk.Zone{RPM: 300, CellNS: usualCell(d)}
 	}
 	zone := d.Format.Zone(t.Cyl())
 	if codecs.Family(t.Encoding) != codecs.Family(d.Format.Encoding) {
@@ -27,10 +28,26 @@ func zoneOf(d *disk.Disk, t *disk.Track) disk.Zone {
 	return zone
 }
 
+// usualCell is the median cell length, at 300 rpm, of the recordings on a disk without sectors.
+func usualCell(d *disk.Disk) float64 {
+	const doubleDensityNS = 4000
+	var lengths []float64
+	for _, t := range d.Tracks {
+		if t.Recorded() && len(t.Reads) > 0 && t.Reads[0].CellNS > 0 {
+			lengths = append(lengths, t.Reads[0].CellNS*disk.Zone{RPM: 300}.TurnNS()/t.Reads[0].TurnNS())
+		}
+	}
+	return cmp.Or(stats.Median(lengths), doubleDensityNS)
+}
+
 // encode builds a track from its sectors, spread evenly as a format program would.
 func encode(d *disk.Disk, t *disk.Track) *disk.Bits {
-	codec := codecs.For(t.Encoding)
-	sectors := slices.DeleteFunc(slices.Clone(t.Sectors), func(s *disk.Sector) bool { return s.Encoding != t.Encoding })
+	scheme := t.Scheme()
+	if scheme.Encoding == "" && len(t.Sectors) > 0 {
+		scheme.Encoding = t.Sectors[0].Encoding
+	}
+	codec := codecs.ForScheme(scheme)
+	sectors := slices.DeleteFunc(slices.Clone(t.Sectors), func(s *disk.Sector) bool { return s.Encoding != scheme.Encoding })
 	blank := func(s *disk.Sector) bool { return s.Status == disk.Unwritten && s.Cause == disk.Unformatted }
 	if codec == nil || d.Format == nil || !slices.ContainsFunc(sectors, func(s *disk.Sector) bool { return !blank(s) }) {
 		return nil

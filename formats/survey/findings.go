@@ -27,6 +27,8 @@ const (
 	NoFlux           Kind = "no-flux"
 	ChangedMarks     Kind = "changed-marks"
 	DeliberateErrors Kind = "deliberate-errors"
+	UnknownRecording Kind = "unknown-recording"
+	KnownScheme      Kind = "known-scheme"
 )
 
 // A Finding is something about a disk that an ordinary one does not have, and
@@ -48,7 +50,7 @@ func Findings(d *disk.Disk) []Finding {
 	var findings []Finding
 	for _, rule := range []func() Finding{
 		v.twoFormats, v.halfTracks, v.extraTracks, v.fatTracks, v.longSync, v.missingSync,
-		v.unusualDensity, v.weakBits, v.noFlux, v.changedMarks, v.deliberateErrors,
+		v.unusualDensity, v.weakBits, v.noFlux, v.changedMarks, v.deliberateErrors, v.unknownRecording, v.knownScheme,
 	} {
 		if f := rule(); len(f.Tracks) > 0 {
 			f.Text = strings.Replace(f.Text, "{tracks}", v.name(f.Tracks), 1)
@@ -161,12 +163,7 @@ func lastNumber(item string) string {
 }
 
 // bitImage is the export that keeps the disk's tracks cell for cell.
-func (v *surveyor) bitImage() string {
-	if v.Format == nil {
-		return ".scp"
-	}
-	return v.traits().TrackImage(v.Format.Heads)
-}
+func (v *surveyor) bitImage() string { return TrackImage(v.Disk) }
 
 // traits are those of the disk's encoding, or none if it has no format.
 func (v *surveyor) traits() encoding.Traits {

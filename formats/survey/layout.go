@@ -54,11 +54,6 @@ func (v *surveyor) halfTracks() Finding {
 	}
 }
 
-// read lists the sectors whose headers passed the head here.
-func (s *scan) read() []*disk.Sector {
-	return slices.DeleteFunc(slices.Clone(s.Sectors), func(sector *disk.Sector) bool { return sector.Address == nil || len(sector.Reads) == 0 })
-}
-
 // usualCyls is how many tracks a disk of this format has as a rule.
 func (v *surveyor) usualCyls() int {
 	named := disk.FormatNamed(v.Format.Name)
@@ -87,36 +82,22 @@ func (v *surveyor) extraTracks() Finding {
 	return f
 }
 
-// fatTracks finds a whole track that carries the headers of its neighbour.
 func (v *surveyor) fatTracks() Finding {
-	fat := func(s *scan, step int) bool {
-		near := v.at(disk.Pos{Quarter: s.Quarter + step, Head: s.Head})
-		if v.Format == nil || near == nil || !s.Whole() || !s.clean || !near.clean || s.Encoding != near.Encoding {
-			return false
-		}
-		// A head that is stepped against its stop reads the last track again.
-		if inner := max(s.Cyl(), near.Cyl()); inner >= max(v.usualCyls(), 40) {
-			return false
-		}
-		return s.namedCyl() >= 0 && s.namedCyl() == near.namedCyl()
-	}
 	return Finding{
 		Kind: FatTracks, Keep: v.bitImage(),
-		Text:   "A fat track spans {tracks}: each has the same sector headers as its neighbour.",
-		Tracks: v.where(func(s *scan) bool { return fat(s, -4) || fat(s, 4) }),
+		Text:   "A fat track spans {tracks}: one recording is wide enough to be read at each of them.",
+		Tracks: v.where(func(s *scan) bool { return s.Whole() && s.Relation == disk.Fat }),
 	}
 }
 
-// namedCyl is the track number in most of the headers read here, or -1.
-func (s *scan) namedCyl() int {
-	read, counts := s.read(), map[int]int{}
-	for _, sector := range read {
-		counts[sector.Address.Cyl]++
+func (v *surveyor) unknownRecording() Finding {
+	understood := func(s *disk.Sector) bool { return s.Placed && len(s.Reads) > 0 && !s.Status.Faulty() }
+	planted := func(s *disk.Sector) bool { return s.Cause == disk.Protection && s.Placed }
+	return Finding{
+		Kind: UnknownRecording, Keep: v.bitImage(),
+		Text: "There is a steady recording with no sectors that Halftrack knows on {tracks}.",
+		Tracks: v.where(func(s *scan) bool {
+			return s.Nonstandard && s.varied && s.Relation == disk.Own && !slices.ContainsFunc(s.Sectors, understood) && !slices.ContainsFunc(s.Sectors, planted)
+		}),
 	}
-	for cyl, n := range counts {
-		if n > max(len(read)/2, 2) {
-			return cyl
-		}
-	}
-	return -1
 }

@@ -52,7 +52,7 @@ func scanTracks(d *disk.Disk) []*scan {
 }
 
 func scanTrack(d *disk.Disk, t *disk.Track) *scan {
-	s := &scan{Track: t, own: t.Whole() || t.Recorded()}
+	s := &scan{Track: t, own: t.Recorded() || t.Whole() && t.Relation == disk.Empty}
 	passes := passesOf(t)
 	if len(passes) == 0 {
 		return s
@@ -111,10 +111,14 @@ func varied(edges []clock.Edge) bool {
 
 // encodingAt is the track's encoding, or the disk's where no header was found.
 func encodingAt(d *disk.Disk, t *disk.Track) disk.Encoding {
-	if t.Encoding == "" && d.Format != nil {
-		return d.Format.Encoding
+	if t.Encoding != "" {
+		return t.Encoding
 	}
-	return t.Encoding
+	f := LikelyFormat(d)
+	if f == nil {
+		return ""
+	}
+	return f.Encoding
 }
 
 func (s *scan) scanFlux(l Layers) {

@@ -1,7 +1,9 @@
 package apple
 
 import (
+	"cmp"
 	"math/bits"
+	"strings"
 
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding"
@@ -10,69 +12,111 @@ import (
 // The 5.25-inch recordings.
 var (
 	SixAndTwo = disk2{
-		encoding: disk.Apple62, format: "apple2-16", third: address62, syncCells: 10, headerGap: 6,
-		code: code62, values: 342, checkBits: 6, tail: tail62, pack: pack62, unpack: unpack62,
-	}.codec(nil)
+		encoding: disk.Apple62, format: "apple2-16", usualHeader: "\xD5\xAA\x96", syncCells: 10, headerGap: 6,
+		usualTable: nibbles62, code: code62, values: 342, checkBits: 6, pack: pack62, unpack: unpack62,
+	}.codec()
 	FiveAndThree = disk2{
-		encoding: disk.Apple53, format: "apple2-13", third: address53, syncCells: 9, headerGap: 14,
-		code: code53, values: 410, checkBits: 5, tail: tail53, pack: pack53, unpack: unpack53,
-	}.codec(neverWritten)
+		encoding: disk.Apple53, format: "apple2-13", usualHeader: "\xD5\xAA\xB5", syncCells: 9, headerGap: 14,
+		usualTable: nibbles53, code: code53, values: 410, checkBits: 5, pack: pack53, unpack: unpack53,
+	}.codec()
 )
 
-// disk2 holds what differs between the two recordings of the Disk II.
+// The usual marks of a data field, and the end of both fields.
+const (
+	usualData = "\xD5\xAA\xAD"
+	usualEnd  = "\xDE\xAA"
+	// markLen is the nibbles in a prologue.
+	markLen = 3
+)
+
+// disk2 holds what differs between the recordings of the Disk II.
 type disk2 struct {
-	encoding             disk.Encoding
-	format               string
-	third                uint64
-	syncCells, headerGap int
-	code                 *encoding.Code
-	values, checkBits    int
-	tail                 byte
-	pack, unpack         func([]byte) []byte
+	encoding                        disk.Encoding
+	format, usualHeader, usualTable string
+	syncCells, headerGap            int
+	code                            *encoding.Code
+	values, checkBits               int
+	pack, unpack                    func([]byte) []byte
+	// Parameters are a protected disk's changes. Where a track has several
+	// prologues, a mark holds them one after another.
+	disk.Parameters
 }
 
-// An address is volume, track, sector and checksum, each as its odd bits and
-// then its even bits.
-var address44 = &encoding.Field{Code: code44, Symbols: 8, CheckBits: 8, Syndrome: func(s []byte) uint32 {
-	return uint32(s[0]^s[2]^s[4]^s[6])<<4 | uint32(s[1]^s[3]^s[5]^s[7])
-}}
-
-func (d disk2) codec(blank func(*encoding.Cells, int) bool) *encoding.Codec {
+func (d disk2) codec() *encoding.Codec {
 	data := &encoding.Field{
-		Code: d.code, Symbols: d.values + 1, CheckBits: d.checkBits, Syndrome: parity, Tail: []byte{d.tail},
-		Payload: func(symbols []byte) (data, tags []byte) {
-			// Each symbol is the difference between a value and the one before.
-			values := make([]byte, d.values)
-			var value byte
-			for i := range values {
-				value ^= symbols[i]
-				values[i] = value
-			}
-			return d.unpack(values), nil
-		},
+		Code: d.code, Symbols: d.values + 1, CheckBits: d.checkBits, Payload: d.payload,
+		Syndrome: func(symbols []byte) uint32 { return parity(symbols) ^ uint32(d.DataSeed) },
 	}
-	return &encoding.Codec{
-		Encoding: d.encoding,
+	end := strings.IndexByte(d.table(), cmp.Or(d.DataEnd, usualEnd)[0])
+	if end >= 0 {
+		data.Tail = []byte{byte(end)}
+	}
+	codec := &encoding.Codec{
+		Encoding:   d.encoding,
+		Parameters: d.Parameters,
 		Traits: encoding.Traits{
 			OneSided: true, TPI: 48, DirectoryCyl: 17, Formats: [2]string{d.format, d.format}, TrackImages: [2]string{".woz", ".woz"},
-			VolumeNumber: true, SectorOrders: d.encoding == disk.Apple62,
+			FatSchemes: fatSchemes, VolumeNumber: true, SectorOrders: d.encoding == disk.Apple62,
 			// The boot track of a 13-sector disk may hide a 16-sector sector in a gap.
 			SharedBootTrack: d.encoding == disk.Apple53,
 		},
-		Hooks:    encoding.Hooks{Inspect: inspect, AddressToWrite: keepVolume},
-		Marks:    marker(d.third),
-		Header:   address44,
+		Hooks:    encoding.Hooks{Variant: d.variant, LooksUsual: d.looksUsual, Learn: d.learn, Inspect: inspect, AddressToWrite: keepVolume},
+		Marks:    d.marker(),
+		Header:   address44(d.HeaderSeed),
 		Parse:    parse44,
 		Data:     func(int, byte) *encoding.Field { return data },
 		Size:     256,
-		MaxGap:   600,
-		Blank:    blank,
+		MaxGap:   maxGap,
 		Address:  func(_ *disk.Format, cyl, _ int) disk.Address { return disk.Address{Cyl: cyl, Volume: 254} },
 		Write:    d.write,
 		Gap:      func(b *disk.Bits) { writeSync(b, 1, d.syncCells) },
 		GapCells: d.syncCells,
 	}
+	if d.encoding == disk.Apple53 {
+		codec.Blank = neverWritten
+	} else {
+		codec.Identify = identifyDisk2
+		codec.ReadDriver = readDriver
+		codec.InferDriver = inferDriver
+	}
+	return codec
 }
+
+// maxGap is the most cells from an address field to its data. DOS gives up after
+// 32 nibbles, and a rewritten sector may start a little later.
+const maxGap = 600
+
+func (d disk2) variant(p disk.Parameters) *encoding.Codec {
+	if p.Table != d.Table {
+		d.code = newCode(cmp.Or(p.Table, d.usualTable), d.code.MaxRun)
+	}
+	d.Parameters = p
+	return d.codec()
+}
+
+func (d disk2) table() string { return cmp.Or(d.Table, d.usualTable) }
+
+// payload undoes the differencing: each symbol is the difference between a value
+// and the one before, and the first follows the seed.
+func (d disk2) payload(symbols []byte) (data, tags []byte) {
+	values := make([]byte, d.values)
+	value := d.DataSeed
+	for i := range values {
+		value ^= symbols[i]
+		values[i] = value
+	}
+	return d.unpack(values), nil
+}
+
+// address44 is the address field: volume, track, sector and checksum, each as
+// its odd bits and then its even bits.
+func address44(seed byte) *encoding.Field {
+	return &encoding.Field{Code: code44, Symbols: 8, CheckBits: 8, Syndrome: func(s []byte) uint32 {
+		return uint32(join44(s[0]^s[2]^s[4]^s[6], s[1]^s[3]^s[5]^s[7]) ^ seed)
+	}}
+}
+
+func join44(odd, even byte) byte { return encoding.Spread(odd)<<1 | encoding.Spread(even) }
 
 // keepVolume gives a header its own track number and the volume that it was read with.
 func keepVolume(_ *disk.Disk, s *disk.Sector, usual disk.Address, _ int) disk.Address {
@@ -83,7 +127,7 @@ func keepVolume(_ *disk.Disk, s *disk.Sector, usual disk.Address, _ int) disk.Ad
 }
 
 func parse44(symbols []byte) encoding.Header {
-	value := func(i int) int { return int(encoding.Spread(symbols[2*i])<<1 | encoding.Spread(symbols[2*i+1])) }
+	value := func(i int) int { return int(join44(symbols[2*i], symbols[2*i+1])) }
 	return encoding.Header{Address: disk.Address{Volume: value(0), Cyl: value(1)}, ID: value(2), Size: 256, Cyl0: value(1)}
 }
 
@@ -106,12 +150,13 @@ func (d disk2) write(b *disk.Bits, s *disk.Sector, at disk.Address, _ bool) {
 		writeSync(b, length/d.syncCells, d.syncCells)
 		return
 	}
-	b.Append(prologue<<8|d.third, 24)
+	writeNibbles(b, cmp.Or(d.HeaderMark, d.usualHeader)[:markLen])
 	fields := []byte{byte(at.Volume), byte(at.Cyl), byte(s.ID)}
-	for _, value := range append(fields, encoding.XOR(fields)^encoding.Spoil(s.Fault == disk.HeaderChecksum)) {
+	sum := encoding.XOR(fields) ^ d.HeaderSeed ^ encoding.Spoil(s.Fault == disk.HeaderChecksum)
+	for _, value := range append(fields, sum) {
 		b.Append(uint64(value>>1|0xAA)<<8|uint64(value|0xAA), 16)
 	}
-	b.Append(epilogue, 24)
+	writeNibbles(b, cmp.Or(d.HeaderEnd, usualEnd)+"\xEB")
 	writeSync(b, d.headerGap, d.syncCells)
 	switch {
 	case blank:
@@ -121,12 +166,12 @@ func (d disk2) write(b *disk.Bits, s *disk.Sector, at disk.Address, _ bool) {
 		writeSync(b, 8*(d.values+7)/d.syncCells, d.syncCells)
 		return
 	}
-	b.Append(prologue<<8|dataNibble, 24)
-	var last byte
+	writeNibbles(b, cmp.Or(d.DataMark, usualData)[:markLen])
+	last := d.DataSeed
 	for _, value := range d.pack(s.Data) {
 		d.code.Write(b, value^last)
 		last = value
 	}
 	d.code.Write(b, last^encoding.Spoil(encoding.Spoiled(s)))
-	b.Append(epilogue, 24)
+	writeNibbles(b, cmp.Or(d.DataEnd, usualEnd)+"\xEB")
 }

@@ -34,6 +34,7 @@ func inspect(cells *encoding.Cells) encoding.Oddities {
 		i += fieldLen
 	}
 	found := inspectSync(nibbles)
+	found.Scheme = schemeOf(cells, nibbles)
 	found.Altered = encoding.Recurring(changes)
 	return found
 }
@@ -78,14 +79,10 @@ func frame(cells *encoding.Cells) []byte {
 // addressAt returns the sector number if the nibbles start with a volume,
 // track, sector and checksum in 4-and-4 code.
 func addressAt(nibbles []byte) (id int, ok bool) {
-	var values [4]byte
-	for i := range values {
-		odd, even := nibbles[2*i], nibbles[2*i+1]
-		if odd&even&0xAA != 0xAA {
-			return 0, false
-		}
-		values[i] = (odd<<1 | 1) & even
+	if slices.ContainsFunc(nibbles[:addressLen], func(nibble byte) bool { return nibble&0xAA != 0xAA }) {
+		return 0, false
 	}
+	values := address44Values(nibbles)
 	return int(values[2]), encoding.XOR(values[:]) == 0 && values[1] < 50 && values[2] < 16
 }
 

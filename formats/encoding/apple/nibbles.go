@@ -13,7 +13,6 @@ import (
 const (
 	prologue   = 0xD5AA
 	address62  = 0x96
-	address53  = 0xB5
 	dataNibble = 0xAD
 	epilogue   = 0xDEAAEB
 )
@@ -29,8 +28,8 @@ const (
 	nibbles44 = "\xaa\xab\xae\xaf\xba\xbb\xbe\xbf\xea\xeb\xee\xef\xfa\xfb\xfe\xff"
 )
 
-// The value of DE, the first nibble of an epilogue, in each data code.
-const tail62, tail53 = 39, 17
+// tail62 is the value of DE, the first nibble of an epilogue, in the 6-and-2 code.
+const tail62 = 39
 
 var code62, code53, code44 = newCode(nibbles62, 3), newCode(nibbles53, 2), newCode(nibbles44, 2)
 
@@ -76,6 +75,12 @@ func syncStart(cells *encoding.Cells, at int) int {
 		}
 	}
 	return at
+}
+
+func writeNibbles(b *disk.Bits, nibbles string) {
+	for i := range len(nibbles) {
+		b.Append(uint64(nibbles[i]), 8)
+	}
 }
 
 // writeSync appends sync nibbles of the given length.

@@ -17,6 +17,7 @@ import (
 func All() []*encoding.Codec {
 	return []*encoding.Codec{
 		commodore.Codec, apple.SixAndTwo, apple.FiveAndThree, apple.Macintosh, ibm.FM, ibm.MFM, amiga.Codec, brother.Codec,
+		apple.RWTS18,
 	}
 }
 

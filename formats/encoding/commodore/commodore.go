@@ -16,7 +16,9 @@ const (
 	// directoryCyl is track 18.
 	directoryCyl = 17
 	gapByte      = 0x55
-	syncCells    = 40
+	// maxGap is the most cells from a header to its data block; the 1541 leaves 130.
+	maxGap    = 1200
+	syncCells = 40
 )
 
 var words = [16]byte{
@@ -38,27 +40,34 @@ var data = &encoding.Field{
 }
 
 // Codec reads and writes the recording.
-var Codec = &encoding.Codec{
-	Encoding: disk.CommodoreGCR,
-	Traits: encoding.Traits{
-		OneSided: true, SecondSideFrom: sideTracks, TPI: 48, DirectoryCyl: directoryCyl,
-		Formats: [2]string{"cbm-1541", "cbm-1571"}, TrackImages: [2]string{".g64", ".g71"},
-		FluxRevolutions: 3, // which converters to G64 want
-		SpeedZones:      true, StartsWithSync: true, ErrorNumbers: true, DiskID: true,
-	},
-	Hooks:  encoding.Hooks{Inspect: inspect, AddressToWrite: addressToWrite},
-	Marks:  marks,
-	Header: header,
-	Parse:  parse,
-	Data:   func(int, byte) *encoding.Field { return data },
-	Size:   256,
-	MaxGap: 1200,
-	Address: func(_ *disk.Format, cyl, head int) disk.Address {
-		return disk.Address{Cyl: cyl + 1 + sideTracks*head, Head: head, Volume: '0'<<8 | '0'}
-	},
-	Write:    write,
-	Gap:      func(b *disk.Bits) { b.Append(gapByte, 8) },
-	GapCells: 8,
+var Codec = variant(disk.Parameters{})
+
+func variant(p disk.Parameters) *encoding.Codec {
+	ids := idsOf(p)
+	return &encoding.Codec{
+		Parameters: p,
+		Encoding:   disk.CommodoreGCR,
+		Traits: encoding.Traits{
+			OneSided: true, SecondSideFrom: sideTracks, TPI: 48, DirectoryCyl: directoryCyl,
+			Formats: [2]string{"cbm-1541", "cbm-1571"}, TrackImages: [2]string{".g64", ".g71"},
+			FatSchemes:      fatSchemes,
+			FluxRevolutions: 3, // which converters to G64 want
+			SpeedZones:      true, StartsWithSync: true, ErrorNumbers: true, DiskID: true,
+		},
+		Hooks:  encoding.Hooks{Variant: variant, Learn: learn, Inspect: inspect, AddressToWrite: addressToWrite},
+		Marks:  ids.marks,
+		Header: header,
+		Parse:  parse,
+		Data:   func(int, byte) *encoding.Field { return data },
+		Size:   256,
+		MaxGap: maxGap,
+		Address: func(_ *disk.Format, cyl, head int) disk.Address {
+			return disk.Address{Cyl: cyl + 1 + sideTracks*head, Head: head, Volume: '0'<<8 | '0'}
+		},
+		Write:    ids.write,
+		Gap:      func(b *disk.Bits) { b.Append(gapByte, 8) },
+		GapCells: 8,
+	}
 }
 
 func parity(symbols []byte) uint32 {
@@ -70,14 +79,16 @@ func parity(symbols []byte) uint32 {
 }
 
 // marks finds each sync, ten or more ones, and the block ID after it.
-func marks(cells *encoding.Cells) []encoding.Mark {
+func (ids blockIDs) marks(cells *encoding.Cells) []encoding.Mark {
 	var found []encoding.Mark
 	for at := range cells.Find(0x7FE, 11) {
 		mark := encoding.Mark{Kind: encoding.OddMark, Sync: cells.Preamble(at, 1, 1), Field: at + 20}
-		switch id := cells.Peek(at+10) >> 54; {
-		case id == spell(headerID):
+		// A track with changed IDs may have some of the usual ones too.
+		id := idBefore(cells, mark)
+		switch {
+		case id == ids.header, id == usualIDs.header && id != ids.data:
 			mark.Kind = encoding.HeaderMark
-		case id == spell(dataID):
+		case id == ids.data, id == usualIDs.data:
 			mark.Kind = encoding.DataMark
 		case bits.OnesCount64(id) > 8:
 			continue // one weak cell within a sync
@@ -113,7 +124,7 @@ func addressToWrite(d *disk.Disk, s *disk.Sector, usual disk.Address, _ int) dis
 }
 
 // write spells each DOS error as the drive would meet it, keeping the data.
-func write(b *disk.Bits, s *disk.Sector, at disk.Address, _ bool) {
+func (ids blockIDs) write(b *disk.Bits, s *disk.Sector, at disk.Address, _ bool) {
 	fault := s.Fault
 	switch {
 	case s.Status == disk.Unwritten:
@@ -129,20 +140,21 @@ func write(b *disk.Bits, s *disk.Sector, at disk.Address, _ bool) {
 	}
 	fields := []byte{byte(s.ID), byte(at.Cyl), byte(at.Volume), byte(at.Volume >> 8)}
 	b.Append(1<<syncCells-1, syncCells)
-	gcr.WriteBytes(b, blockID(headerID, fault == disk.NoHeader), encoding.XOR(fields)^encoding.Spoil(fault == disk.HeaderChecksum))
+	writeID(b, ids.header, fault == disk.NoHeader)
+	gcr.WriteBytes(b, encoding.XOR(fields)^encoding.Spoil(fault == disk.HeaderChecksum))
 	gcr.WriteBytes(b, append(fields, 0x0F, 0x0F)...)
 	for range 9 {
 		b.Append(gapByte, 8)
 	}
 	b.Append(1<<syncCells-1, syncCells)
-	gcr.WriteBytes(b, blockID(dataID, fault == disk.NoData))
+	writeID(b, ids.data, fault == disk.NoData)
 	gcr.WriteBytes(b, s.Data...)
 	gcr.WriteBytes(b, encoding.XOR(s.Data)^encoding.Spoil(encoding.Spoiled(s)), 0, 0)
 }
 
-func blockID(id byte, wrong bool) byte {
+func writeID(b *disk.Bits, cells uint64, wrong bool) {
 	if wrong {
-		return 0
+		cells = spell(0)
 	}
-	return id
+	b.Append(cells, idCells)
 }

@@ -35,11 +35,12 @@ func inspect(cells *encoding.Cells) encoding.Oddities {
 		found.Syncless = found.Syncless || sinceSync > cells.Len/5
 	}
 	var changes []string
-	for _, mark := range marks(cells) {
+	for _, mark := range usualIDs.marks(cells) {
 		if mark.Kind == encoding.OddMark {
-			changes = append(changes, fmt.Sprintf("blocks that start with the cells %010b", cells.Peek(mark.Field-idCells)>>(64-idCells)))
+			changes = append(changes, fmt.Sprintf("blocks that start with the cells %010b", idBefore(cells, mark)))
 		}
 	}
+	found.Scheme = schemeOf(cells)
 	found.Altered = encoding.Recurring(changes)
 	return found
 }

@@ -73,8 +73,8 @@ func layout(f *disk.Format) []dump.Place {
 
 // Encode writes an IMG file.
 func Encode(d *disk.Disk) ([]byte, []disk.Placement, error) {
-	if !dump.Encoded(d, disk.MFM, disk.FM, disk.MacGCR, disk.AmigaMFM, disk.BrotherGCR) {
-		return nil, nil, dump.Refuse("IMG", "FM, MFM and 3.5-inch disks", d)
+	if !dump.Encoded(d, disk.MFM, disk.FM, disk.MacGCR, disk.AmigaMFM, disk.BrotherGCR, disk.AppleRWTS18) {
+		return nil, nil, dump.Refuse("IMG", "FM, MFM, RWTS18 and 3.5-inch disks", d)
 	}
 	out, placements := dump.Write(0, d, layout(d.Format))
 	return out, placements, nil

@@ -80,5 +80,5 @@ func bootSectorOf(im *disk.Image) byte {
 
 // Holds reports whether a WOZ file suits a format.
 func Holds(f *disk.Format) bool {
-	return f.Encoding == disk.Apple62 || f.Encoding == disk.Apple53 || f.Encoding == disk.MacGCR
+	return f.Encoding == disk.Apple62 || f.Encoding == disk.AppleRWTS18 || f.Encoding == disk.Apple53 || f.Encoding == disk.MacGCR
 }

@@ -59,6 +59,12 @@ func addQuarters(im *disk.Image, m *applesauce.Map) {
 		for _, at := range r.homes() {
 			im.Tracks = append(im.Tracks, disk.RawTrack{Step: at, Bits: m[at].Bits, Flux: m[at].Flux})
 		}
+		// A drive that steps by half-tracks reads it at these too.
+		for at := (r.first + 1) &^ 1; at <= r.last; at += 2 {
+			if !slices.Contains(r.homes(), at) {
+				im.Tracks = append(im.Tracks, disk.RawTrack{Step: at, Bits: m[at].Bits, Flux: m[at].Flux, Echo: true})
+			}
+		}
 		widths = append(widths, fmt.Sprintf("%g-%g", float64(r.first)/4, float64(r.last)/4))
 	}
 	if !slices.Equal(runs, runsOf(quarterMap(im))) {
@@ -71,10 +77,22 @@ func addQuarters(im *disk.Image, m *applesauce.Map) {
 // where a real head would read it.
 func quarterMap(im *disk.Image) *applesauce.Map {
 	var homes applesauce.Map
+	stored := map[applesauce.Track]*applesauce.Track{}
 	for _, track := range im.Tracks {
-		if at := ring.PosOf(im, track); at.Head == 0 {
-			homes.Place(at.Quarter, track)
+		at := ring.PosOf(im, track)
+		if at.Head != 0 || track.Echo && im.Get(widthsField) != "" {
+			continue
 		}
+		homes.Place(at.Quarter, track)
+		if at.Quarter < 0 || at.Quarter >= len(homes) || homes[at.Quarter] == nil {
+			continue
+		}
+		// Positions that read one recording share its place in the file.
+		placed := homes[at.Quarter]
+		if stored[*placed] == nil {
+			stored[*placed] = placed
+		}
+		homes[at.Quarter] = stored[*placed]
 	}
 	m := homes
 	for width := range strings.FieldsSeq(im.Get(widthsField)) {

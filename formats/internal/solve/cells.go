@@ -28,7 +28,7 @@ func (s *solver) cutCells(t *Track, hint Hint) {
 		return
 	}
 	zones := findZones(intervals, cellNS)
-	runs, jitter := s.countCells(intervals, cellNS, zones)
+	runs, jitter := s.countCells(t, intervals, cellNS, zones)
 	if jitter > roughJitter && zones == nil {
 		jitter = s.refit(runs, cellNS, jitter)
 	}
@@ -54,7 +54,7 @@ func (s *solver) sample(intervals []float64) []float64 {
 
 // countCells runs a PLL over the intervals, and returns the cells in each and
 // the timing error in cells rms. Zones, if not nil, gives each its cell length.
-func (s *solver) countCells(intervals []float64, cellNS float64, zones []float64) (runs []int32, jitter float64) {
+func (s *solver) countCells(t *Track, intervals []float64, cellNS float64, zones []float64) (runs []int32, jitter float64) {
 	const carry, rateGain, rateRange = 0.7, 1.0 / 256, 0.06
 	runs = make([]int32, len(intervals))
 	// speed is the disk's, against its mean. Phase is in cells.
@@ -73,11 +73,14 @@ func (s *solver) countCells(intervals []float64, cellNS float64, zones []float64
 		}
 		run := math.Floor(cells + phase + 0.5)
 		runs[i] = int32(run)
+		late := cells + phase - run
+		if run < 1 || math.Abs(late) > roughError {
+			t.Rough = append(t.Rough, s.arc(s.kept[i].ns-ns, s.kept[i].ns))
+		}
 		if run < 1 {
 			phase += cells // a false pulse: its time joins the next interval
 			continue
 		}
-		late := cells + phase - run
 		phase = carry * late
 		speed -= rateGain * late
 		if math.Abs(speed-1) > rateRange {
@@ -165,7 +168,7 @@ func (s *solver) spell(t *Track, runs []int32, zones []float64) {
 			b.Data[cell>>3] |= 0x80 >> (cell & 7)
 		}
 		if t.Compared && s.kept[i].afterWeak || runs[i] > 2*longestRun {
-			t.Weak = append(t.Weak, angle.Shift(disk.Arc{End: s.mapped[i] / l.length}, (l.start+s.kept[i].ns-s.mapped[i])/l.length))
+			t.Weak = append(t.Weak, s.arc(s.kept[i].ns-s.mapped[i], s.kept[i].ns))
 		}
 		for at := max(from, 0) / 8; zones != nil && at <= cell/8; at++ {
 			b.ByteCellNS[at] = zones[i]

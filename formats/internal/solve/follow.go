@@ -115,7 +115,7 @@ func (s *solver) follow(times []float64, offset, slack float64, lock bool) {
 func (s *solver) acquire(t *tracker, times []float64, i int, reach float64) bool {
 	l := &s.loop
 	lap := math.Floor((times[i]-t.offset)/l.length) * l.length
-	m := s.search(times, i, l.unrolled, times[i]-t.offset-lap, reach, 256)
+	m := s.confirmed(times, i, l.unrolled, times[i]-t.offset-lap, reach, 256)
 	if !m.locked() {
 		return false
 	}

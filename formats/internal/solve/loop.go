@@ -4,6 +4,7 @@ import (
 	"sort"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/internal/angle"
 )
 
 // A loop is the revolution of the reference read that all others are mapped onto.
@@ -23,6 +24,11 @@ func (l *loop) count() int { return l.end - l.first }
 
 // own returns the loop's transitions, counted from its start.
 func (l *loop) own() []float64 { return l.unrolled[l.lead : l.lead+l.count()] }
+
+// arc returns the stretch of the track between two times of the loop.
+func (s *solver) arc(from, to float64) disk.Arc {
+	return angle.Shift(disk.Arc{End: (to - from) / s.loop.length}, (s.loop.start+from)/s.loop.length)
+}
 
 // closeLoop picks one revolution of the reference read. It reports whether the
 // flux was seen to repeat; otherwise the index alone gives the length.

@@ -39,6 +39,10 @@ func (s *solver) score(a []float64, i int, b []float64, j, limit int) int {
 			best = max(best, score)
 		}
 	}
+	// A long match that lasts to the end of b must not lose to a poorer one with more room.
+	if j == len(b) && score >= sectorTransitions {
+		return score + end - i
+	}
 	return best
 }
 
@@ -71,21 +75,39 @@ func (s *solver) search(a []float64, i int, b []float64, ns, slack float64, limi
 // periodic reports whether the flux from a transition is a short pattern over and
 // over, as sync and filler are. Such a place matches many others.
 func (s *solver) periodic(times []float64, i int) bool {
-	const longestPeriod, length = 16, 24
+	// Timing noise spoils some repeats, and other data has up to half by chance.
+	const longestPeriod, length, mostMisses = 16, 32, 7
 	if i+longestPeriod+length >= len(times) {
 		return true
 	}
 	for period := 1; period <= longestPeriod; period++ {
-		repeat := times[i+period] - times[i]
-		n := 1
-		for n < length && math.Abs(times[i+n+period]-times[i+n]-repeat) < gate*s.unit {
-			n++
+		misses := 0
+		for n := i; n < i+length && misses <= mostMisses; n++ {
+			if math.Abs(times[n+period+1]-times[n+period]-times[n+1]+times[n]) > 1.2*gate*s.unit {
+				misses++
+			}
 		}
-		if n == length {
+		if misses <= mostMisses {
 			return true
 		}
 	}
 	return false
+}
+
+// confirmed is like search, but the match must also be the best from a little
+// further on. A few pulses of noise before a long sync may match by chance, and
+// would choose the wrong one of its repeats.
+func (s *solver) confirmed(a []float64, i int, b []float64, ns, slack float64, limit int) match {
+	const further = 8
+	m := s.search(a, i, b, ns, slack, limit)
+	if !m.locked() {
+		return m
+	}
+	again := s.search(a, i+further, b, ns+a[i+further]-a[i], slack, limit)
+	if !again.locked() || math.Abs(b[again.at]-a[i+further]-b[m.at]+a[i]) > 2*gate*s.unit {
+		return match{}
+	}
+	return m
 }
 
 // anchor finds a transition among the first count of a, and the one of b that is
@@ -96,7 +118,7 @@ func (s *solver) anchor(a []float64, count int, b []float64, shift, slack float6
 	// repeat. It costs too much to be tried at every place.
 	limit, stride := 256, 11
 	if slack > headerSlack {
-		limit, stride = 6000, count/96+1
+		limit, stride = 3*sectorTransitions, count/96+1
 	}
 	const mostAmbiguous = 8
 	ambiguous := 0
@@ -104,7 +126,7 @@ func (s *solver) anchor(a []float64, count int, b []float64, shift, slack float6
 		if s.periodic(a, probe) {
 			continue
 		}
-		m := s.search(a, probe, b, a[probe]+shift, slack, limit)
+		m := s.confirmed(a, probe, b, a[probe]+shift, slack, limit)
 		if !m.locked() {
 			continue
 		}
@@ -121,7 +143,7 @@ func (s *solver) anchor(a []float64, count int, b []float64, shift, slack float6
 	}
 	// The track is one pattern throughout, so only the index can say which repeat is meant.
 	for probe := 0; probe < count; probe += count/16 + 1 {
-		m := s.search(a, probe, b, a[probe]+shift, min(slack, indexSlack), limit)
+		m := s.confirmed(a, probe, b, a[probe]+shift, min(slack, indexSlack), limit)
 		if m.locked() {
 			return probe, m.at, true
 		}

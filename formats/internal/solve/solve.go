@@ -39,11 +39,17 @@ type Track struct {
 	Bits *disk.Bits
 	// Reference is the index of the read to which angles refer.
 	Reference int
+	// Period is the time in which the flux repeats, as a share of the revolution
+	// that the reference read came with. Without an index that may be a timer's guess.
+	Period float64
 	// Compared says that most of the track was read at least twice. Without it
 	// nothing is known to be weak, agreed or disputed.
 	Compared bool
 	// Weak lists the stretches without flux, or with other flux on every revolution.
 	Weak []disk.Arc
+	// Rough lists the places outside Weak at which the revolutions disagree, or
+	// a transition lies far from any cell.
+	Rough []disk.Arc
 	// Agreed counts the transitions that the revolutions agree on, and Disputes
 	// the places outside Weak at which they do not.
 	Agreed, Disputes int
@@ -94,6 +100,7 @@ func Solve(reads []disk.Read, hint Hint) *Track {
 		return t
 	}
 	closed := s.closeLoop(reference, hint)
+	t.Period = s.loop.length / turnNS
 	s.followReference(closed)
 	for _, i := range order[1:] {
 		s.followOther(&reads[i], reference.Indexed)

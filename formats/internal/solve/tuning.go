@@ -32,8 +32,10 @@ const (
 	// lockScore is the score at which a match is believed. Noise matches about one
 	// transition in three, and so gets there once in 10^11 tries.
 	lockScore = 24
+	// sectorTransitions is about as many as a 256-byte sector has.
+	sectorTransitions = 2000
 	// indexSlack is how far, in nanoseconds, a place may lie from where the index
-	// puts it: 0.15% of a turn. The real captures in the corpus stay within 0.03%.
+	// puts it: 0.15% of a turn, or 75 cells of a GCR disk.
 	indexSlack = 0.0015 * turnNS
 	// headerSlack is the same where only sector headers gave the revolution's time,
 	// and blindSlack where nothing did: a timer may assume 300 rpm for 360, or the reverse.
@@ -52,11 +54,11 @@ const (
 	// stretch is weak: twice that of noise. A patch that loses 30% of its pulses has 0.5.
 	weakAgreement = 0.4
 	// maxDisputes is how many places a steady track's revolutions may disagree at.
-	// Each write splice can make one, and a 21-sector track has up to 42; the real
-	// captures in the corpus have at most 12.
-	maxDisputes = 24
+	// Each write splice can make one, and a 21-sector track has up to 42. A real
+	// capture of a rewritten Apple II disk has 9 to 21.
+	maxDisputes = 42
 	// maxNoise is the timing error between revolutions, in cells rms, from which a
-	// track is not steady. Real captures have 0.01 to 0.04.
+	// track is not steady. Real captures have 0.002 to 0.01, and crosstalk more than this.
 	maxNoise = 0.105
 )
 
@@ -65,6 +67,9 @@ const (
 	// roughJitter is the timing error, in cells rms, from which the simple PLL
 	// gives way to the fitted clock, which knows peak shift.
 	roughJitter = 0.085
+	// roughError is the timing error, in cells, from which one transition may have
+	// been put in the wrong cell: half way there.
+	roughError = 0.25
 	// zoneStep is the least share by which two speed zones differ. A 1541's are
 	// 6.7% to 7.7% apart, and a poor drive's speed varies by 3% either way.
 	zoneStep = 0.055

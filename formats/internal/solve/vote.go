@@ -98,7 +98,7 @@ func (s *solver) vote(t *Track, closed bool) bool {
 		return len(s.kept) > 1
 	}
 	t.Noise = s.noise()
-	tight := float32(max(tightUnits*s.unit, 4*t.Noise))
+	tight := float32(max(tightUnits*s.unit, 5*t.Noise))
 	s.markIslands(tight)
 	anchors := 0
 	first, last := -1, -1
@@ -199,15 +199,27 @@ func agreement(clusters []cluster, tight float32) float64 {
 }
 
 // markIslands makes anchors of the agreed clusters that are too few for a run but
-// lie among much agreement, as those between two nearby flaws do.
+// lie among much agreement, as those between two nearby flaws do. It drops those
+// that agree only loosely, as noise does at the end of a run.
 func (s *solver) markIslands(tight float32) {
 	const reach, enough = 8, 0.6
 	for i := range s.clusters {
 		c := &s.clusters[i]
-		if !c.anchor && c.agreed() && c.spread <= tight {
+		switch {
+		case c.spread > tight:
+			c.anchor = c.anchor && s.closeTo(i, i-1) && s.closeTo(i, i+1)
+		case !c.anchor && c.agreed():
 			c.anchor = agreement(s.clusters[max(i-reach, 0):min(i+reach+1, len(s.clusters))], tight) >= enough
 		}
 	}
+}
+
+// closeTo reports whether another cluster is agreed, and lies a legal interval from cluster i.
+func (s *solver) closeTo(i, other int) bool {
+	if other < 0 || other == len(s.clusters) {
+		return true
+	}
+	return s.clusters[other].agreed() && math.Abs(s.clusters[other].ns-s.clusters[i].ns) < longestRun*s.unit
 }
 
 // settle decides the clusters that lie between two anchors, at the given times.
@@ -243,6 +255,7 @@ func (s *solver) settle(t *Track, between []cluster, from, to float64, tight flo
 	}
 	if contested {
 		t.Disputes += 1 + len(between)/8
+		t.Rough = append(t.Rough, s.arc(from, to))
 	}
 	return false
 }

@@ -18,6 +18,8 @@ type Side struct {
 	Relations map[disk.Pos]disk.Relation
 	// SectorImages holds the sources that have sectors and no tracks.
 	SectorImages []Source
+	// Assumptions says in sentences what decoding took for granted.
+	Assumptions []string
 	// Reach is the outermost quarter that the head can get to.
 	Reach int
 }

@@ -23,7 +23,7 @@ func (s *Side) Unsettled(disks []*disk.Disk) []disk.Pos {
 	for at, t := range s.Tracks {
 		// The other side of a one-sided disk has at most the ghost of a recording.
 		ghost := format != nil && at.Head >= format.Heads && !slices.ContainsFunc(t.Sectors, (*track.Sector).Named)
-		if ghost || !t.HasFlux() {
+		if ghost || t.Final || !t.HasFlux() || s.leaksFromSteady(at) {
 			continue
 		}
 		// Between tracks there is mostly crosstalk, worth the work only to help a neighbour.
@@ -35,4 +35,19 @@ func (s *Side) Unsettled(disks []*disk.Disk) []disk.Pos {
 		}
 	}
 	return positions
+}
+
+// leaksFromSteady reports whether a position has only the crosstalk or echo of
+// tracks that read steadily themselves, and so can add nothing to them.
+func (s *Side) leaksFromSteady(at disk.Pos) bool {
+	if s.Relations[at] != disk.Crosstalk && s.Relations[at] != disk.Echo {
+		return false
+	}
+	for step := -3; step <= 3; step++ {
+		other := disk.Pos{Quarter: at.Quarter + step, Head: at.Head}
+		if s.Relations[other] == disk.Own && s.Tracks[other].State != track.Steady {
+			return false
+		}
+	}
+	return true
 }

@@ -52,12 +52,6 @@ func (v headerVote) cylAt(head int) int {
 	return codecs.For(v.track.Encoding).NamedCyl(&encoding.Header{Cyl0: v.cyl}, head)
 }
 
-// TooFaint reports whether so few tracks have headers, though they may hide
-// some, that recovery is needed to say where they lie.
-func TooFaint(places []Place, tracks []*track.Track) bool {
-	return 8*len(headerVotes(places, tracks)) < len(tracks) && slices.ContainsFunc(tracks, (*track.Track).MayHideSectors)
-}
-
 // Find chooses the layout that best explains the track numbers in the headers
 // at some places of an image. The file's own header cannot tell the layouts
 // apart. Steps is the number of steps to a track that the flux itself shows, or
@@ -151,6 +145,10 @@ func (l Layout) bestShift(votes []headerVote, head int) int {
 		shifts = append(shifts, 4*v.cyl-at.Quarter)
 		if at.Quarter == 4*v.cyl {
 			inPlace++
+			// A clean first track at the first step shows that the capture started there.
+			if v.Step == 0 && v.track.Good() && !l.flippy {
+				return 0
+			}
 		}
 	}
 	shift, count := stats.Mode(shifts)

@@ -79,6 +79,7 @@ func (w *worker) decode(reads []disk.Read, allowed []*encoding.Codec, effort Eff
 	}
 	slices.SortStableFunc(t.Sectors, func(a, b *Sector) int { return cmp.Compare(a.Arc.Start, b.Arc.Start) })
 	slices.SortStableFunc(t.Spans, func(a, b disk.Span) int { return cmp.Compare(a.Start, b.Start) })
+	t.compare()
 	return t
 }
 

@@ -31,6 +31,7 @@ func (rec *recording) describe(k *slot, header, data verdict) *Sector {
 		s.Data = make([]byte, size)
 	} else {
 		s.Data, s.Tags = data.read.field.Payload(data.symbols)
+		s.Symbols = data.symbols
 		if data.read.Tag != usualMark {
 			s.Mark = data.read.Tag
 		}

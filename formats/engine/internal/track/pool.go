@@ -19,7 +19,9 @@ import (
 type Pool struct {
 	codecs            []*encoding.Codec
 	previous, current map[string]*cached
-	workers           []*worker
+	// assumed holds the schemes that some reads are to be decoded with.
+	assumed map[string]disk.Scheme
+	workers []*worker
 }
 
 type cached struct {
@@ -32,6 +34,7 @@ type cached struct {
 // last round did not ask for are forgotten.
 func (p *Pool) Begin(codecs []*encoding.Codec) {
 	p.codecs = codecs
+	p.assumed = map[string]disk.Scheme{}
 	p.previous = p.current
 	p.current = map[string]*cached{}
 }
@@ -54,7 +57,8 @@ func (p *Pool) Decode(ctx context.Context, groups [][]disk.Read, effort Effort) 
 		}
 	}
 	err := p.each(ctx, len(todo), func(w *worker, n int) {
-		tracks[todo[n]] = w.decodeSafely(groups[todo[n]], p.codecs, effort)
+		reads := groups[todo[n]]
+		tracks[todo[n]] = w.decodeSafely(reads, withScheme(p.codecs, p.assumed[readsKey(reads)]), effort)
 	})
 	if err != nil {
 		return nil, err
@@ -93,6 +97,13 @@ func (p *Pool) key(reads []disk.Read, effort Effort) string {
 	for _, codec := range p.codecs {
 		key.WriteString(string(codec.Encoding))
 	}
+	given := readsKey(reads)
+	fmt.Fprintf(&key, "%s %q", given, fmt.Sprint(p.assumed[given]))
+	return key.String()
+}
+
+func readsKey(reads []disk.Read) string {
+	var key strings.Builder
 	for _, r := range reads {
 		fmt.Fprintf(&key, " %d %d %d %p %p", r.Source, r.Step, r.Head, r.Flux, r.Bits)
 	}

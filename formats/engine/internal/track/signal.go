@@ -76,12 +76,6 @@ func (w *worker) describeUnknown(t *Track, detected []detection) {
 // HasSignal reports whether the track has anything more regular than noise.
 func (t *Track) HasSignal() bool { return t.signal.jitter != nil }
 
-// Clean reports whether most of the track has the timing of one recording, and
-// not of a blend of two.
-func (t *Track) Clean() bool {
-	return t.HasSignal() && stats.Median(slices.Clone(t.signal.jitter)) < tuning.CleanJitter
-}
-
 // captured reports whether some read passed over all of an arc without a break.
 func (t *Track) captured(arc disk.Arc, want disk.Encoding) bool {
 	return len(t.Reads) == 0 || slices.ContainsFunc(t.Reads, func(r disk.Read) bool {

@@ -37,7 +37,12 @@ type Track struct {
 	// Failure is the message of a fault in the decoder itself.
 	Failure string
 
+	// Final says that the track is pieced together from two decodings, which a third would undo.
+	Final bool
+	Comparison
+
 	signal signalMap
+	lesson *lesson
 }
 
 // A Sector is a decoded sector as one track shows it.
@@ -67,16 +72,31 @@ func (t *Track) HasFlux() bool {
 	return slices.ContainsFunc(t.Reads, func(r disk.Read) bool { return r.Flux != nil })
 }
 
-// MayHideSectors reports whether the track has a signal, and room for a sector
-// that was not found.
+// MayHideSectors reports whether the track has room for a sector that was not
+// found, and a signal in which recovery might find it. In a clean and steady
+// signal the fast PLL has seen all that there is.
 func (t *Track) MayHideSectors() bool {
+	clean := t.Solved != nil && t.Solved.Steady() && t.Solved.Jitter < flawlessJitter
+	if len(t.Sectors) == 0 {
+		return t.HasSignal() && !clean
+	}
+	// Among sectors, one small flaw is enough to hide a header.
+	return t.roomForSector()
+}
+
+// flawlessJitter is the timing error, in cells rms, below which the fast PLL makes
+// no mistake: half a cell is then eight standard deviations. Guarded by TestRecovery.
+const flawlessJitter = 0.06
+
+// roomForSector reports whether two of the track's sectors lie far enough apart for a third between.
+func (t *Track) roomForSector() bool {
 	for i, s := range t.Sectors {
 		next := t.Sectors[(i+1)%len(t.Sectors)]
 		if len(t.Sectors) == 1 || angle.Normal(next.Arc.Start-s.Arc.Start) > roomForSector*angle.Width(s.Arc) {
 			return true
 		}
 	}
-	return len(t.Sectors) == 0 && t.signal.jitter != nil
+	return false
 }
 
 // Keeping returns the track with any sector that an earlier decoding of the same

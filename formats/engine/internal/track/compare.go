@@ -1,0 +1,201 @@
+package track
+
+import (
+	"slices"
+	"sync"
+
+	"halftrack/formats/clock"
+	"halftrack/formats/disk"
+	"halftrack/formats/encoding"
+	"halftrack/formats/internal/angle"
+	"halftrack/formats/internal/solve"
+	"halftrack/formats/internal/tuning"
+)
+
+// State is what a position's signal shows, whatever is recorded there.
+type State int
+
+const (
+	// Noise is no recording.
+	Noise State = iota
+	// Unsteady is a worn recording, or crosstalk.
+	Unsteady
+	// Regular is a clean signal that was read for one revolution only.
+	Regular
+	// Steady is a recording that trusted sectors cover, or that reads alike on
+	// every revolution, or that comes from a bit image.
+	Steady
+)
+
+// A Comparison is what a track's revolutions show when they are laid side by side.
+type Comparison struct {
+	State State
+	// Solved is nil for a track of bits, and for one that trusted sectors cover.
+	Solved *solve.Track
+	// Weak lists the stretches with no flux, or other flux on every revolution.
+	Weak []disk.Arc
+	// Transitions counts those that are known to be on the disk, or is 0 if they were not counted.
+	Transitions int
+
+	// revolution is one turn of cells, where there is one at hand.
+	revolution *disk.Bits
+	// fingerprint is made when it is first needed.
+	fingerprint func() solve.Fingerprint
+}
+
+// Good reports whether the track is a recording that reads cleanly.
+func (c *Comparison) Good() bool { return c.State >= Regular }
+
+// InPieces reports whether the revolutions agree on so many scattered stretches
+// as they do in crosstalk. A disk with a weak area in every gap has 42.
+func (c *Comparison) InPieces() bool {
+	const mostPieces = 100
+	return c.Solved != nil && len(c.Solved.Weak) > mostPieces
+}
+
+// Fingerprint returns what tells the track's recording from others.
+func (c *Comparison) Fingerprint() solve.Fingerprint {
+	if c.fingerprint == nil {
+		return nil
+	}
+	return c.fingerprint()
+}
+
+// Count returns how many of the track's sectors pass a test.
+func (t *Track) Count(test func(*Sector) bool) int {
+	count := 0
+	for _, s := range t.Sectors {
+		if test(s) {
+			count++
+		}
+	}
+	return count
+}
+
+// Trusted reports whether the sector's header and data are both trusted.
+func (s *Sector) Trusted() bool { return s.Named() && s.Status.Trusted() }
+
+// Ordinary reports whether sectors that are not faulty take up the whole track.
+func (t *Track) Ordinary() bool {
+	faulty := func(s *Sector) bool { return s.Status.Faulty() }
+	return t.covered() > fullTrack && !slices.ContainsFunc(t.Sectors, faulty) && !t.roomForSector()
+}
+
+// compare finds the state of a decoded track.
+func (t *Track) compare() {
+	exact := slices.IndexFunc(t.Reads, func(r disk.Read) bool { return r.Bits != nil })
+	switch {
+	case exact >= 0:
+		t.compareBits(t.Reads[exact].Bits)
+	case t.Ordinary() && slices.Max(t.signal.jitter) < tuning.NoiseJitter:
+		t.State = Steady
+	case t.HasSignal() || slices.ContainsFunc(t.Reads, solve.MayHoldRecording):
+		t.compareFlux()
+	}
+	t.fingerprint = sync.OnceValue(func() solve.Fingerprint { return solve.FingerprintOf(t.cells(&clock.Sliced{}, false)) })
+}
+
+// compareBits finds the weak areas of a bit image, which spells them as zeros.
+func (t *Track) compareBits(b *disk.Bits) {
+	// An image spells a weak area with at least this many cells, and legal code has runs of at most this many.
+	const shortestWeak, longestLegal = 9, 4
+	t.revolution = b
+	at, illegal := 0, 0
+	addWeak := func(run int) {
+		if run >= shortestWeak && !b.Nibbled {
+			t.Weak = append(t.Weak, disk.Arc{Start: float64(at) / float64(b.Len), End: float64(at+run) / float64(b.Len)})
+		}
+	}
+	for run := range encoding.Ring(b, b.Len).Runs() {
+		addWeak(run)
+		if run > longestLegal {
+			illegal++
+		}
+		at += run
+		t.Transitions++
+	}
+	addWeak(b.Len - at)
+	// A drive that dumps an unformatted track makes up illegal code all along it.
+	if t.Count((*Sector).Named) > 0 || t.Transitions > 0 && illegal <= 8+t.Transitions/50 {
+		t.State = Steady
+	}
+}
+
+func (t *Track) compareFlux() {
+	// maxRegularJitter is the timing error, in cells, up to which one revolution
+	// can be told from crosstalk. Real tracks have 0.02 to 0.07.
+	const maxRegularJitter = 0.1
+	var hint solve.Hint
+	if t.Count((*Sector).Named) >= enoughHeaders {
+		hint = solve.Hint{CellsPerTurn: t.Sectors[slices.IndexFunc(t.Sectors, (*Sector).Named)].CellsPerTurn, Measured: true}
+	}
+	solved := solve.Solve(t.Reads, hint)
+	t.Solved, t.Transitions, t.revolution = solved, solved.Agreed, solved.Bits
+	switch {
+	case solved.Steady(), t.Ordinary():
+		t.State = Steady
+	case solved.Bits != nil && !solved.Compared && solved.Jitter < maxRegularJitter:
+		t.State = Regular
+	case t.HasSignal(), !solved.Compared && slices.ContainsFunc(t.Reads, solve.HasRegularStretch), solved.Agreed > 0 && solved.Jitter < tuning.CleanJitter:
+		t.State = Unsteady
+	}
+	if !t.Good() {
+		return
+	}
+	shift := t.shiftOfRead(solved.Reference)
+	for _, arc := range solved.Weak {
+		t.Weak = append(t.Weak, angle.Shift(arc, -shift))
+	}
+	if !hint.Measured && solved.Bits != nil {
+		t.adoptClock(solved)
+	}
+}
+
+// shiftOfRead returns the angle by which a read is turned against the track.
+func (t *Track) shiftOfRead(read int) float64 {
+	for _, s := range t.Sectors {
+		shift, found := s.ShiftOfRead(read)
+		if found {
+			return shift
+		}
+	}
+	return 0
+}
+
+// adoptClock gives the reads of a track without sectors the revolution and cell
+// length that solving found.
+func (t *Track) adoptClock(solved *solve.Track) {
+	reference := &t.Reads[solved.Reference]
+	if !reference.Indexed && len(t.Sectors) == 0 && solved.Agreed > 0 {
+		reference.Turns = extended(reference.Turns[:1:1], solved.Period*reference.TurnNS(), lengthOf(reference))
+	}
+	for i := range t.Reads {
+		t.Reads[i].CellNS = t.Reads[i].TurnNS() / float64(solved.Bits.Len)
+	}
+}
+
+// cells returns a little over one revolution of the track, or, if brief, the
+// first few sectors' worth. It may use the memory of sliced.
+func (t *Track) cells(sliced *clock.Sliced, brief bool) *encoding.Cells {
+	// A sixth of a turn more holds whole the longest sector that crosses the loop point.
+	const share = 1.18
+	if t.revolution != nil && brief {
+		return encoding.Ring(t.revolution, t.revolution.Len/4)
+	}
+	if t.revolution != nil {
+		return encoding.Ring(t.revolution, int(share*float64(t.revolution.Len)))
+	}
+	for i := range t.Reads {
+		read := &t.Reads[i]
+		if read.Flux == nil || read.CellNS == 0 {
+			continue
+		}
+		words := trialWords
+		if !brief {
+			words = int(share * float64(len(read.Flux.Cells)/2) * read.TurnNS() / max(lengthOf(read), 1))
+		}
+		sliced.Slice(read.Flux.Cells[:min(len(read.Flux.Cells), 2*words)], read.Flux.TickNS, read.CellNS)
+		return &sliced.Cells
+	}
+	return &encoding.Cells{}
+}
