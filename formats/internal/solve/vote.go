@@ -202,13 +202,13 @@ func agreement(clusters []cluster, tight float32) float64 {
 // lie among much agreement, as those between two nearby flaws do. It drops those
 // that agree only loosely, as noise does at the end of a run.
 func (s *solver) markIslands(tight float32) {
-	const reach, enough = 8, 0.6
+	const reach, enough, loose = 8, 0.6, 1.4
 	for i := range s.clusters {
 		c := &s.clusters[i]
 		switch {
-		case c.spread > tight:
+		case c.spread > loose*tight:
 			c.anchor = c.anchor && s.closeTo(i, i-1) && s.closeTo(i, i+1)
-		case !c.anchor && c.agreed():
+		case !c.anchor && c.agreed() && c.spread <= tight:
 			c.anchor = agreement(s.clusters[max(i-reach, 0):min(i+reach+1, len(s.clusters))], tight) >= enough
 		}
 	}
