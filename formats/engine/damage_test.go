@@ -79,6 +79,20 @@ func TestFalsePulsePairs(t *testing.T) {
 	}
 }
 
+// On grainy media such pairs hardly show, and two in a sector may cancel in its checksum.
+func TestHiddenPairsAreNotTrusted(t *testing.T) {
+	truth, capture := captured(t, "apple2-16", 10, damage{revolutions: 2, noise: 0.02, grain: 0.07, splits: 20})
+	got := decode(t, capture)
+	expect(t, got, truth, 0)
+	cancelled := func(s *disk.Sector) bool {
+		valid := slices.ContainsFunc(s.Reads, func(r disk.SectorRead) bool { return r.Valid && r.Agrees })
+		return valid && !bytes.Equal(s.Data, truth.Sector(s.Cyl, 0, s.ID).Data)
+	}
+	if !slices.ContainsFunc(got.Sectors, cancelled) {
+		t.Error("no wrong sector passes its checksum, which proves nothing")
+	}
+}
+
 func TestMoreEvidenceNeverLosesASector(t *testing.T) {
 	for _, format := range []string{"apple2-16", "pc-180"} {
 		for name, first := range map[string]damage{

@@ -12,6 +12,9 @@ import (
 // A Combiner merges passes. Its memory is reused, so the evidence that it
 // returns lasts until its next call.
 type Combiner struct {
+	// SplitRate is that from a [SplitCount] of the track, or 0 for the usual one.
+	SplitRate float64
+
 	steps           []uint8
 	points          [][]point
 	clusters, spare []cluster
@@ -56,6 +59,8 @@ func (c *Combiner) Combine(passes []Pass, length int, code *encoding.Code) *Evid
 	c.evidence.Faults = passes[0].Read.Faults
 	c.group(gateCells + gateRuns*float32(code.MinRun))
 	c.vote(passes[0], code)
+	c.evidence.spreadNoise(code)
+	c.evidence.costSplitRuns(code, float32(max(c.SplitRate, usualSplitRate)))
 	return &c.evidence
 }
 
@@ -229,7 +234,6 @@ func (c *Combiner) vote(ref Pass, code *encoding.Code) {
 	e.ReadNoise = float64(sqrt(squares / max(count, 1)))
 	cell := float64(r.Length[min(r.Search(ref.From), len(r.Cell)-1)])
 	e.Fit(times, cell, code.MinRun, clock.Retune(times, cell, code.MinRun, r.Loop), &r.Shift)
-	e.spreadNoise(code)
 }
 
 func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }

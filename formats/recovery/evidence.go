@@ -22,6 +22,7 @@ type Evidence struct {
 	eventOf []int32
 	// singleCost is that of just one of two crowded events being false.
 	singleCost float32
+	splits     []split
 }
 
 // An event is a place at which some pass saw a transition.
@@ -38,6 +39,10 @@ type event struct {
 	// keep and skip are the costs of its being real and being false, and lost
 	// that of a transition just before it that no pass saw.
 	keep, skip, lost float32
+	// splitEnd, if not 0, is the event with which it may be a pair of false pulses
+	// in a longest run, and splitCost the cost of that.
+	splitEnd  int32
+	splitCost float32
 	// disputed says that some pass lacks it, and crowded that most passes have
 	// another too close to it for both to be real.
 	disputed, crowded bool

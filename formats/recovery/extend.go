@@ -17,13 +17,13 @@ func (t *Trellis) keep(p *path, i int32, cost, lost float32) {
 			t.extend(p, i, cost, cells, []int{min(cells, maxRun)})
 		case cells <= (maxLost+1)*code.MaxRun:
 			var runs [maxLost + 1]int
-			t.split(p, i, cost, lost, cells, cells, runs[:0])
+			t.divide(p, i, cost, lost, cells, cells, runs[:0])
 		}
 	}
 }
 
-// split tries each way of dividing what is left of an interval into runs.
-func (t *Trellis) split(p *path, i int32, cost, lost float32, cells, left int, runs []int) {
+// divide tries each way of dividing what is left of an interval into runs.
+func (t *Trellis) divide(p *path, i int32, cost, lost float32, cells, left int, runs []int) {
 	code := t.field.Code
 	if len(runs) > 0 && left <= code.MaxRun {
 		t.extend(p, i, cost, cells, append(runs, left))
@@ -31,7 +31,7 @@ func (t *Trellis) split(p *path, i int32, cost, lost float32, cells, left int, r
 	cost += lost
 	if len(runs) < maxLost && p.bound+cost < t.best+beam {
 		for run := code.MinRun; run <= min(code.MaxRun, left-code.MinRun); run++ {
-			t.split(p, i, cost, min(lost, nextLostCost), cells, left-run, append(runs, run))
+			t.divide(p, i, cost, min(lost, nextLostCost), cells, left-run, append(runs, run))
 		}
 	}
 }

@@ -3,16 +3,10 @@ package recovery
 import (
 	"cmp"
 	"math"
-	"math/bits"
 	"slices"
 
 	"halftrack/formats/encoding"
 	"halftrack/formats/internal/tuning"
-)
-
-const (
-	roughRisk   = 3e-7
-	amplePasses = 5
 )
 
 // A Result is the likeliest contents of a field, with the odds.
@@ -29,19 +23,25 @@ type Result struct {
 	Trusted bool
 	// Rivals are the next likeliest readings.
 	Rivals [][]byte
+	// Spread is the likelihood of all readings together, as a multiple of that of
+	// Symbols, and ValidShare the share of it that passes the checksum. That is 0
+	// where the readings were too many to try.
+	Spread, ValidShare float64
+	// Surprising says that the checksum fails although the timing shows no flaw and
+	// leaves little doubt, on a signal rough enough for a fault to hide in.
+	Surprising bool
 }
 
-// A competitor is a competing path: one that leaves the likeliest path for a few
-// symbols, and is nearly as likely.
-type competitor struct {
-	at       int
-	symbols  []byte
-	cost     float64
-	syndrome uint32
+// Withstands reports whether the risk stays small if so large a share of the
+// track's fields have a fault that does not show.
+func (r *Result) Withstands(field *encoding.Field, hiddenShare float64) bool {
+	return r.Risk+r.hiddenRisk(field, hiddenShare) < maxRisk
 }
 
-func (c *competitor) overlaps(o *competitor) bool {
-	return c.at < o.at+len(o.symbols) && o.at < c.at+len(c.symbols)
+// hiddenRisk is the chance that a fault which does not show, and a misreading
+// that the timing allows, have cancelled in the checksum.
+func (r *Result) hiddenRisk(field *encoding.Field, hiddenShare float64) float64 {
+	return hiddenShare * max(r.Spread-1, 0) * luck(field)
 }
 
 // result traces the best path back and weighs it against its competitors.
@@ -68,66 +68,30 @@ func (t *Trellis) result() *Result {
 	for i := range near[:min(len(near), maxRivals)] {
 		result.Rivals = append(result.Rivals, applied(symbols, &near[i]))
 	}
-	if likelihoodSum(near) <= allowance {
-		result.weigh(t.field, t.competitors(beam, symbols, onPath), allowance)
+	result.Spread = likelihoodSum(near)
+	if result.Spread > allowance {
+		return result
 	}
-	// One very unlikely step means that the damage is not of a kind that the
-	// costs describe, and then a short checksum is the only witness.
-	jitter, _ := t.evidence.Timing(t.start, t.start+t.field.Symbols*t.field.Code.Width)
-	rough := jitter > 0.08 || bits.OnesCount32(t.evidence.Used) < amplePasses
-	if t.field.CheckBits < tuning.StrongCheckBits && (t.ended.worstStep > beam || rough && result.Risk > roughRisk) {
-		result.Trusted = false
+	result.weigh(t.field, t.competitors(beam, symbols, onPath), allowance)
+	result.Surprising = result.ValidShare < surprise && t.couldHideFault()
+	if result.Trusted {
+		result.Risk += result.hiddenRisk(t.field, t.HiddenShare)
+		// One very unlikely step means that the damage is not of a kind that the
+		// costs describe, and then a short checksum is the only witness.
+		unexplained := t.ended.worstStep > beam && t.field.CheckBits < tuning.StrongCheckBits
+		result.Trusted = result.Risk < maxRisk && !unexplained
 	}
 	return result
 }
 
-// competitors lists the distinct competitors up to a cost, the cheapest first.
-func (t *Trellis) competitors(limit float32, best []byte, onPath []bool) (list []competitor) {
-	type change struct {
-		at      int
-		symbols string
-	}
-	seen := map[change]bool{}
-	for _, m := range t.merges {
-		if m.margin >= limit {
-			break
-		}
-		c := t.competitor(m, best, onPath)
-		key := change{c.at, string(c.symbols)}
-		if len(c.symbols) > 0 && !seen[key] {
-			list = append(list, c)
-			seen[key] = true
-		}
-	}
-	return list
-}
-
-// competitor returns the symbols in which the loser of a merge differs from the best path.
-func (t *Trellis) competitor(m merge, best []byte, onPath []bool) competitor {
-	c := competitor{cost: float64(m.margin)}
-	for n := m.loser; !onPath[n]; n = t.nodes[n].parent {
-		step := t.nodes[n]
-		if step.symbol == noSymbol || int(step.count) > t.field.Symbols-t.field.Padding {
-			continue
-		}
-		c.at = int(step.count) - 1
-		if len(c.symbols) > 0 || step.symbol != best[c.at] {
-			c.symbols = append(c.symbols, step.symbol)
-		}
-	}
-	slices.Reverse(c.symbols)
-	for len(c.symbols) > 0 && c.symbols[0] == best[c.at] {
-		c.at, c.symbols = c.at+1, c.symbols[1:]
-	}
-	return c
-}
-
-func applied(symbols []byte, competitors ...*competitor) []byte {
-	changed := slices.Clone(symbols)
-	for _, c := range competitors {
-		copy(changed[c.at:], c.symbols)
-	}
-	return changed
+// couldHideFault reports whether the field's timing shows no fault, and is not so
+// sharp that any would show. An error in a sharp signal was recorded so.
+func (t *Trellis) couldHideFault() bool {
+	e := t.evidence
+	jitter, _ := e.Timing(t.start, t.start+t.field.Symbols*t.field.Code.Width)
+	events := e.events[e.eventOf[e.Search(t.start)-1]:t.ended.event]
+	flawed := slices.ContainsFunc(events, func(ev event) bool { return ev.sigma >= flawSigma })
+	return jitter > clearJitter && !flawed && t.ended.worstStep <= beam
 }
 
 // odds adds up the likelihoods of the readings that sets of competitors give,
@@ -157,37 +121,34 @@ func (r *Result) weigh(field *encoding.Field, competitors []competitor, allowanc
 		c.syndrome = field.Syndrome(changed) ^ base
 		copy(changed[c.at:], symbols[c.at:c.at+len(c.symbols)])
 	}
-	o := odds{field: field, symbols: symbols, competitors: competitors, budget: maxReadings}
-	o.visit(0, 0, beam+math.Log(allowance), base)
-	if o.top == 0 {
+	// Where there are too many readings to try, the least likely are left out.
+	var o odds
+	for limit := beam + math.Log(allowance); o.budget <= 0 && limit > 0; limit -= limitStep {
+		o = odds{field: field, symbols: symbols, competitors: competitors, budget: maxReadings}
+		o.visit(0, 0, limit, base)
+	}
+	all := max(likelihoodSum(competitors), o.all)
+	r.Spread, r.ValidShare = all, o.valid/all
+	if o.top == 0 || all/o.top > allowance && !r.Valid {
 		return
 	}
-	spent := o.all / o.top
-	if spent > allowance && !r.Valid {
-		return
-	}
-	r.Symbols, r.Valid = applied(symbols, o.winner...), true
-	r.Risk = 1 - o.top/o.valid
-	if spent > allowance || o.budget <= 0 {
-		r.Risk = max(r.Risk, min(spent*math.Exp2(-float64(field.CheckBits)), 1))
+	r.Symbols, r.Valid, r.Spread = applied(symbols, o.winner...), true, all/o.top
+	// Each reading that was not tried may pass by luck.
+	untried := (all - o.all) * luck(field)
+	r.Risk = 1 - o.top/(o.valid+untried)
+	if r.Spread > allowance {
+		r.Risk = max(r.Risk, min(r.Spread*luck(field), 1))
 		return
 	}
 	r.Trusted = r.Risk < maxRisk
 }
 
-// likelihoodSum is a lower bound on the summed likelihood of all readings, from
-// competitors that are independent of each other.
-func likelihoodSum(competitors []competitor) float64 {
-	total := 1.0
-	var taken []*competitor
-	for i := range competitors[:min(len(competitors), maxNear)] {
-		c := &competitors[i]
-		if !slices.ContainsFunc(taken, c.overlaps) {
-			taken = append(taken, c)
-			total *= 1 + math.Exp(-c.cost)
-		}
+// luck is the chance that a few small errors pass a field's checksum.
+func luck(field *encoding.Field) float64 {
+	if field.Cyclic {
+		return math.Exp2(-float64(field.CheckBits))
 	}
-	return total
+	return cancelling * math.Exp2(-float64(field.CheckBits))
 }
 
 // visit counts the reading that the taken competitors give, and those with more

@@ -12,6 +12,10 @@ import (
 // A Trellis finds the likeliest legal symbols for some evidence, by a Viterbi
 // search in which each path runs its own clock. Its memory is reused.
 type Trellis struct {
+	// HiddenShare is the share of the track's fields whose results were
+	// [Result.Surprising], as far as that is known.
+	HiddenShare float64
+
 	machines map[*encoding.Code]*machine
 	search
 	paths, next []path
@@ -47,6 +51,8 @@ type path struct {
 	// worstStep is the greatest cost of one step.
 	worstStep float32
 	node      int32
+	// skipTo is the last event of a pair that the path takes for false.
+	skipTo int32
 	// recent is the last two symbols, and streak how many have repeated the one two before.
 	recent, streak uint16
 	key
@@ -139,7 +145,9 @@ func (t *Trellis) advance(i int32) {
 	t.next, t.best = t.next[:0], t.ended.cost
 	firstMerge := len(t.merges)
 	for k := range t.paths {
-		t.keep(&t.paths[k], i, min(ev.keep, limit), 0)
+		if t.paths[k].skipTo < i {
+			t.keep(&t.paths[k], i, min(ev.keep, limit), 0)
+		}
 	}
 	alone, lost := min(ev.skip, limit), min(ev.lost, limit)
 	pair := ev.crowded && t.evidence.events[i-1].crowded
@@ -148,6 +156,15 @@ func (t *Trellis) advance(i int32) {
 	}
 	for k := range t.paths {
 		p, skip := t.paths[k], alone
+		if p.skipTo >= i {
+			t.skip(p, 0)
+			continue
+		}
+		if ev.splitEnd > 0 && p.bound+ev.splitCost < t.best+beam {
+			split := p
+			split.skipTo = ev.splitEnd
+			t.skip(split, ev.splitCost)
+		}
 		if pair && p.event == i-2 && ev.skip >= skip && t.evidence.events[i-1].skip >= t.evidence.singleCost {
 			skip = min(pairCost-t.evidence.singleCost, 0)
 		}
@@ -155,11 +172,7 @@ func (t *Trellis) advance(i int32) {
 			t.keep(&p, i, min(ev.keep, limit), lost)
 		}
 		if p.bound+skip < t.best+beam && ev.ns-p.centre < float64((maxLost+1)*t.field.Code.MaxRun)*p.cell {
-			p.cost += skip
-			p.bound += skip
-			p.worstStep = max(p.worstStep, skip)
-			t.next = append(t.next, p)
-			t.best = min(t.best, p.bound)
+			t.skip(p, skip)
 		}
 	}
 	// Until now a merge has named its winner by its place in next.
@@ -178,4 +191,13 @@ func (t *Trellis) advance(i int32) {
 		slices.SortFunc(t.paths, func(a, b path) int { return cmp.Compare(a.bound, b.bound) })
 		t.paths = t.paths[:maxPaths]
 	}
+}
+
+// skip adds to next a path that takes the event for false.
+func (t *Trellis) skip(p path, cost float32) {
+	p.cost += cost
+	p.bound += cost
+	p.worstStep = max(p.worstStep, cost)
+	t.next = append(t.next, p)
+	t.best = min(t.best, p.bound)
 }

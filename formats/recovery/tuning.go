@@ -13,6 +13,12 @@ const (
 	// spendableBits is the share of a checksum's bits that may be spent on choosing
 	// between readings. The rest must confirm the choice.
 	spendableBits = 1.0 / 3
+	// surprise is the share of all likelihood below which the readings that pass the
+	// checksum are too unlikely for the timing to explain the failure of the rest.
+	surprise = 0.02
+	// cancelling is how much more often than random ones two small errors cancel in
+	// a sum. They change the same few bits.
+	cancelling = 4
 )
 
 // Weighing a read. A weight is the cost of a pass's losing or inventing a
@@ -99,17 +105,31 @@ const (
 	// within besideCrowded if one of them is so already.
 	crowdedEvents, besideCrowded = 0.65, 0.75
 	// squeezeSigmas is the jitters by which an interval must be too short for noise
-	// not to explain it: 4.6 standard deviations of an interval. The real bud2's
-	// pairs are 0.35 cells short, at a jitter of 0.025.
+	// not to explain it: 4.6 standard deviations of an interval.
 	squeezeSigmas = 6.5
-	// fitSigmas is the jitters within which the transitions around a pair must lie.
-	fitSigmas = 4
 	// pairCost is that of two crowded events both being false.
 	pairCost = 1
 	// Just one being false costs singleCost, and singleSlope more for each factor
 	// of e in the number of pairs: the more there are, the plainer it is that the
 	// drive makes them.
 	singleCost, singleSlope = 2, 1.3
+)
+
+// Pairs that split a longest run into legal ones. Guarded by
+// TestDecodeDropsAPairOfFalsePulses, TestRealFalsePulses and TestHiddenPairsAreNotTrusted.
+const (
+	// Their pulses are splitSqueeze cells closer than real ones. That and their
+	// place vary by splitSpread. In the real bud2 they cut 3 cells into 1.2, 0.65 and 1.1.
+	splitSqueeze, splitSpread = 0.37, 0.09
+	// usualSplitRate is the share of places that are taken to hold a pair until a
+	// track shows more; it counts as much as priorSplits pairs seen. bud2 has two
+	// pairs in 10,000 places, and the other real captures next to none.
+	usualSplitRate, priorSplits = 1.5e-5, 0.02
+	// commonSplitRate is the share from which a track's own is used: half a pair in a track.
+	commonSplitRate = 1e-4
+	// leastSplitCost bounds how much likelier a pair can be than real transitions,
+	// since a flaw can move those just so. Beyond maxSplitCost, no pair is tried.
+	leastSplitCost, maxSplitCost = -1, 11
 )
 
 // Timing errors. Guarded by TestHonesty.
@@ -141,8 +161,11 @@ const (
 	// twelfth of maxRisk.
 	beam = 14
 	// nearCost is the cost up to which competing paths decide whether a field is
-	// worth weighing at all; at most maxNear of them are counted.
-	nearCost, maxNear = 5, 64
+	// worth weighing at all.
+	nearCost = 5
+	// limitStep is the cost by which the readings tried are cut down, each time
+	// that they are too many.
+	limitStep = 4
 	// maxPaths bounds the paths in a stretch of noise, maxNodes the steps for each
 	// symbol of a field, and maxReadings the readings whose checksum is tried.
 	maxPaths, maxNodes, maxReadings = 48, 60, 20_000

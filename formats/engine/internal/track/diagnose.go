@@ -25,8 +25,8 @@ type signalStats struct {
 	noise float64
 	// disputes counts the transitions that only some passes have.
 	disputes int
-	// lossy says that the only pass is from a read which loses or invents transitions.
-	lossy bool
+	// flawed says that the only pass is from a read that shows faults in its timing.
+	flawed bool
 }
 
 // sectorSignal describes the signal over a sector.
@@ -39,7 +39,7 @@ func combinedSignal(e *recovery.Evidence, from, to int) signalStats {
 	g.usual, g.worst = e.Timing(from, to)
 	if !g.repeated {
 		g.noise = g.usual
-		g.lossy = e.Faults.Dropouts+e.Faults.FalsePulses > 0
+		g.flawed = e.Faults.Dropouts+e.Faults.FalsePulses+e.Faults.Flaws > 0
 	}
 	return g
 }
@@ -64,7 +64,7 @@ func polledSignal(v verdict, passes []*fieldRead, exact bool) signalStats {
 // deliberate reports whether the signal is so clean that what it says was meant:
 // every pass has the same transitions, and none of them stands out.
 func (g signalStats) deliberate() bool {
-	steady := g.jitter < tuning.CleanJitter && g.noise < tuning.CleanJitter && g.disputes == 0 && !g.lossy
+	steady := g.jitter < tuning.CleanJitter && g.noise < tuning.CleanJitter && g.disputes == 0 && !g.flawed
 	return steady && g.worst < deliberateWorst && !isOutlier(g.worst, g.usual)
 }
 
@@ -78,13 +78,15 @@ func (g signalStats) cause(v verdict) disk.Cause {
 	complete := v.read != nil && v.read.hasEpilogue
 	// A valid field under its proper mark lacks only evidence, and holds no error.
 	hasError := complete && (!v.valid || v.read.Kind == encoding.OddMark)
-	foreign := !complete || v.read.faults > foreignFaults
+	// Where the timing suggests a reading that passes, the error may be ours.
+	mendable := !v.valid && v.search != nil && v.search.ValidShare > mendableShare
+	foreign := v.read == nil || v.read.faults > foreignFaults || !complete && g.deliberate()
 	switch {
 	case v.contradicted && g.deliberate():
 		return disk.Overwritten
-	case hasError && v.read.faults == 0 && g.deliberate():
+	case hasError && v.read.faults == 0 && g.deliberate() && !mendable:
 		return disk.Protection
-	case foreign && quiet && g.jitter < tuning.CleanJitter && (g.disputes == 0 || v.read == nil || v.read.faults > foreignFaults):
+	case foreign && quiet && g.jitter < tuning.CleanJitter:
 		return disk.Overwritten
 	case g.repeated && quiet && (g.disputes == 0 || g.noise < g.jitter/3 && g.disputes <= fewDisputes):
 		return disk.SameFault

@@ -13,20 +13,31 @@ import (
 // Passes that are worse than the others can spoil the combination, and more
 // evidence must never lose a sector.
 
-// A readSet is the reads of a track from one entry up to another.
-type readSet struct{ from, to int }
+// A readSet is the reads of a track from one entry up to another, and of each
+// the first so many revolutions.
+type readSet struct{ from, to, turns int }
 
-func (s readSet) has(read int) bool { return read >= s.from && read < s.to }
+func (s readSet) has(read, turn int) bool { return read >= s.from && read < s.to && turn < s.turns }
 
-// smallerSets lists the sets of reads that the track had before its later reads
-// were added, and then each later read alone.
-func smallerSets(reads int) []readSet {
+func (rec *recording) allReads() readSet { return readSet{0, len(rec.fits), math.MaxInt} }
+
+// smallerSets lists the reads that the track had before its later ones were
+// added, and then each later read alone.
+func (rec *recording) smallerSets(data *verdict) []readSet {
 	var sets []readSet
-	for to := min(reads-1, maxFallbackReads); to > 0; to-- {
-		sets = append(sets, readSet{0, to})
+	reads := min(len(rec.fits), maxFallbacks)
+	for to := reads - 1; to > 0; to-- {
+		sets = append(sets, readSet{0, to, math.MaxInt})
 	}
-	for from := 1; from < min(reads, maxFallbackReads); from++ {
-		sets = append(sets, readSet{from, from + 1})
+	for from := 1; from < reads; from++ {
+		sets = append(sets, readSet{from, from + 1, math.MaxInt})
+	}
+	// Revolutions of one read are of one quality, so fewer do better only by luck.
+	// A CRC can afford those few more tries, and a short checksum cannot.
+	if data.search != nil && data.search.Spread < nearMiss && data.read.hasCRC() {
+		for turns := min(len(rec.track.Reads[0].Turns)-2, maxFallbacks); turns > 0; turns-- {
+			sets = append(sets, readSet{0, 1, turns})
+		}
 	}
 	return sets
 }
@@ -34,11 +45,11 @@ func smallerSets(reads int) []readSet {
 // tryFewerReads trusts a field that fewer of the track's reads would have made
 // trusted, unless the others give it different contents.
 func (rec *recording) tryFewerReads(k *slot, header, data *verdict) {
-	for _, set := range smallerSets(len(rec.fits)) {
+	for _, set := range rec.smallerSets(data) {
 		if header.trusted && data.trusted {
 			return
 		}
-		part := &slot{angle: k.angle, reads: slices.DeleteFunc(slices.Clone(k.reads), func(r *sectorRead) bool { return !set.has(r.read) })}
+		part := &slot{angle: k.angle, reads: slices.DeleteFunc(slices.Clone(k.reads), func(r *sectorRead) bool { return !set.has(r.read, r.turn) })}
 		partHeader, partData := rec.poll(part.fields(headerOf), false), rec.poll(part.fields(dataOf), false)
 		if header.trusted {
 			partHeader = *header

@@ -10,6 +10,7 @@ import (
 	"halftrack/formats/encoding"
 	"halftrack/formats/internal/angle"
 	"halftrack/formats/internal/tuning"
+	"halftrack/formats/recovery"
 )
 
 // clean reports whether a pass's timing leaves no room for a misreading.
@@ -28,7 +29,9 @@ type verdict struct {
 	contradicted bool
 	risk         float64
 	rivals       [][]byte
-	method       string
+	// search is the result of recovery, if that ran and found legal code.
+	search *recovery.Result
+	method string
 }
 
 // hasCRC reports whether a field has a checksum that can vouch for it alone.
@@ -99,7 +102,7 @@ func (rec *recording) flawless(f *fieldRead) bool {
 		return f.jitter < tuning.CleanJitter
 	}
 	// False pulses can land near cells, and two such faults can cancel in the checksum.
-	if f.inDamagedRead && f.hasOutlier {
+	if f.inDamagedRead && f.worstError > hidesPair {
 		return false
 	}
 	return f.clean() && (f.hasEpilogue || !rec.hasEpilogues)

@@ -22,11 +22,14 @@ func (rec *recording) passes(k *slot, set readSet, length int) []recovery.Pass {
 	var rated []ratedPass
 	hasWholePass := slices.ContainsFunc(k.reads, func(r *sectorRead) bool { return !r.joined })
 	for i, fit := range rec.fits {
-		if fit == nil || !set.has(i) || len(rec.anchors[i]) == 0 {
+		if fit == nil || len(rec.anchors[i]) == 0 {
 			continue
 		}
 		read := &rec.track.Reads[i]
 		for turn := range len(read.Turns) - 1 {
+			if !set.has(i, turn) {
+				break
+			}
 			p := rec.locatePass(k, i, turn)
 			end := p.From + length - rec.codec.MaxGap
 			// Without an index, the join of a read's end to its start is a last resort.

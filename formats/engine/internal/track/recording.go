@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"halftrack/formats/clock"
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding"
 	"halftrack/formats/internal/stats"
@@ -29,6 +28,8 @@ type recording struct {
 	hasEpilogues bool
 	// sample is a data field of this track with a proper mark, if there is one.
 	sample *fieldRead
+	// splits counts the pairs of false pulses in the sectors that were recovered.
+	splits recovery.SplitCount
 }
 
 func (w *worker) newRecording(t *Track, codec *encoding.Codec, detected []detection, effort Effort) *recording {
@@ -67,13 +68,8 @@ func (rec *recording) decode() {
 	if rec.effort == Thorough {
 		rec.fillGaps()
 	}
-	var sectors []*Sector
-	for _, k := range rec.slots {
-		s := rec.judge(k)
-		if s != nil {
-			sectors = append(sectors, s)
-		}
-	}
+	rec.markDamagedReads()
+	sectors := rec.judgeAll()
 	if rec.effort == Thorough {
 		acceptCandidates(sectors)
 	}
@@ -124,7 +120,6 @@ func (rec *recording) scanRead(i int) []*sectorRead {
 		r.read = i
 		r.joined = cmp.Or(r.data, r.header).endNS > lengthNS
 	}
-	markDamaged(found)
 	if rec.fits[i] != nil {
 		learnFaults(rec.fits[i], rec.codec.Data(rec.size, 0).Code, found)
 	}
@@ -145,39 +140,6 @@ func (rec *recording) scanRead(i int) []*sectorRead {
 		rec.track.signal = mapSignal(read, &sc, found)
 	}
 	return found
-}
-
-// markDamaged tells the fields of one read if any of its sectors fails.
-func markDamaged(found []*sectorRead) {
-	if !slices.ContainsFunc(found, (*sectorRead).damaged) {
-		return
-	}
-	for _, r := range found {
-		for _, f := range []*fieldRead{r.header, r.data} {
-			if f != nil {
-				f.inDamagedRead = true
-			}
-		}
-	}
-}
-
-// learnFaults has a fitted read count the faults in its fields.
-func learnFaults(fit *recovery.Read, code *encoding.Code, found []*sectorRead) {
-	var fields []clock.Span
-	silent := 0
-	for _, r := range found {
-		if r.named() && !r.joined {
-			fields = append(fields, clock.Span{From: r.header.Field, To: r.header.end})
-		}
-		if r.data == nil || r.joined {
-			continue
-		}
-		fields = append(fields, clock.Span{From: r.data.Field, To: r.data.end})
-		if !r.data.valid && r.data.clean() && !r.data.hasOutlier && r.data.faults <= foreignFaults {
-			silent++
-		}
-	}
-	fit.Learn(code, fields, silent)
 }
 
 // slice returns a scanner for one read, and the time at which the read ends

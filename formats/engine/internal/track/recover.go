@@ -7,6 +7,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"halftrack/formats/clock"
 	"halftrack/formats/encoding"
 	"halftrack/formats/recovery"
 )
@@ -14,12 +15,13 @@ import (
 // recoverSlot decodes what the header and data verdicts of a slot leave open,
 // and measures the signal if there are passes to combine.
 func (rec *recording) recoverSlot(k *slot, header, data *verdict, signal *sectorSignal) {
-	all := readSet{0, len(rec.fits)}
+	all := rec.allReads()
 	combined := rec.combine(k, all, header, data)
 	if combined == nil {
 		return
 	}
 	*signal = *combined
+	k.search = data.search
 	if header.trusted && data.trusted {
 		return
 	}
@@ -77,6 +79,9 @@ func (rec *recording) combine(k *slot, set readSet, header, data *verdict) *sect
 	from, to := start+headerCells, start+length-rec.codec.MaxGap
 	if combined.data != nil {
 		from, to = combined.data.Field, combined.data.end
+	}
+	if set == rec.allReads() && combined.data != nil {
+		rec.splits.Add(e, clock.Span{From: from, To: to}, combined.data.valid)
 	}
 	if combined.header != nil {
 		start = combined.header.Field
@@ -151,7 +156,7 @@ func (rec *recording) improve(v *verdict, e *recovery.Evidence, combined *fieldR
 		if !v.valid {
 			*v = verdict{read: combined, symbols: combined.symbols, valid: combined.valid, method: method}
 		}
-		v.risk = 1
+		v.risk, v.search = 1, result
 		if result != nil {
 			v.rivals = append([][]byte{result.Symbols}, result.Rivals...)
 		}
@@ -159,7 +164,7 @@ func (rec *recording) improve(v *verdict, e *recovery.Evidence, combined *fieldR
 	}
 	*v = verdict{
 		read: combined, symbols: result.Symbols, valid: true, trusted: result.Trusted,
-		risk: result.Risk, rivals: result.Rivals, method: method,
+		risk: result.Risk, rivals: result.Rivals, method: method, search: result,
 	}
 	properMark := slices.ContainsFunc(passes, func(f *fieldRead) bool { return f.Kind != encoding.OddMark })
 	// A cleanly recorded wrong mark is deliberate, and the drive would refuse it.

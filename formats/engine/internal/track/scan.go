@@ -32,14 +32,14 @@ type fieldRead struct {
 	valid bool
 	// hasEpilogue says that the usual symbols follow.
 	hasEpilogue bool
-	// hasOutlier says that a timing error stands out from the rest, and
-	// inDamagedRead that some sector fails in the same read.
-	hasOutlier, inDamagedRead bool
+	// inDamagedRead says that some sector mostly fails in the same read.
+	inDamagedRead bool
 	// before is the cells of the mark, and after those that follow the field.
 	before, after uint32
-	// jitter and worst are its timing errors in cells.
-	jitter, worst  float64
-	startNS, endNS float64
+	// jitter and worst are its timing errors in cells. worst includes the peak
+	// shift, and worstError does not.
+	jitter, worst, worstError float64
+	startNS, endNS            float64
 }
 
 // A sectorRead is one pass of one sector: a header, a data field, or both.
@@ -103,7 +103,7 @@ func (sc *scanner) field(mark encoding.Mark, field *encoding.Field) *fieldRead {
 	}
 	f.valid = f.faults == 0 && field.Syndrome(f.symbols) == 0
 	f.jitter, f.worst = sc.time.Timing(mark.Field, f.end)
-	f.hasOutlier = isOutlier(f.worst, f.jitter)
+	f.worstError = f.worst
 	f.worst += sc.peakShift
 	f.before = uint32(sc.cells.Peek(mark.Field-32) >> 32)
 	f.after = uint32(sc.cells.Peek(f.end) >> 44)

@@ -9,6 +9,7 @@ import (
 	"halftrack/formats/internal/angle"
 	"halftrack/formats/internal/stats"
 	"halftrack/formats/internal/tuning"
+	"halftrack/formats/recovery"
 )
 
 // A headerKey is what tells one sector header from another.
@@ -22,6 +23,8 @@ func keyOf(h encoding.Header) headerKey { return headerKey{h.Cyl, h.Head, h.ID, 
 type slot struct {
 	angle float64
 	reads []*sectorRead
+	// search is the result of recovering its data from all passes, if there is one.
+	search *recovery.Result
 }
 
 // fields lists one field, the header or the data, of each pass that has it.

@@ -59,9 +59,12 @@ const (
 
 // Fallbacks. Guarded by TestMoreEvidenceNeverLosesASector and TestRealDamage.
 const (
-	// maxFallbackReads and maxReslicedPasses bound the work on a hopeless sector:
+	// maxFallbacks and maxReslicedPasses bound the work on a hopeless sector:
 	// more reads than imaging makes of a track, and more passes than it reads at once.
-	maxFallbackReads, maxReslicedPasses = 12, 20
+	maxFallbacks, maxReslicedPasses = 12, 20
+	// nearMiss is the spread of readings up to which fewer revolutions might settle
+	// a sector. Passes of the real t73 that do so alone spread by up to 1,000 together.
+	nearMiss = 1e4
 )
 
 // otherGains are those of the PLLs that a pass is tried with when all else has
@@ -78,9 +81,12 @@ const (
 	// deliberateWorst is the largest timing error, in cells, of a field so clean
 	// that an error in it was written there: half way to being misread. Guarded by TestDiagnosis.
 	deliberateWorst = 0.25
+	// hidesPair is the timing error, in cells, from which a pair of false pulses may
+	// have made it. Those of the real bud2 are 0.12 and 0.22 out. Guarded by TestHonesty.
+	hidesPair = 0.13
 	// A timing error is an outlier beyond outlierSigmas times the field's jitter,
 	// which noise reaches in one sector of 10,000, and beyond leastOutlier cells.
-	// The false pulses of the real bud2 are 0.22 out. Guarded by TestFalsePulsePairs.
+	// The false pulses of the real bud2 are 0.22 out. Guarded by TestDiagnosis.
 	outlierSigmas, leastOutlier = 5.5, 0.17
 	// maxHeaderRisk is the chance of a misread header up to which the rest of the
 	// track may bear it out: ten times that allowed for data, as the header must
@@ -103,6 +109,10 @@ const (
 	// foreignFaults is the illegal words from which a field holds something else.
 	// The flaws of the real elephant spoil up to four.
 	foreignFaults = 8
+	// mendableShare is the share of all likelihood from which a reading that passes
+	// is taken for the truth, and the error not for a recorded one. One clean pass
+	// with a recorded error has a fifth of this by chance.
+	mendableShare = 3e-3
 	// fewDisputes is the transitions that may come and go in a fault that is
 	// otherwise the same on every pass: one pair.
 	fewDisputes = 2
