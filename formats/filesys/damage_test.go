@@ -140,7 +140,7 @@ func fuzz(f *testing.F, name string) {
 			return
 		}
 		shown := filesys.Verdict(d, v) + v.Name + strings.Join(v.Warnings, "")
-		for _, file := range v.Files {
+		for _, file := range slices.Concat(v.Files, v.Deleted) {
 			shown += file.Path + file.Type + file.Detail
 			if file.Size < 2000 {
 				shown += strings.NewReplacer("\n", "", "\t", "").Replace(filesys.Preview(file))

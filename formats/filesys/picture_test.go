@@ -71,3 +71,20 @@ func TestPictureColours(t *testing.T) {
 		same(t, name, colourAt(filesys.Picture(c.file), c.x, c.y), c.want)
 	}
 }
+
+func FuzzPicture(f *testing.F) {
+	for _, size := range []uint16{8000, 0x1FF8, 0x2000, 9000, 9024, 9216, 10001, 10016, 0x3FF8, 0x4008} {
+		for _, address := range []uint16{0x2000, 0x5C00, 0x6000} {
+			f.Add(size, address, []byte{1})
+		}
+	}
+	f.Fuzz(func(t *testing.T, size, address uint16, pattern []byte) {
+		data := bytes.Repeat(append(pattern, 0), int(size)/(len(pattern)+1)+1)[:size]
+		for _, file := range []*filesys.File{appleFile(data), commodoreFile(address, data)} {
+			picture := filesys.Picture(file)
+			if picture != nil && picture.Bounds().Dx() < 280 {
+				t.Errorf("a picture of %v", picture.Bounds())
+			}
+		}
+	})
+}
