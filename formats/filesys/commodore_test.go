@@ -184,3 +184,9 @@ func TestLostCommodoreDirectorySectorCostsOnlyItsEntries(t *testing.T) {
 	same(t, "files", len(v.Files), all-8)
 	wantWarning(t, v, "files may be missing")
 }
+
+// DOS 1 has a twentieth sector on tracks 18 to 24, through which THIRD runs.
+func TestADOS1Disk(t *testing.T) {
+	v := sound(t, corpusDisk(t, "geometry/dos1_2040.want.d67"))
+	same(t, "THIRD", file(t, v, "THIRD").Data(), corpustest.Read(t, "geometry/dos1_2040.want.THIRD"))
+}
