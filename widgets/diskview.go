@@ -149,7 +149,8 @@ func (v *DiskView) mark() {
 	p := v.Projection()
 	var head diskdraw.Spot
 	if v.reading != nil {
-		head.Ring = v.scene.Band(*v.reading)
+		// The head also looks at the back of a one-sided disk, which is not drawn.
+		head.Ring = v.scene.Band(disk.Pos{Quarter: v.reading.Quarter, Head: min(v.reading.Head, v.scene.Sides-1)})
 	}
 	v.headMark.trace(p, head)
 	v.hoverMark.trace(p, v.hovered)

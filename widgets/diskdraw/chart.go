@@ -38,7 +38,7 @@ func (ch *Chart) Height() float64 {
 	case !ch.hasFlux:
 		return float64(ch.scene.Sides) * (chartHeading + 4*chartRow + chartAxis)
 	case ch.scene.Sides > 1:
-		return 400
+		return 460
 	}
 	return 290
 }
@@ -106,8 +106,8 @@ func (c chartSide) draw(area image.Rectangle, marks ChartMarks) {
 	}
 	if c.hasFlux {
 		title = "Margin by track, from typical down to worst"
-		c.drawReads(take(area.Dy() * 13 / 100))
-		c.drawSpeed(take(area.Dy() * 16 / 100))
+		c.drawReads(take(area.Dy() * 17 / 100))
+		c.drawSpeed(take(area.Dy() * 15 / 100))
 		c.drawSectors(take(c.px(chartRow + 3)))
 		c.drawMargins(take(max(rest.Dy(), 1)))
 	} else {
@@ -229,7 +229,7 @@ func (c chartSide) drawReads(panel image.Rectangle) {
 		most = max(most, len(Revolutions(r.Track)))
 	}
 	c.caption("Reads", panel, middleOf(panel))
-	row := func(turns int) int { return panel.Max.Y - turns*(panel.Dy()-c.px(2))/max(most, 6) }
+	row := func(turns int) int { return panel.Max.Y - turns*(panel.Dy()-c.px(13))/max(most, 3) }
 	for _, r := range c.rings {
 		bar, turns := c.bar(r.Pos, panel), 0
 		for i, read := range r.Reads {
@@ -264,7 +264,7 @@ func (c chartSide) numberTracks(area image.Rectangle) {
 }
 
 func (c chartSide) mark(area image.Rectangle, at *disk.Pos, colour ink) {
-	if at != nil && at.Head == c.head {
-		c.frame(c.bar(*at, area), max(c.px(1), 1), colour)
+	if at != nil && min(at.Head, c.scene.Sides-1) == c.head {
+		c.frame(c.bar(disk.Pos{Quarter: at.Quarter, Head: c.head}, area), max(c.px(1), 1), colour)
 	}
 }

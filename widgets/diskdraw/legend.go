@@ -35,7 +35,7 @@ func (s *Scene) Legend(l Layer, dark bool) []Key {
 		}
 		return keys
 	case l == Quality:
-		return slices.Concat([]Key{marginKey(p.quality)}, s.statusKeys(dark, s.isLost), s.weakKeys(p))
+		return slices.Concat([]Key{marginKey(p.quality)}, s.statusKeys(dark, s.IsLost), s.weakKeys(p))
 	}
 	var keys []Key
 	hasMargins := len(s.Rings) > 0 && s.Lacks(Quality) == ""
@@ -46,7 +46,7 @@ func (s *Scene) Legend(l Layer, dark bool) []Key {
 		if sector.Status == disk.Good {
 			return !hasMargins && s.natureOf(s.Find(sector).Ring) == ordinary
 		}
-		return !Unread(sector) && !s.ByDesign(sector) && s.isDrawn(s.Find(sector).Ring, sector)
+		return !s.IsUnread(sector) && !s.ByDesign(sector) && s.isDrawn(s.Find(sector).Ring, sector)
 	})...)
 	return slices.Concat(keys, s.designKeys(p), s.weakKeys(p))
 }
@@ -81,15 +81,14 @@ func (s *Scene) designKeys(p *palette) []Key {
 		}
 	}
 	is := func(kind nature) func(*Ring) bool { return func(r *Ring) bool { return s.natureOf(r) == kind } }
-	add(fmt.Sprintf("Not read %d", s.count(Unread)), p.medium, func(r *Ring) bool { return slices.ContainsFunc(r.Sectors, Unread) })
+	add(fmt.Sprintf("Not read %d", s.count(s.IsUnread)), p.medium, func(r *Ring) bool { return slices.ContainsFunc(r.Sectors, Unread) })
 	add("Other format", p.foreign, func(r *Ring) bool { return slices.ContainsFunc(r.Sectors, s.foreign) })
 	add("Own marks", p.altered, is(altered))
 	add("Own recording", p.recorded, func(r *Ring) bool { return s.natureOf(r) == unknown || s.hasUnknownParts(r) })
 	add("Half-track", p.halfTrack, is(halfTrack))
 	add("Fat track", p.fatTrack, is(fatTrack))
-	add("Error by design", p.deliberate, func(r *Ring) bool {
-		return slices.ContainsFunc(r.Sectors, func(sector *disk.Sector) bool { return sector.Placed && s.ByDesign(sector) })
-	})
+	planted := s.count(func(sector *disk.Sector) bool { return sector.Placed && s.ByDesign(sector) })
+	add(fmt.Sprintf("Error by design %d", planted), p.deliberate, func(*Ring) bool { return planted > 0 })
 	add("Unformatted", p.blank, func(r *Ring) bool { return r.Whole() && s.natureOf(r) == unrecorded })
 	return keys
 }

@@ -11,10 +11,20 @@ import (
 
 func weakArcs(t *disk.Track) []disk.Arc { return nil }
 
+// IsUnread is like [Unread], and also holds for a sector that has only been
+// overheard, badly, from beside a track that is yet to be read.
+func (g *Geometry) IsUnread(sector *disk.Sector) bool {
+	home := g.homes[sector]
+	if !sector.Status.Faulty() || home == nil || !home.isIdle() || home.Whole() {
+		return Unread(sector)
+	}
+	return len(g.Band(disk.TrackPos(sector.Cyl, sector.Head)).Reads) == 0
+}
+
 // ByDesign reports whether a sector is untrusted because the disk was made so.
 // On an intact original, that goes for every sector that was read.
 func (s *Scene) ByDesign(sector *disk.Sector) bool {
-	if !sector.Status.Faulty() || Unread(sector) {
+	if !sector.Status.Faulty() || s.IsUnread(sector) {
 		return false
 	}
 	return sector.Cause == disk.Protection || s.Assessment() == disk.Protected

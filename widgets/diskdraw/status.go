@@ -11,7 +11,7 @@ import (
 
 func (p *painter) sectorInk(sector *disk.Sector) ink {
 	switch {
-	case Unread(sector):
+	case p.IsUnread(sector):
 		return p.medium
 	case p.Scene.foreign(sector):
 		return p.palette.foreign
@@ -206,7 +206,7 @@ func (p *painter) paintQuality(s *strip) {
 		s.fillSlices(colours)
 	}
 	if len(r.Reads) > 0 && r.Reads[0].Flux != nil {
-		p.paintSectors(s, p.isLost)
+		p.paintSectors(s, p.IsLost)
 		p.paintWeak(s)
 	}
 	if !r.isIdle() {
@@ -214,7 +214,7 @@ func (p *painter) paintQuality(s *strip) {
 	}
 }
 
-// isLost reports whether a sector was read, and is untrusted through damage.
-func (s *Scene) isLost(sector *disk.Sector) bool {
-	return sector.Status.Faulty() && !Unread(sector) && !s.ByDesign(sector)
+// IsLost reports whether a sector was read, and is untrusted through damage.
+func (s *Scene) IsLost(sector *disk.Sector) bool {
+	return sector.Status.Faulty() && !s.IsUnread(sector) && !s.ByDesign(sector)
 }

@@ -157,6 +157,7 @@ func (in *Inspector) measureSignal() {
 			in.signal, in.grade = scene.Signal()
 			in.stage.showVerdict()
 			in.chart.show()
+			uikit.Enable(len(in.problems()) > 0, in.previous, in.next)
 		})
 }
 

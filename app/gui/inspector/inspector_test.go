@@ -224,6 +224,12 @@ func TestTheChartLeadsToATracksWorstSpot(t *testing.T) {
 	if b.selected.Ring.Cyl() != 29 || !strings.Contains(b.stage.describe(b.selected), "% (marginal)") {
 		t.Errorf("the chart leads to %q", b.stage.describe(b.selected))
 	}
+	flawed := b.selected.Sector
+	b.goTo(b.scene.Disk.Sector(0, 0, 0))
+	b.Press(b.w, "Next problem")
+	if b.selected.Sector != flawed {
+		t.Errorf("the next problem is %q", b.name.Text)
+	}
 }
 
 func TestTheListingFindsCopiesAndFollowsTheDisk(t *testing.T) {

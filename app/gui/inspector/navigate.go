@@ -9,6 +9,7 @@ import (
 
 	"halftrack/app/gui/internal/popup"
 	"halftrack/formats/disk"
+	"halftrack/formats/margin"
 	"halftrack/widgets"
 	"halftrack/widgets/diskdraw"
 )
@@ -27,20 +28,17 @@ func (in *Inspector) reveal(at diskdraw.Spot) {
 // goTo selects a sector and brings it into view.
 func (in *Inspector) goTo(s *disk.Sector) { in.reveal(in.scene.Find(s)) }
 
-// isProblem reports whether a sector is faulty, other than by design or for not having been read.
-func (in *Inspector) isProblem(s *disk.Sector) bool {
-	return s.Status.Faulty() && !diskdraw.Unread(s) && !in.scene.ByDesign(s)
-}
-
-// problems lists the sectors to step through: the faulty ones, and the errors
-// by design that lie on the disk.
+// problems lists the sectors to step through: those that are lost, those that
+// came close to it, and the errors by design that lie on the disk.
 func (in *Inspector) problems() []*disk.Sector {
-	return slices.DeleteFunc(slices.Clone(in.scene.Disk.Sectors), func(s *disk.Sector) bool {
-		return !in.isProblem(s) && !(s.Placed && in.scene.ByDesign(s))
+	scene := in.scene
+	return slices.DeleteFunc(slices.Clone(scene.Disk.Sectors), func(s *disk.Sector) bool {
+		isAtRisk := in.grade > margin.Good && s.Status.Trusted() && margin.GradeOf(scene.Margin(scene.Find(s).Ring.Track).Least(s.Arc)) > margin.Good
+		return !isAtRisk && !scene.IsLost(s) && (!s.Placed || !scene.ByDesign(s))
 	})
 }
 
-// NextProblem selects the next faulty sector, or with -1 the one before.
+// NextProblem selects the next faulty or marginal sector, or with -1 the one before.
 func (in *Inspector) NextProblem(direction int) {
 	problems := in.problems()
 	if len(problems) == 0 {

@@ -104,7 +104,7 @@ func (t *sectorTab) describe() {
 		}
 		if at.Sector.Status.Trusted() {
 			t.status.Importance = widget.SuccessImportance
-		} else if in.isProblem(at.Sector) {
+		} else if in.scene.IsLost(at.Sector) {
 			t.status.Importance = widget.DangerImportance
 		}
 	case at.Ring != nil:

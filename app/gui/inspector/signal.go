@@ -85,7 +85,7 @@ func (t *signalTab) advice() string {
 func (t *signalTab) describe(at diskdraw.Spot) string {
 	in := t.in
 	text := in.scene.Name(diskdraw.Spot{Ring: at.Ring}) + ": " + strings.Join(in.trackFigures(at.Ring), "; ") + "."
-	if at.Sector == nil {
+	if at.Sector == nil || diskdraw.Unread(at.Sector) {
 		return text
 	}
 	text += "\n" + in.scene.Explain(at)
@@ -93,7 +93,7 @@ func (t *signalTab) describe(at diskdraw.Spot) string {
 	if margin.GradeOf(least) != margin.Unmeasured {
 		text += "; least margin " + diskdraw.DescribeMargin(least)
 	}
-	return text + ". The Sector tab has its bytes."
+	return text + ". The Sector tab has more."
 }
 
 // trackFigures gives the values that the chart plots for a track.
@@ -109,19 +109,24 @@ func (in *Inspector) trackFigures(r *diskdraw.Ring) []string {
 	if measured.Margins != nil && r.Recorded() {
 		add(true, fmt.Sprintf("margin %d%%, at worst %s", int(100*measured.Typical), diskdraw.DescribeMargin(measured.Worst)))
 	}
-	lost := 0
-	for _, s := range r.Sectors {
-		if in.isProblem(s) {
-			lost++
-		}
-	}
+	lost := countIf(r.Sectors, in.scene.IsLost)
 	add(lost > 0, condition.Count(lost, "sector")+" lost")
 	add(diskdraw.RPM(r.Track) > 0, fmt.Sprintf("%.1f rpm", diskdraw.RPM(r.Track)))
 	if len(r.Reads) > 0 && r.Reads[0].Flux != nil {
 		add(true, condition.Count(len(r.Reads), "read")+", "+condition.Count(len(diskdraw.Revolutions(r.Track)), "revolution"))
 	}
 	add(slices.ContainsFunc(r.Sectors, diskdraw.Unread) && len(r.Reads) == 0, "not read")
-	found := slices.DeleteFunc(slices.Clone(r.Sectors), func(s *disk.Sector) bool { return !s.Status.Trusted() })
-	add(len(figures) == 0, condition.Count(len(found), "good sector"))
+	add(len(figures) == 0, condition.Count(countIf(r.Sectors, isTrusted), "good sector"))
 	return figures
+}
+
+func isTrusted(s *disk.Sector) bool { return s.Status.Trusted() }
+
+func countIf(sectors []*disk.Sector, test func(*disk.Sector) bool) (count int) {
+	for _, s := range sectors {
+		if test(s) {
+			count++
+		}
+	}
+	return count
 }

@@ -33,9 +33,8 @@ func (s *stage) showVerdict() {
 		}
 	}
 	if in.reading != nil {
-		counts := d.Count()
-		verdict = condition.Count(counts[disk.Good]+counts[disk.Recovered], "sector") + " good so far"
-		if n := len(in.problems()); n > 0 {
+		verdict = condition.Count(countIf(d.Sectors, isTrusted), "sector") + " good so far"
+		if n := countIf(d.Sectors, in.scene.IsLost); n > 0 {
 			verdict += fmt.Sprintf(", %d not", n)
 		}
 		importance, icon = widget.MediumImportance, theme.MediaRecordIcon()
