@@ -201,7 +201,7 @@ func TestNameTracks(t *testing.T) {
 		"track 18":                 margin.NameTracks(single, on(0, 17, 17)),
 		"tracks 30 to 35":          margin.NameTracks(single, on(0, 34, 29, 30, 31, 32, 33)),
 		"tracks 1, 2 and 5 to 7":   margin.NameTracks(single, on(0, 0, 1, 4, 5, 6)),
-		"6 tracks from 0 to 10":    margin.NameTracks(nil, on(0, 0, 2, 4, 6, 8, 10)),
+		"9 tracks from 0 to 16":    margin.NameTracks(nil, on(0, 0, 2, 4, 6, 8, 10, 12, 14, 16)),
 		"track 2 of both sides":    margin.NameTracks(double, append(on(0, 1), on(1, 1)...)),
 		"tracks 2 and 4 of side 1": margin.NameTracks(double, on(1, 1, 3)),
 	} {

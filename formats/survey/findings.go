@@ -1,14 +1,13 @@
 package survey
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding"
 	"halftrack/formats/encoding/codecs"
+	"halftrack/formats/margin"
 )
 
 // Kind is a sort of finding. The values are those of JSON output.
@@ -53,7 +52,7 @@ func Findings(d *disk.Disk) []Finding {
 		v.unusualDensity, v.weakBits, v.noFlux, v.changedMarks, v.deliberateErrors, v.unknownRecording, v.knownScheme,
 	} {
 		if f := rule(); len(f.Tracks) > 0 {
-			f.Text = strings.Replace(f.Text, "{tracks}", v.name(f.Tracks), 1)
+			f.Text = strings.Replace(f.Text, "{tracks}", margin.NameTracks(d.Format, f.Tracks), 1)
 			findings = append(findings, f)
 		}
 	}
@@ -102,64 +101,6 @@ func (v *surveyor) at(pos disk.Pos) *scan {
 		return v.scans[i]
 	}
 	return nil
-}
-
-// name lists tracks for people, as in "tracks 1–8, 20 and 21".
-func (v *surveyor) name(tracks []disk.Pos) string {
-	var sides [2][]string
-	sorted := slices.SortedFunc(slices.Values(tracks), func(a, b disk.Pos) int {
-		return cmp.Or(cmp.Compare(a.Head, b.Head), cmp.Compare(a.Quarter, b.Quarter))
-	})
-	for len(sorted) > 0 {
-		first, n := sorted[0], 1
-		for n < len(sorted) && sorted[n] == (disk.Pos{Quarter: first.Quarter + 4*n, Head: first.Head}) {
-			n++
-		}
-		text := v.number(first)
-		if n > 2 {
-			text += "–" + v.number(sorted[n-1])
-		} else {
-			n = 1
-		}
-		sides[first.Head&1], sorted = append(sides[first.Head&1], text), sorted[n:]
-	}
-	switch {
-	case slices.Equal(sides[0], sides[1]):
-		return list(sides[0]) + " of both sides"
-	case sides[1] == nil && (v.Format == nil || v.Format.Heads == 1):
-		return list(sides[0])
-	case sides[1] == nil:
-		return list(sides[0]) + " of side 0"
-	case sides[0] == nil:
-		return list(sides[1]) + " of side 1"
-	}
-	return list(sides[0]) + " of side 0 and " + list(sides[1]) + " of side 1"
-}
-
-func (v *surveyor) number(pos disk.Pos) string {
-	number, _, _ := strings.Cut(pos.Label(v.Format), " ")
-	return number
-}
-
-func list(items []string) string {
-	const most = 8
-	switch n := len(items); {
-	case n == 1 && !strings.Contains(items[0], "–"):
-		return "track " + items[0]
-	case n == 1:
-		return "tracks " + items[0]
-	case n > most:
-		return fmt.Sprintf("tracks %s and others up to %s", strings.Join(items[:most-2], ", "), lastNumber(items[n-1]))
-	default:
-		return fmt.Sprintf("tracks %s and %s", strings.Join(items[:n-1], ", "), items[n-1])
-	}
-}
-
-func lastNumber(item string) string {
-	if _, last, ok := strings.Cut(item, "–"); ok {
-		return last
-	}
-	return item
 }
 
 // bitImage is the export that keeps the disk's tracks cell for cell.

@@ -32,16 +32,16 @@ func want(t *testing.T, d *disk.Disk, expected ...string) {
 
 func TestRealDisks(t *testing.T) {
 	for name, expected := range map[string][]string{
-		"c64/vice-hlstest.g64": {"unusual-density .g64 +4%, on tracks 1–17."},
-		"c64/vice-scan40.g64":  {"extra-tracks .g64 tracks 36–40."},
+		"c64/vice-hlstest.g64": {"unusual-density .g64 +4%, on tracks 1 to 17."},
+		"c64/vice-scan40.g64":  {"extra-tracks .g64 tracks 36 to 40."},
 		"c64/opencbm-errored41.nib": {
-			"long-sync .g64 track 30.", "missing-sync .g64 track 8.", "no-flux .g64 tracks 26–28.", "deliberate-errors .g64 10, 12, 14, 16",
+			"long-sync .g64 track 30.", "missing-sync .g64 track 8.", "no-flux .g64 tracks 26 to 28.", "deliberate-errors .g64 10, 12, 14, 16",
 		},
-		"c64/spellwizard-dual.scp.zip": {"two-formats .scp Atari 8-bit single density sectors on tracks 1–8, 20 and 21."},
+		"c64/spellwizard-dual.scp.zip": {"two-formats .scp Atari 8-bit single density sectors on tracks 1 to 8, 20 and 21."},
 		"apple2/woztest-bilestoad.woz": {
-			"half-tracks .woz 7.5–30.5", "weak-bits .woz tracks 0–", "changed-marks .woz epilogue DF AA",
+			"half-tracks .woz 7.5 to 30.5", "weak-bits .woz tracks 0 to", "changed-marks .woz epilogue DF AA",
 		},
-		"apple2/woztest-congobongo.woz": {"weak-bits .woz tracks 0 and 2–32.", "no-flux .woz track 1.", "changed-marks .woz epilogue DE A9"},
+		"apple2/woztest-congobongo.woz": {"weak-bits .woz tracks 0 and 2 to 32.", "no-flux .woz track 1.", "changed-marks .woz epilogue DE A9"},
 
 		"apple2/elephant.scp.zip":      nil,
 		"apple2/prodos-flux.woz":       nil,
