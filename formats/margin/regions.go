@@ -11,7 +11,7 @@ import (
 type region uint8
 
 const (
-	// gap holds no data, and is not measured.
+	// gap holds no data, or is weak by design, and is not measured.
 	gap region = iota
 	// fringe may hold a write splice, so its few worst intervals are ignored:
 	// the header and the ends of a sector, and all of a track of unknown layout.
@@ -24,6 +24,10 @@ const (
 // fringe. A drive's speed wanders, so fields pass at a slightly different angle
 // on each revolution.
 const fieldGuard = 0.0015
+
+// weakGuard is how far beyond each end of a weak area nothing is measured, in
+// turns, as the area too passes at a slightly different angle each time.
+const weakGuard = 0.0005
 
 // regionsOf lays a track's slices out.
 func regionsOf(t *disk.Track) (regions [Slices]region) {
@@ -44,6 +48,9 @@ func regionsOf(t *disk.Track) (regions [Slices]region) {
 		if span.Kind == disk.DataSpan && regions[sliceAt((span.Start+span.End)/2)] == fringe {
 			mark(inset(span.Arc, fieldGuard+1.0/Slices), field)
 		}
+	}
+	for _, arc := range WeakAreas(t) {
+		mark(inset(arc, -weakGuard), gap)
 	}
 	// Reads begin at angle 0, and some files join their revolutions there.
 	regions[0], regions[Slices-1] = min(regions[0], fringe), min(regions[Slices-1], fringe)

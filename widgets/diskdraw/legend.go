@@ -93,24 +93,6 @@ func (s *Scene) designKeys(p *palette) []Key {
 	return keys
 }
 
-func (s *Scene) weakKeys(p *palette) []Key {
-	var hasWeak, hasEmpty bool
-	for _, r := range s.Rings {
-		for _, arc := range weakArcs(r.Track) {
-			isEmpty := s.lacksFlux(r, arc)
-			hasWeak, hasEmpty = hasWeak || !isEmpty && !r.isIdle(), hasEmpty || isEmpty && !r.isIdle()
-		}
-	}
-	var keys []Key
-	if hasWeak {
-		keys = append(keys, Key{Label: "Weak area", ink: p.weak})
-	}
-	if hasEmpty {
-		keys = append(keys, Key{Label: "No flux", ink: p.noFlux})
-	}
-	return keys
-}
-
 func (s *Scene) count(test func(*disk.Sector) bool) (count int) {
 	for _, sector := range s.Disk.Sectors {
 		if test(sector) {

@@ -5,11 +5,11 @@ import (
 	"strings"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding/codecs"
+	"halftrack/formats/margin"
 )
 
 // This file tells what is unusual by design from what is damage.
-
-func weakArcs(t *disk.Track) []disk.Arc { return nil }
 
 // IsUnread is like [Unread], and also holds for a sector that has only been
 // overheard, badly, from beside a track that is yet to be read.
@@ -27,7 +27,8 @@ func (s *Scene) ByDesign(sector *disk.Sector) bool {
 	if !sector.Status.Faulty() || s.IsUnread(sector) {
 		return false
 	}
-	return sector.Cause == disk.Protection || s.Assessment() == disk.Protected
+	isLeftEmpty := sector.Cause == disk.Unformatted && s.Disk.LeftEmpty
+	return margin.IsDesign(sector.Cause) || isLeftEmpty || s.Assessment() == disk.Protected
 }
 
 // isDrawn reports whether a sector shows on a ring. One that the format expects
@@ -69,7 +70,7 @@ func (s *Scene) natureOf(r *Ring) nature {
 		return fatTrack
 	case r.Relation == disk.Own && !r.Whole():
 		return halfTrack
-	case hasSectors && r.Parameters != disk.Parameters{}:
+	case hasSectors && (r.Parameters != disk.Parameters{} || codecs.Traits(r.Encoding).Protection != ""):
 		return altered
 	case hasSectors:
 		return ordinary
@@ -130,22 +131,11 @@ func (s *Scene) Explain(at Spot) string {
 	case s.natureOf(at.Ring) == ordinary:
 		parts = append(parts, "gap")
 	}
-	for _, arc := range weakArcs(at.Ring.Track) {
-		if arc.Contains(at.Angle) {
-			parts = append(parts, weakName(s.lacksFlux(at.Ring, arc)))
-		}
+	if name := s.weakName(at); name != "" {
+		parts = append(parts, name)
 	}
 	if kind := s.Nature(at.Ring); kind != "" {
 		parts = append(parts, kind)
 	}
 	return s.Name(at) + ": " + strings.Join(parts, ", ")
-}
-
-func (s *Scene) lacksFlux(*Ring, disk.Arc) bool { return false }
-
-func weakName(lacksFlux bool) string {
-	if lacksFlux {
-		return "no flux"
-	}
-	return "weak area"
 }

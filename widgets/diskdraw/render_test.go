@@ -165,10 +165,7 @@ func TestUnreadSectorsAreNotCountedAsMissing(t *testing.T) {
 	for _, s := range d.Sectors[16:] {
 		s.Cause = disk.NotCaptured
 	}
-	var labels []string
-	for _, key := range NewScene(d).Legend(Status, false) {
-		labels = append(labels, key.Label)
-	}
+	labels := legendLabels(NewScene(d))
 	if want := []string{"Good 8", "Missing 8", "Not read 264"}; !slices.Equal(labels, want) {
 		t.Errorf("got %q", labels)
 	}

@@ -35,6 +35,7 @@ type Scene struct {
 type measures struct {
 	profile func() survey.Layers
 	margin  func() *margin.Track
+	weak    func() []weakArea
 }
 
 // A recording identifies the reads of a track across decodings of a live capture.
@@ -43,6 +44,7 @@ type recording struct {
 	bits               *disk.Bits
 	reads, spans, weak int
 	cellNS             float64
+	nonstandard        bool
 }
 
 type trace struct {
@@ -55,8 +57,10 @@ func NewScene(d *disk.Disk) *Scene {
 	s := &Scene{Geometry: newGeometry(d), measures: map[recording]measures{}, assessment: sync.OnceValue(d.Assessment)}
 	for _, t := range d.Tracks {
 		if len(t.Reads) > 0 {
+			profile := sync.OnceValue(func() survey.Layers { return survey.Profile(t, profileBins) })
 			s.measures[recordingOf(t)] = measures{
-				profile: sync.OnceValue(func() survey.Layers { return survey.Profile(t, profileBins) }),
+				profile: profile,
+				weak:    sync.OnceValue(func() []weakArea { return findWeakAreas(t, profile) }),
 				margin:  sync.OnceValue(func() *margin.Track { return margin.Measure(t) }),
 			}
 		}
@@ -84,7 +88,7 @@ func (s *Scene) Next(d *disk.Disk) *Scene {
 }
 
 func recordingOf(t *disk.Track) recording {
-	return recording{t.Reads[0].Flux, t.Reads[0].Bits, len(t.Reads), len(t.Spans), len(weakArcs(t)), t.CellNS}
+	return recording{t.Reads[0].Flux, t.Reads[0].Bits, len(t.Reads), len(t.Spans), len(t.Weak), t.CellNS, t.Nonstandard}
 }
 
 func (s *Scene) profile(t *disk.Track) survey.Layers {

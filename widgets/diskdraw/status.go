@@ -157,17 +157,6 @@ func (p *painter) paintFlaws(s *strip) {
 	}
 }
 
-func (p *painter) paintWeak(s *strip) {
-	const leastPoints = 5
-	for _, arc := range weakArcs(s.ring.Track) {
-		colour := p.weak
-		if p.lacksFlux(s.ring, arc) {
-			colour = p.noFlux
-		}
-		s.paint(p.widened(s, arc, leastPoints), colour, 1)
-	}
-}
-
 // paintFields brings sync and headers out as the sectors grow.
 func (p *painter) paintFields(s *strip) {
 	const fromPixels, fullPixels = 4000, 9000
