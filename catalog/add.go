@@ -186,7 +186,9 @@ func (l *Library) stage(p *pendingCapture, d *disk.Disk) (err error) {
 	if l.CompressesFlux() && looseFlux(d.Sources[len(d.Sources)-1]) {
 		blobs = compressed(blobs)
 	}
-	blobs = append(blobs, l.derive((&Record{Details: details}).labelled(d), name)...)
+	derived := l.derive((&Record{Details: details}).labelled(d), name)
+	// A sector image that comes out as it went in is not kept twice.
+	blobs = append(blobs, slices.DeleteFunc(derived, func(b blob) bool { return b.SHA256 == p.blobs[0].SHA256 })...)
 	if p.log != "" {
 		blobs = append(blobs, newBlob(LogFile, name+".log", []byte(strings.TrimSuffix(p.log, "\n")+"\n")))
 	}

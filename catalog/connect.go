@@ -137,6 +137,7 @@ func (l *Library) connectReadOnly(ctx context.Context) error {
 		return err
 	}
 	l.db.use(trial.db.current(), true)
+	l.scans.clear()
 	return nil
 }
 
@@ -149,9 +150,21 @@ func (l *Library) reconnect(ctx context.Context) error {
 	}
 	err := l.connect(ctx, migrations())
 	if cannotWrite(err) {
-		return fmt.Errorf("%w: %w", ErrReadOnly, err)
+		return readOnlyError{err}
 	}
 	return err
+}
+
+// A readOnlyError is [ErrReadOnly] with its cause, which SQLite words misleadingly.
+type readOnlyError struct{ cause error }
+
+func (e readOnlyError) Unwrap() []error { return []error{ErrReadOnly, e.cause} }
+
+func (e readOnlyError) Error() string {
+	if driveFull(e.cause) {
+		return ErrReadOnly.Error() + ": its drive is full"
+	}
+	return ErrReadOnly.Error() + ": its drive or folder is read-only"
 }
 
 func driveFull(err error) bool {
@@ -172,27 +185,3 @@ func cannotWrite(err error) bool {
 		slices.Contains([]sqlite3.ErrNo{sqlite3.ErrReadonly, sqlite3.ErrCantOpen, sqlite3.ErrIoErr}, failure.Code)
 }
 
-// reserveSize is room enough for the database's log of removing and purging disks.
-const reserveSize = 1 << 20
-
-// keepReserve sets room aside, so that disks can be deleted from a full drive.
-func (l *Library) keepReserve() {
-	name := l.abs(reserveName)
-	if info, err := os.Stat(name); err == nil && info.Size() == reserveSize {
-		return
-	}
-	filler := make([]byte, reserveSize)
-	_, _ = rand.Read(filler) // Zeros would take no room on a drive that compresses.
-	if os.WriteFile(name, filler, 0o666) != nil {
-		_ = os.Remove(name)
-	}
-}
-
-// writeWithReserve is [Library.write] for a change that leads to freeing room.
-func (l *Library) writeWithReserve(ctx context.Context, work func(*change) error) error {
-	err := l.write(ctx, work)
-	if cannotWrite(err) && os.Remove(l.abs(reserveName)) == nil {
-		err = l.write(ctx, work)
-	}
-	return err
-}

@@ -144,7 +144,7 @@ func (l *Library) derive(d *disk.Disk, name string) (blobs []blob) {
 	}
 	targets := imagefile.Targets(d)
 	if i := slices.IndexFunc(targets, func(t imagefile.Target) bool { return t.Level == imagefile.SectorLevel }); i >= 0 {
-		if data, placements, err := imagefile.Encode(d, targets[i].Ext); err == nil {
+		if data, placements, err := targets[i].Encode(); err == nil {
 			blobs = append(blobs, newBlob(ImageFile, name+targets[i].Ext, data))
 			report := imagefile.Report(d, placements)
 			report.Losses = append(report.Losses, targets[i].Losses...)

@@ -81,8 +81,9 @@ func searchTexts(r *Record, noteText func(File) string) (texts []searchText) {
 		add(InNote, readable(path.Base(f.Path)), noteText(f))
 	}
 	for _, k := range views {
-		add(InFormat, "Format", strings.TrimSpace(k.FormatTitle+" "+k.Format))
-		add(InFormat, "System", strings.Join(append([]string{k.System}, commonNames(k.System, k.Format)...), ", "))
+		// The first line is what a place shows, and the others are further names for it.
+		add(InFormat, "Format", strings.TrimSpace(k.FormatTitle+"\n"+k.Format))
+		add(InFormat, "System", strings.Join(append([]string{k.System}, commonNames(k.System, k.Format)...), "\n"))
 		add(InFormat, "File system", k.FileSystem)
 	}
 	add(InFormat, "Assessment", string(r.Contents.Assessment))
@@ -125,8 +126,12 @@ func (l *Library) Places(ctx context.Context, q Query, id int64) ([]Place, error
 		if !t.holds(terms) {
 			continue
 		}
-		if t.Kind != InFileName {
+		switch t.Kind {
+		case InFormat:
+			t.Excerpt, _, _ = strings.Cut(t.text, "\n")
+		case InField, InNote, InContents:
 			t.Excerpt = excerpt(t.text, terms)
+		case InFileName:
 		}
 		if !slices.Contains(places, t.Place) {
 			places = append(places, t.Place)

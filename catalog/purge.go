@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -49,15 +50,15 @@ func (l *Library) Purge(ctx context.Context, ids ...int64) error {
 	}
 	err := l.writeWithReserve(ctx, work)
 	if driveFull(err) {
-		// There is no room even to note the purge, until the files are gone.
-		if err = l.deleteFiles(ctx, ids); err == nil {
-			err = l.write(ctx, work)
-		}
+		return l.purgeFolders(ctx, ids)
 	}
 	for _, bin := range bins {
 		if err == nil {
 			err = os.RemoveAll(l.abs(bin))
 		}
+	}
+	if err == nil {
+		l.keepReserve()
 	}
 	return err
 }
@@ -99,9 +100,10 @@ func purgeMark(id int64) string { return path.Join(purgedDir, fmt.Sprintf("%06d"
 
 func (l *Library) wasPurged(id int64) bool { return exists(l.abs(purgeMark(id))) }
 
-// deleteFiles deletes the files of removed disks, but for their sidecars.
-func (l *Library) deleteFiles(ctx context.Context, ids []int64) error {
-	var names []string
+// purgeFolders purges disks where there is no room even to tell the database.
+// It deletes their folders, and leaves the database to catch up with that.
+func (l *Library) purgeFolders(ctx context.Context, ids []int64) error {
+	var records []*Record
 	for _, id := range ids {
 		r, err := l.latest(ctx, &l.db, id)
 		if err == nil {
@@ -110,14 +112,23 @@ func (l *Library) deleteFiles(ctx context.Context, ids []int64) error {
 		if err != nil {
 			return err
 		}
-		r.eachFile(func(f *File) {
-			if !f.Outside {
-				names = append(names, l.Path(r, *f))
-			}
-		})
+		records = append(records, r)
 	}
-	for _, name := range names {
-		_ = os.Remove(name) // What stays goes with its folder.
+	revision, err := l.Revision(ctx)
+	if err != nil {
+		return err
 	}
-	return nil
+	for _, r := range records {
+		err := cmp.Or(os.RemoveAll(l.abs(r.Folder)), makeDir(l.abs(purgedDir)), os.WriteFile(l.abs(purgeMark(r.ID)), nil, 0o666))
+		if err != nil {
+			return explain(err)
+		}
+		l.writeStamp(max(revision, l.stampedRevision()) + 1)
+	}
+	if l.reconnect(ctx) == nil && l.catchUp(ctx) == nil {
+		return nil
+	}
+	l.db.mu.Lock()
+	defer l.db.mu.Unlock()
+	return l.connectReadOnly(ctx)
 }

@@ -107,6 +107,7 @@ func BenchmarkLarge(b *testing.B) {
 	}
 	for name, q := range map[string]Query{
 		"one letter": {Text: "s"}, "on every disk": {Text: "hello"}, "500,000 names": {Text: "file"}, "rare": {Text: "bakelo"}, "digit": {Text: "1"},
+		"part of a word": {Text: "ello"}, "contents": {Text: "hello", Contents: true},
 		"three common words": {Text: "hello commodore prg"}, "signs": {Text: `"*`}, "filters": {Text: "t", System: "Commodore", Tag: "games", Quality: Good},
 	} {
 		b.Run("Search/"+name, func(b *testing.B) {
@@ -116,10 +117,10 @@ func BenchmarkLarge(b *testing.B) {
 			}
 		})
 	}
-	b.Run("Search/one letter, nothing cached", func(b *testing.B) {
+	b.Run("Search/filters in a new order", func(b *testing.B) {
 		for i := 0; b.Loop(); i++ {
-			l.scans.lists = nil
-			page(b, l, Query{Text: "s", System: "Commodore", Order: Orders()[i%len(Orders())]})
+			l.scans.clear()
+			page(b, l, Query{Text: "s", System: "Commodore", Tag: "games", Quality: Good, Order: Orders()[i%len(Orders())]})
 		}
 	})
 	b.Run("OpenList", func(b *testing.B) {

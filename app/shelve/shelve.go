@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"os"
 	"os/user"
+	"path"
+	"slices"
 	"time"
 
 	"halftrack/app/condition"
@@ -58,12 +60,23 @@ func operator() string {
 func Bag(ctx context.Context, dir string, l *catalog.Library, ids []int64, each bool, progress catalog.Progress) error {
 	options := bagit.Options{Agent: "Halftrack " + version.Number, Progress: progress}
 	options.Report = func(r *catalog.Record, d *disk.Disk) ([]byte, error) {
-		return condition.Report(diskdraw.NewScene(d), r.Name(), time.Now())
+		return condition.RecordReport(diskdraw.NewScene(d), ReportRecord(r), time.Now())
 	}
 	if each {
 		return bagit.WriteEach(ctx, dir, l, ids, options)
 	}
 	return bagit.Write(ctx, dir, l, ids, options)
+}
+
+// ReportRecord is what a condition report says of a record: its names, and its captures and derived images.
+func ReportRecord(r *catalog.Record) condition.Record {
+	record := condition.Record{Title: r.Title, Identifier: r.Identifier, Label: r.Label, Box: r.Box}
+	for _, f := range r.Files() {
+		if slices.Contains([]catalog.Role{catalog.CaptureFile, catalog.ImageFile, catalog.TrackFile}, f.Role) {
+			record.Files = append(record.Files, condition.StoredFile{Name: path.Base(f.Path), Size: f.Size, SHA256: f.SHA256})
+		}
+	}
+	return record
 }
 
 // An Identification is the result of looking the collection up in lists.
