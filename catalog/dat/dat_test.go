@@ -47,6 +47,28 @@ func TestEveryFormAndEncodingGivesTheSameList(t *testing.T) {
 	}
 }
 
+func TestSidesStayApartAndYearsAreRead(t *testing.T) {
+	for source, want := range map[string][]string{
+		`<softwarelist><software name="q"><description>Quest</description><year>1986</year>
+		<part name="flop1"><feature name="part_id" value="Side A"/><dataarea><rom name="a" crc="1"/></dataarea></part>
+		<part name="flop2"><dataarea><rom name="b" crc="2"/></dataarea></part></software></softwarelist>`: {"Quest (Side A) 1986", "Quest (Disk 2) 1986"},
+		`game ( name Quest releaseyear 1986 rom ( name q_side_a.d64 crc 1 ) rom ( name q_side_b.d64 crc 2 ) )`: {"Quest (side a) 1986", "Quest (side b) 1986"},
+		"game ( name \"Quest\x1b[2J\u009b\" year \"1986\a\" rom ( name q.d64 crc 1 ) )":                        {"Quest[2J 1986"},
+	} {
+		list, err := dat.Parse("file", []byte(source))
+		if err != nil {
+			t.Fatal(err)
+		}
+		var got []string
+		for _, image := range list.Images {
+			got = append(got, image.Title+" "+image.Year)
+		}
+		if diff := cmp.Diff(want, got); diff != "" {
+			t.Error(diff)
+		}
+	}
+}
+
 func TestBadListsSayWhatIsWrong(t *testing.T) {
 	for source, want := range map[string]string{
 		logiqx[:len(logiqx)-30]: "cut short", text[:len(text)-1]: "line 2 is never closed", "<html></html>": "not a Logiqx", "": "not a Logiqx", "<datafile/>": "no image",

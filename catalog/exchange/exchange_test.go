@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/csv"
 	"encoding/json"
+	"errors"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -64,13 +66,31 @@ func TestUnclearInventoriesNameTheCause(t *testing.T) {
 	}
 }
 
+func TestOtherColumnsBecomeCustomFields(t *testing.T) {
+	got, err := ReadInventory([]byte("Disk #,Title,Format,format,Donor,Date\n1,Games,5.25,DD,Aunt,2024-03-01\n"), "")
+	must(t, err)
+	want := map[string]string{"Format": "5.25", "format (2)": "DD", "Donor": "Aunt", "Date": "2024-03-01"}
+	if diff := cmp.Diff(want, got.Items[0].Custom); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestOversizedInventoryIsRefusedUnread(t *testing.T) {
+	name := filepath.Join(t.TempDir(), "huge.csv")
+	must(t, os.WriteFile(name, []byte(clean), 0o666))
+	must(t, os.Truncate(name, largestInventory+1))
+	if _, err := LoadInventory(name, ""); !errors.Is(err, errTooLarge) {
+		t.Errorf("the error is %v", err)
+	}
+}
+
 func TestYearsOfDates(t *testing.T) {
 	for _, date := range strings.Split("1985|1985-03-04|04.03.1985|3/4/85|4 March 1985|Mar-85|31110|19850304|1985.0|1,985|'85|1985-03-04T10:00:00Z|1985年3月4日", "|") {
 		if got, err := yearOf(date); got != "1985" {
 			t.Errorf("%s gives %q, %v", date, got, err)
 		}
 	}
-	for _, vague := range []string{"198x", "19??", "c. 1985", "1985-1987", "1985/86", "unknown"} {
+	for _, vague := range []string{"198x", "19??", "c. 1985", "1985-1987", "1985/86", "unknown", "before March 1986", "maybe 1985", "Marked 1984", "2001-02", "80s", "ca. 85"} {
 		if got, err := yearOf(vague); got != vague {
 			t.Errorf("%s gives %q, %v", vague, got, err)
 		}
@@ -121,10 +141,12 @@ func TestExportHasNoFormulaAndComesBackUnchanged(t *testing.T) {
 
 func FuzzReadInventory(f *testing.F) {
 	f.Add([]byte(clean))
+	f.Add([]byte("\xFF\xFEI\x00D\x00;\x00D\x00a\x00t\x00e\x00\n\x001\x00;\x003\x001\x001\x001\x000\x00"))
+	f.Add(workbook(atticSheet))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if text := string(data); rearm(defuse(text)) != text {
 			t.Error("defusing loses text")
 		}
-		_, _ = ReadInventory(data, "cp850") // It must not panic.
+		wantNamedItems(t, data)
 	})
 }

@@ -1,6 +1,7 @@
 package exchange
 
 import (
+	"archive/zip"
 	"bytes"
 	"cmp"
 	"context"
@@ -17,11 +18,11 @@ import (
 	"halftrack/catalog"
 )
 
-// A sheet's XML is several times its text. Up to smallWorkbook bytes it can be
-// held whole, which finding its merged cells takes.
+// A sheet's XML is several times its text. A workbook that unpacks to at most
+// smallWorkbook bytes can be held whole, which finding its merged cells takes.
 const (
 	largestWorkbook = 2 * largestInventory
-	smallWorkbook   = 1 << 20
+	smallWorkbook   = 16 << 20
 	mostCells       = 10_000_000
 )
 
@@ -37,9 +38,9 @@ func (r *reader) readWorkbook(data []byte) error {
 	case err != nil || len(book.GetSheetList()) == 0:
 		return errors.New("this is a zip or a workbook that is not xlsx, or it is damaged: save the sheet as xlsx or CSV UTF-8")
 	}
-	found := false
+	found, small := false, unpackedSize(data) <= smallWorkbook
 	for _, name := range book.GetSheetList() {
-		rows, err := readSheet(book, name, len(data) <= smallWorkbook)
+		rows, err := readSheet(book, name, small)
 		if err != nil {
 			return fmt.Errorf("the sheet “%s” cannot be read: %w", name, err)
 		}
@@ -62,6 +63,17 @@ func (r *reader) readWorkbook(data []byte) error {
 		return errNoHeader
 	}
 	return nil
+}
+
+func unpackedSize(workbook []byte) (size uint64) {
+	archive, err := zip.NewReader(bytes.NewReader(workbook), int64(len(workbook)))
+	if err != nil {
+		return largestWorkbook
+	}
+	for _, member := range archive.File {
+		size += member.UncompressedSize64
+	}
+	return size
 }
 
 // readSheet returns the cells as the spreadsheet shows them, but for dates and long numbers, which it shows only in part.
@@ -89,7 +101,12 @@ func readSheet(book *excelize.File, name string, withMerges bool) (rows [][]stri
 		rows = append(rows, cells)
 	}
 	if withMerges {
-		fillMerged(book, name, rows)
+		// Reading row by row takes broken XML for the end of the sheet. This reads all of it.
+		merges, err := book.GetMergeCells(name, true)
+		if err != nil {
+			return nil, errors.New("it is damaged; open it in a spreadsheet and save it again")
+		}
+		fillMerged(rows, merges)
 	}
 	for len(rows) > 0 && strings.Join(rows[len(rows)-1], "") == "" {
 		rows = rows[:len(rows)-1]
@@ -117,8 +134,7 @@ func fullValue(book *excelize.File, shown, raw string) string {
 }
 
 // fillMerged gives each row the value of a cell that is merged down across it, as that of a box often is.
-func fillMerged(book *excelize.File, name string, rows [][]string) {
-	merges, _ := book.GetMergeCells(name, true) // A sheet whose merges cannot be read has its cells as they are.
+func fillMerged(rows [][]string, merges []excelize.MergeCell) {
 	for _, merge := range merges {
 		column, top, err := excelize.CellNameToCoordinates(merge.GetStartAxis())
 		_, bottom, other := excelize.CellNameToCoordinates(merge.GetEndAxis())
