@@ -171,22 +171,27 @@ func (l *Library) prepare(ctx context.Context, p *pendingCapture) (*disk.Disk, e
 
 // stage describes a decoded capture and writes its files to the work area.
 func (l *Library) stage(p *pendingCapture, d *disk.Disk) (err error) {
-	p.described = describe(d, p.record.Correction)
+	p.described = describe(d)
 	p.capture.Time = cmp.Or(p.capture.Time, now()).UTC()
 	l.noteResult(&p.capture, d)
 	blobs, name := slices.Clone(p.blobs), stem(path.Base(p.blobs[0].Path))
 	details := overlaid(overlaid(p.embedded, p.record.Details), p.details)
+	details.Title = cmp.Or(details.Title, automaticTitle("", p.fileName, &p.described.Contents))
 	if !p.imported() {
 		name = SafeName(cmp.Or(p.details.Identifier, p.details.Title, p.described.Name, p.record.Title, name))
 		blobs[0].Path = name + ".scp"
 		for n := 1; n < len(blobs); n++ {
 			blobs[n].Path = imagefile.RetryPath(blobs[0].Path, n)
 		}
+		// The report names its sources, of which this capture's are the last.
+		for n, im := range d.Sources[max(0, len(d.Sources)-len(blobs)):] {
+			im.Name = blobs[n].Path
+		}
 	}
 	if l.CompressesFlux() && looseFlux(d.Sources[len(d.Sources)-1]) {
 		blobs = compressed(blobs)
 	}
-	derived := l.derive((&Record{Details: details}).labelled(d), name)
+	derived := l.derive(d, &Record{Details: details, Captures: append(slices.Clone(p.record.Captures), p.capture)}, name)
 	// A sector image that comes out as it went in is not kept twice.
 	blobs = append(blobs, slices.DeleteFunc(derived, func(b blob) bool { return b.SHA256 == p.blobs[0].SHA256 })...)
 	if p.log != "" {
@@ -243,6 +248,7 @@ func (c *change) file(p *pendingCapture) error {
 
 func (c *change) setContents(r *Record, described description) {
 	r.Contents = described.Contents
+	r.Contents.System = cmp.Or(r.Correction.System, r.Contents.System)
 	c.putTexts(r.ID, described)
 }
 

@@ -3,10 +3,8 @@ package catalog
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"path"
-	"path/filepath"
 	"slices"
 	"sync"
 )
@@ -55,64 +53,6 @@ func (l *Library) Backup(ctx context.Context, dir string, progress Progress) (Ba
 	return result, err
 }
 
-func (l *Library) openSecondCopy(ctx context.Context, dir string) (*Library, error) {
-	dir, err := filepath.Abs(dir)
-	switch {
-	case err != nil:
-		return nil, err
-	case !Holds(l.dir):
-		return nil, fmt.Errorf("%w in %s", ErrNoLibrary, l.dir)
-	case sameFile(dir, l.dir), l.Keeps(dir):
-		return nil, fmt.Errorf("%s is part of the library; keep the backup in another place, best on another drive", dir)
-	case !exists(filepath.Dir(dir)):
-		return nil, fmt.Errorf("there is no folder %s; if it is on another drive, connect that first", filepath.Dir(dir))
-	}
-	options := l.options
-	options.NoCreate = false
-	second, err := Open(dir, options)
-	if errors.Is(err, ErrDamaged) && readMarker(dir).Backup {
-		if _, err = Rebuild(ctx, dir); err == nil {
-			second, err = Open(dir, options)
-		}
-	}
-	if err != nil {
-		return nil, err
-	}
-	if err = l.checkIsCopy(ctx, second); err == nil {
-		err = second.updateMarker(ctx, func(m *marker) { m.Backup, m.CompressFlux = true, l.CompressesFlux() })
-	}
-	if err != nil {
-		_ = second.Close()
-		return nil, err
-	}
-	return second, nil
-}
-
-// checkIsCopy refuses a library that is not a second copy of this one.
-func (l *Library) checkIsCopy(ctx context.Context, second *Library) error {
-	isBackup := readMarker(second.dir).Backup
-	return second.eachDisk(ctx, nil, func(ctx context.Context, theirs *Record) error {
-		if !isBackup {
-			return fmt.Errorf("%s is a library, and not a backup; name a new folder, or that of an earlier backup", second.dir)
-		}
-		if ours, err := l.Get(ctx, theirs.ID); err == nil && !sameOrigin(ours, theirs) {
-			return fmt.Errorf("%s is the backup of another library: its disk %d is “%s”; name a new folder", second.dir, theirs.ID, theirs.Name())
-		}
-		return nil
-	})
-}
-
-// sameOrigin reports whether two records of one number are copies of one, however they were edited since.
-func sameOrigin(a, b *Record) bool {
-	if a.placeholder() || b.placeholder() {
-		return true
-	}
-	if len(a.Captures) > 0 && len(b.Captures) > 0 {
-		return a.Added.Equal(b.Added) && (a.Captures[0].digest() == b.Captures[0].digest() || len(a.Merges)+len(b.Merges) > 0)
-	}
-	return a.Added.Equal(b.Added)
-}
-
 // selfContained returns a copy of a record whose linked files have names in its folder.
 func (r *Record) selfContained() (*Record, error) {
 	data, err := r.Sidecar()
@@ -150,15 +90,18 @@ func (l *Library) backUpDisk(ctx context.Context, second *Library, id int64) (re
 	if err != nil {
 		return result, err
 	}
-	if r.placeholder() {
-		result.Faults = []Fault{l.faultAt(r, Inaccessible, l.abs(path.Join(r.Folder, sidecarName)))}
-		return result, nil
+	old, _ := second.getWithFiles(ctx, id) // A disk that is new there has none.
+	if fault := l.sidecarFault(ctx, r); fault != "" {
+		result.Faults = []Fault{l.faultAt(r, fault, l.abs(path.Join(r.Folder, sidecarName)))}
+		// The record may be what is damaged, so it does not replace an earlier copy.
+		if old != nil || r.placeholder() {
+			return result, nil
+		}
 	}
 	copied, err := r.selfContained()
 	if err != nil {
 		return result, err
 	}
-	old, _ := second.getWithFiles(ctx, id) // A disk that is new there has none.
 	if old != nil {
 		copied.Folder = old.Folder
 	}
@@ -190,6 +133,16 @@ func (l *Library) backUpDisk(ctx context.Context, second *Library, id int64) (re
 		return result, ctx.Err()
 	}
 	return result, cmp.Or(ctx.Err(), second.write(ctx, func(c *change) error { return c.replaceRecord(old, copied, staged) }))
+}
+
+// sidecarFault says what is wrong with the sidecar of a record that [Library.getLatest] gave.
+func (l *Library) sidecarFault(ctx context.Context, latest *Record) (kind FaultKind) {
+	indexed, err := l.Get(ctx, latest.ID)
+	if err != nil || latest.Revision > indexed.Revision {
+		return "" // The database is what is behind.
+	}
+	faults, _ := l.checkFolder(ctx, latest.ID) // A database that fails has failed the steps before.
+	return stateOf(faults)
 }
 
 // stageCopy stages a copy of a file, and reads it back to see that it is the one listed.

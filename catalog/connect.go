@@ -184,4 +184,3 @@ func cannotWrite(err error) bool {
 	return driveFull(err) || errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) || errors.Is(err, syscall.EFBIG) ||
 		slices.Contains([]sqlite3.ErrNo{sqlite3.ErrReadonly, sqlite3.ErrCantOpen, sqlite3.ErrIoErr}, failure.Code)
 }
-

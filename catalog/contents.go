@@ -2,7 +2,6 @@ package catalog
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"image/png"
 	"slices"
@@ -25,10 +24,9 @@ type description struct {
 }
 
 // describe sums up a decoded disk.
-func describe(d *disk.Disk, correction Correction) description {
+func describe(d *disk.Disk) description {
 	described := describeFiles(d)
 	k := &described.Contents
-	k.System = cmp.Or(correction.System, k.System)
 	k.Assessment, k.Signal = d.Assessment(), margin.Summary(d)
 	for _, finding := range survey.Findings(d) {
 		k.Findings = append(k.Findings, finding.Text)
@@ -136,9 +134,9 @@ func variants(d *disk.Disk) (sums []Checksums) {
 }
 
 // derive makes the files that follow from a disk: its usual sector image with
-// the verdicts, the tracks of a protected disk, and a thumbnail. A disk that
-// gives none of them is still filed.
-func (l *Library) derive(d *disk.Disk, name string) (blobs []blob) {
+// the verdicts, the tracks of a protected disk with a record's details, and a
+// thumbnail. A disk that gives none of them is still filed.
+func (l *Library) derive(d *disk.Disk, r *Record, name string) (blobs []blob) {
 	if source := d.Sources[0]; len(d.Sources) == 1 && len(source.Tracks) == 0 && source.Get("Unpacked") == "" {
 		return nil // A plain sector image is its own derived image.
 	}
@@ -154,7 +152,7 @@ func (l *Library) derive(d *disk.Disk, name string) (blobs []blob) {
 		}
 	}
 	if ext := trackImageFor(d, targets); ext != "" {
-		if data, _, err := imagefile.Encode(d, ext); err == nil {
+		if data, _, err := imagefile.Encode(r.labelled(d), ext); err == nil {
 			blobs = append(blobs, newBlob(TrackFile, name+ext, data))
 		}
 	}
@@ -168,21 +166,14 @@ func (l *Library) derive(d *disk.Disk, name string) (blobs []blob) {
 // trackImageFor returns the extension of the file in which an emulator can run
 // a protected disk, or "" if the disk needs none or came as one.
 func trackImageFor(d *disk.Disk, targets []imagefile.Target) string {
-	if !isProtected(d) {
+	// A worn original is assessed as damaged, and still has its non-standard tracks.
+	if d.Assessment() != disk.Protected && !slices.ContainsFunc(d.Tracks, func(t *disk.Track) bool { return t.Nonstandard }) {
 		return ""
 	}
-	ext := ".woz" // It holds any 5.25-inch recording, also one without known sectors.
-	if d.Format != nil {
-		ext = codecs.Traits(d.Format.Encoding).TrackImage(d.Format.Heads)
-	}
-	offered := slices.ContainsFunc(targets, func(t imagefile.Target) bool { return t.Ext == ext })
+	ext := survey.TrackImage(d)
+	offered := slices.ContainsFunc(targets, func(t imagefile.Target) bool { return t.Ext == ext && t.Level != imagefile.FluxLevel })
 	if !offered || len(d.Sources) == 1 && strings.HasPrefix(strings.ToLower(d.Sources[0].Container), ext[1:]) {
 		return ""
 	}
 	return ext
-}
-
-// isProtected reports whether a disk has a protection, worn or not.
-func isProtected(d *disk.Disk) bool {
-	return d.Assessment() == disk.Protected || slices.ContainsFunc(d.Sectors, func(s *disk.Sector) bool { return s.Cause == disk.Protection })
 }

@@ -80,7 +80,13 @@ type worker struct {
 
 func startWorker(t *testing.T, dir, name string, rounds, room int) *worker {
 	t.Helper()
-	w := &worker{Cmd: exec.Command(os.Args[0], "-test.run=^TestWorker$")}
+	return startTest(t, "TestWorker", dir, name, rounds, room)
+}
+
+// startTest runs a test as a child process.
+func startTest(t *testing.T, test, dir, name string, rounds, room int) *worker {
+	t.Helper()
+	w := &worker{Cmd: exec.Command(os.Args[0], "-test.run=^"+test+"$")}
 	w.Env = append(os.Environ(), "WORKER_LIBRARY="+dir, "WORKER_NAME="+name, fmt.Sprint("WORKER_ROUNDS=", rounds), fmt.Sprint("WORKER_ROOM=", room), "GORACE=atexit_sleep_ms=0")
 	out, err := w.StdoutPipe()
 	must(t, err)
@@ -120,7 +126,7 @@ func wantAllSaved(t *testing.T, dir string, said []string) (saved int) {
 		}
 	}
 	var known []string
-	for _, id := range search(t, l, Query{}) {
+	for _, id := range append(search(t, l, Query{}), search(t, l, Query{Removed: true})...) {
 		r := get(t, l, id)
 		for _, f := range append(r.Files(), File{Path: sidecarName}) {
 			known = append(known, l.Path(r, f))

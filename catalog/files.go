@@ -27,7 +27,7 @@ type blob struct {
 
 func newBlob(role Role, name string, data []byte) blob {
 	b := blob{File{Role: role, Path: name, Checksums: Checksums{Size: int64(len(data)), SHA256: digest(data)}}, data}
-	if role == CaptureFile || role == ImageFile {
+	if role == CaptureFile || role == ImageFile || role == TrackFile {
 		b.SHA1, b.MD5 = fmt.Sprintf("%x", sha1.Sum(data)), fmt.Sprintf("%x", md5.Sum(data))
 		b.CRC32 = fmt.Sprintf("%08x", crc32.ChecksumIEEE(data))
 	}

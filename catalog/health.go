@@ -50,21 +50,15 @@ func facetsOf(r *Record) map[string][]string {
 // filterTokens returns a full-text query for each filter that is set.
 func (q Query) filterTokens() (tokens []string) {
 	for _, filter := range [][2]string{
-		{qualityFacet, string(q.Quality)}, {assessmentFacet, string(q.Assessment)}, {tagFacet, q.Tag}, {boxFacet, q.Box}, {setFacet, q.Set},
+		{systemFacet, q.System}, {qualityFacet, string(q.Quality)}, {assessmentFacet, string(q.Assessment)},
+		{tagFacet, q.Tag}, {boxFacet, q.Box}, {setFacet, q.Set},
 		{flagFacet, flag(needsReadFlag, q.NeedsRead)}, {flagFacet, flag(identifiedFlag, q.Identified)}, {flagFacet, flag(outdatedFlag, q.Outdated)},
 	} {
 		if filter[1] != "" {
 			tokens = append(tokens, facetToken(filter[0], filter[1]))
 		}
 	}
-	if q.System == "" {
-		return tokens
-	}
-	system, common := facetToken(systemFacet, q.System), facetToken(systemFacet, systemNamed(q.System))
-	if common != system {
-		system = "(" + system + " OR " + common + ")"
-	}
-	return append(tokens, system)
+	return tokens
 }
 
 // A Count is a value and how many disks have it.

@@ -1,12 +1,17 @@
 package catalog
 
 import (
+	"bytes"
 	"image"
+	"image/png"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"sync"
 	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"halftrack/formats/demo"
 	"halftrack/formats/disk"
@@ -128,4 +133,61 @@ func wantWhole(tb testing.TB, l *Library) {
 	if found := faults(tb, l); len(found) > 0 {
 		tb.Fatalf("the library has faults: %v", found)
 	}
+}
+
+// errorOf drops a result.
+func errorOf[T any](_ T, err error) error { return err }
+
+func picture(tb testing.TB, size int) []byte {
+	tb.Helper()
+	var data bytes.Buffer
+	must(tb, png.Encode(&data, image.NewGray(image.Rect(0, 0, size, size))))
+	return data.Bytes()
+}
+
+// tree writes files into a new folder, and returns it.
+func tree(tb testing.TB, files map[string][]byte) string {
+	tb.Helper()
+	dir := filepath.Join(tb.TempDir(), "Attic")
+	for name, data := range files {
+		writeFile(tb, filepath.Join(dir, name), data)
+	}
+	return dir
+}
+
+func wantEqual[T any](tb testing.TB, got, want T) {
+	tb.Helper()
+	if diff := cmp.Diff(want, got, cmpopts.EquateEmpty()); diff != "" {
+		tb.Errorf("-want +got:\n%s", diff)
+	}
+}
+
+// faultNames lists a library's faults as their kind and file name.
+func faultNames(tb testing.TB, l *Library) (names []string) {
+	tb.Helper()
+	for _, fault := range faults(tb, l) {
+		names = append(names, string(fault.Kind)+" "+filepath.Base(fault.Path))
+	}
+	return names
+}
+
+func fileNames(files []File) (names []string) {
+	for _, f := range files {
+		names = append(names, f.baseName())
+	}
+	return names
+}
+
+func eventKinds(r *Record) (kinds []EventKind) {
+	for _, e := range r.Events() {
+		kinds = append(kinds, e.Kind)
+	}
+	return kinds
+}
+
+// spoil overwrites a disk's first file.
+func spoil(tb testing.TB, l *Library, id int64) {
+	tb.Helper()
+	r := get(tb, l, id)
+	writeFile(tb, l.Path(r, r.Files()[0]), []byte("rot"))
 }

@@ -93,6 +93,11 @@ func (c *change) addToIndexes(r *Record) {
 			tokens = append(tokens, facetToken(kind, value))
 		}
 	}
+	for _, view := range r.Contents.views() {
+		for _, name := range commonNames(view.System, view.Format) {
+			tokens = append(tokens, facetToken(systemFacet, name))
+		}
+	}
 	for kind, names := range namesOf(r) {
 		for _, name := range names {
 			c.exec("INSERT OR IGNORE INTO facets VALUES (?, ?, ?, ?, '')", kind, name, removed, r.ID)

@@ -62,7 +62,7 @@ func (l *Library) planMerge(ctx context.Context, into, from int64) (*merger, err
 	if m.disk, err = decode(ctx, correction, slices.Concat(a.Captures, m.captures), append(ours, theirs...)); err != nil {
 		return nil, err
 	}
-	m.described = describe(m.disk, correction)
+	m.described = describe(m.disk)
 	return m, nil
 }
 
@@ -147,7 +147,7 @@ func (l *Library) Merge(ctx context.Context, into, from int64) (*Record, error) 
 		}
 		if i == len(m.captures)-1 {
 			details, _ := joinDetails(m.into, m.from)
-			blobs = append(blobs, l.derive((&Record{Details: details}).labelled(m.disk), SafeName(m.into.Name())+" merged")...)
+			blobs = append(blobs, l.derive(m.disk, &Record{Details: details, Captures: slices.Concat(m.into.Captures, m.captures)}, SafeName(m.into.Name())+" merged")...)
 			l.noteResult(&m.captures[i], m.disk)
 		}
 		set, err := l.stageFiles(blobs)

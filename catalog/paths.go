@@ -59,12 +59,14 @@ func unescapePath(stored string) string {
 		return stored
 	}
 	var name strings.Builder
-	for _, c := range stored {
+	for stored != "" {
+		c, size := utf8.DecodeRuneInString(stored)
 		if isEscape(c) {
 			name.WriteByte(byte(c - escapeBase))
 		} else {
-			name.WriteRune(c)
+			name.WriteString(stored[:size])
 		}
+		stored = stored[size:]
 	}
 	return name.String()
 }

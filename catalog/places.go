@@ -170,7 +170,8 @@ func excerpt(text string, terms []string) string {
 	}
 	all := strings.Fields(validText(best))
 	at := max(0, slices.IndexFunc(all, func(word string) bool { return holdsTerm(word, terms) }))
-	start, end := max(0, at-before), min(len(all), at+after)
+	end := min(len(all), max(at, before)+after)
+	start := max(0, end-before-after)
 	part := strings.Join(all[start:end], " ")
 	if start > 0 {
 		part = "…" + part

@@ -36,9 +36,9 @@ func (l *Library) DecodeAgain(ctx context.Context, id int64) (*Record, error) {
 }
 
 // Correct sets a disk's format and system, and decodes it again with them. A
-// disk that is not imaged yet keeps them for its capture.
+// disk that is not imaged yet can be given only a system.
 func (l *Library) Correct(ctx context.Context, id int64, correction Correction) (*Record, error) {
-	correction = Correction{oneLine(correction.Format), systemNamed(correction.System)}
+	correction = Correction{oneLine(correction.Format), oneLine(correction.System)}
 	if correction.Format != "" && disk.FormatNamed(correction.Format) == nil && correction.Format != disk.AnyFM && correction.Format != disk.AnyMFM {
 		return nil, fmt.Errorf("no format is named %q", correction.Format)
 	}
@@ -48,6 +48,9 @@ func (l *Library) Correct(ctx context.Context, id int64, correction Correction) 
 	}
 	if len(r.Captures) > 0 {
 		return l.redecode(ctx, r, correction)
+	}
+	if correction.Format != "" {
+		return nil, fmt.Errorf("%w, so it has no format to correct; choose one when you image it", errNotImaged(r))
 	}
 	err = l.alter(ctx, []int64{id}, func(c *change, r *Record) error {
 		c.setCorrection(r, correction)
@@ -83,11 +86,11 @@ func (l *Library) redecode(ctx context.Context, r *Record, correction Correction
 	if err != nil {
 		return nil, err
 	}
-	described, last := describe(d, correction), r.Captures[len(r.Captures)-1]
+	described, last := describe(d), r.Captures[len(r.Captures)-1]
 	// What comes out as before is kept where it is.
 	current := withRole(last.Files, derivedRoles...)
 	var kept []File
-	fresh := slices.DeleteFunc(l.derive(r.labelled(d), stem(readable(path.Base(last.Files[0].Path)))), func(b blob) bool {
+	fresh := slices.DeleteFunc(l.derive(d, r, stem(readable(path.Base(last.Files[0].Path)))), func(b blob) bool {
 		i := slices.IndexFunc(current, func(f File) bool { return f.Role == b.Role && f.SHA256 == b.SHA256 })
 		if i < 0 || l.fileFault(ctx, r, current[i]) != "" {
 			return false

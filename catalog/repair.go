@@ -48,7 +48,7 @@ func (l *Library) Repair(ctx context.Context, from string, progress Progress) (R
 	faulty, sizes := map[int64]bool{}, map[int64]bool{}
 	err := l.eachDisk(ctx, progress, func(ctx context.Context, r *Record) error {
 		files := slices.DeleteFunc(r.Files(), func(f File) bool { return l.fileFault(ctx, r, f) == "" })
-		inFolder, err := l.folderFaults(ctx, &l.db, r.ID)
+		inFolder, err := l.checkFolder(ctx, r.ID)
 		mu.Lock()
 		defer mu.Unlock()
 		if len(files) > 0 || stateOf(inFolder) != "" || r.Fault != "" {

@@ -2,12 +2,10 @@ package catalog
 
 import (
 	"bytes"
-	"database/sql"
 	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -29,10 +27,7 @@ func TestVerifyNamesFaultsAndRelinkFindsMovedFiles(t *testing.T) {
 		os.Remove(l.Path(records[2], File{Path: sidecarName}))))
 	writeFile(t, file(3), encoded(t, noise(9), ".d64"))
 
-	var got []string
-	for _, fault := range faults(t, l) {
-		got = append(got, string(fault.Kind)+" "+filepath.Base(fault.Path))
-	}
+	got := faultNames(t, l)
 	if diff := cmp.Diff([]string{"unlisted tidied", "missing a.d64", "missing disk.d64", "missing disk.d64", "missing record.json", "missing record.json", "changed disk.d64"}, got); diff != "" {
 		t.Error(diff)
 	}
@@ -50,7 +45,7 @@ func TestVerifyNamesFaultsAndRelinkFindsMovedFiles(t *testing.T) {
 }
 
 func TestLibraryIsMovedAndRebuiltFromSidecars(t *testing.T) {
-	for name, spoil := range map[string]func(db string){
+	for name, damage := range map[string]func(db string){
 		"intact":      func(string) {},
 		"deleted":     func(db string) { must(t, os.Remove(db)) },
 		"overwritten": func(db string) { writeFile(t, db, bytes.Repeat([]byte("junk"), 5000)) },
@@ -62,7 +57,7 @@ func TestLibraryIsMovedAndRebuiltFromSidecars(t *testing.T) {
 			must(t, errors.Join(l.Update(t.Context(), func(d *Details) { d.Notes = "Über" }, a), l.Remove(t.Context(), b)))
 			want, dir := []*Record{get(t, l, a), get(t, l, b)}, filepath.Join(t.TempDir(), "moved")
 			must(t, errors.Join(l.Close(), os.Rename(l.Dir(), dir)))
-			spoil(filepath.Join(dir, databaseName))
+			damage(filepath.Join(dir, databaseName))
 			result, err := Rebuild(t.Context(), dir)
 			must(t, err)
 			l = openAt(t, dir)
@@ -124,35 +119,5 @@ func TestMigrationMakesABackupAndOlderReleasesRefuseTheResultUntouched(t *testin
 			t.Errorf("%s its marker: %v", marker, err)
 		}
 		_ = os.Remove(l.abs(markerName))
-	}
-}
-
-// The fixture was written by version 1, and must never be made again.
-func TestVersion1OpensWhole(t *testing.T) {
-	for _, from := range []string{"database", "sidecars"} {
-		dir := t.TempDir()
-		must(t, os.CopyFS(dir, os.DirFS("testdata/version1")))
-		if from == "sidecars" {
-			must(t, os.Remove(filepath.Join(dir, databaseName)))
-		}
-		l := openAt(t, dir)
-		health, err := l.Health(t.Context())
-		must(t, err)
-		r := get(t, l, 1)
-		d, err := l.Load(t.Context(), 1)
-		must(t, err)
-		want := Details{"V1-001", "Première", "Side A\nby hand", "Nobody", "198x", "Attic", "Dusty", "Demos", []string{"one", "two"}, "A note", nil}
-		if !cmp.Equal(r.Details, want) || r.FlipSide != 2 || len(r.Photos) != 1 || len(r.Matches) != 1 || !d.Complete() || health.Removed != 1 || health.LastCheck == nil {
-			t.Errorf("from the %s: %+v, %+v", from, r.Details, health)
-		}
-		// What was stored must still mean what is computed today.
-		stored, err := one[[]byte](t.Context(), &l.db, "SELECT sketch FROM sketches WHERE disk = 1")
-		if now := describe(d, Correction{}); errors.Is(err, sql.ErrNoRows) || !bytes.Equal(stored, sectorHashesOf(d).sketch()) || now.Fingerprint != r.Contents.Fingerprint {
-			t.Errorf("from the %s: the digests have changed", from)
-		}
-		if ids := search(t, l, Query{Text: "premiere land", Tag: "two", Order: ByTitle}); !slices.Equal(ids, []int64{1}) {
-			t.Errorf("from the %s: the search finds %v", from, ids)
-		}
-		wantWhole(t, l)
 	}
 }

@@ -112,18 +112,21 @@ func BenchmarkLarge(b *testing.B) {
 	} {
 		b.Run("Search/"+name, func(b *testing.B) {
 			q.Order = ByTitle
+			defer reportCPU(b)()
 			for b.Loop() {
 				b.ReportMetric(float64(len(page(b, l, q))), "disks")
 			}
 		})
 	}
 	b.Run("Search/filters in a new order", func(b *testing.B) {
+		defer reportCPU(b)()
 		for i := 0; b.Loop(); i++ {
 			l.scans.clear()
-			page(b, l, Query{Text: "s", System: "Commodore", Tag: "games", Quality: Good, Order: Orders()[i%len(Orders())]})
+			page(b, l, Query{Text: "hello", System: "Commodore", Tag: "games", Quality: Good, Order: Orders()[i%len(Orders())]})
 		}
 	})
 	b.Run("OpenList", func(b *testing.B) {
+		defer reportCPU(b)()
 		for b.Loop() {
 			fresh := openAt(b, l.Dir())
 			ids := page(b, fresh, Query{Order: ByTitle})
@@ -137,6 +140,7 @@ func BenchmarkLarge(b *testing.B) {
 		}
 	})
 	b.Run("Duplicates", func(b *testing.B) {
+		defer reportCPU(b)()
 		for b.Loop() {
 			found, err := l.Duplicates(b.Context())
 			if must(b, err); len(found.Identical) != largeDisks/100 || len(found.Similar) != largeDisks/100 {
@@ -145,6 +149,7 @@ func BenchmarkLarge(b *testing.B) {
 		}
 	})
 	b.Run("Twins", func(b *testing.B) {
+		defer reportCPU(b)()
 		for b.Loop() {
 			twins, err := l.twins(b.Context(), parseSectorHashes(synthetic(777).Contents.Sectors), 0)
 			if must(b, err); len(twins) != 1 {
@@ -162,6 +167,7 @@ func BenchmarkImport(b *testing.B) {
 		copy(data[100:], fmt.Sprint("image ", i))
 		writeFile(b, filepath.Join(dir, fmt.Sprint(i, ".d64")), data)
 	}
+	defer reportCPU(b)()
 	for b.Loop() {
 		files, err := newLibrary(b).Import(b.Context(), []string{dir}, ImportOptions{})
 		if must(b, err); ImportSummary(files) != fmt.Sprint(images, " added") {

@@ -84,7 +84,7 @@ func (l *Library) Search(ctx context.Context, q Query) ([]int64, error) {
 }
 
 func (l *Library) search(ctx context.Context, q Query) ([]int64, error) {
-	conditions := q.conditions()
+	conditions := l.conditions(ctx, q)
 	found, err := l.meeting(ctx, conditions)
 	if err != nil {
 		return nil, err
@@ -119,25 +119,45 @@ type scan struct {
 	args  []any
 }
 
+// union adds to a scan the disks that a query finds in a full-text index.
+func (s *scan) union(table, query string) {
+	if s.query != "" {
+		s.query += " UNION ALL "
+	}
+	s.query += "SELECT docid AS id FROM " + table + " WHERE " + table + " MATCH ?"
+	s.args = append(s.args, query)
+}
+
 const faultyScan = "SELECT disk AS id FROM faults"
 
-// conditions lists the scans whose results a disk must all be in. The filters
-// are tokens of the full-text index, which joins them faster than a table does.
-func (q Query) conditions() []scan {
-	const wordScan = "SELECT docid AS id FROM words WHERE words MATCH ?1"
+// conditions lists the scans whose results a disk must all be in. The filters,
+// and each word that can be found in only one way, share one scan, since the
+// full-text index joins them faster than it lists them.
+func (l *Library) conditions(ctx context.Context, q Query) []scan {
 	var scans []scan
-	var parts []string
-	terms := queryWords(q.Text)
+	terms, shared := queryWords(q.Text), q.filterTokens()
 	for _, term := range terms {
-		if q.Contents {
-			scans = append(scans, scan{wordScan + " UNION ALL SELECT docid FROM text_words WHERE text_words MATCH ?1", []any{termQuery(term)}})
-		} else {
-			parts = append(parts, termQuery(term))
+		queries := termQueries(term)
+		if !q.Contents {
+			queries = l.fruitful(ctx, queries)
 		}
+		if !q.Contents && len(queries) == 1 {
+			shared = append(shared, queries[0])
+			continue
+		}
+		var s scan
+		for _, query := range queries {
+			s.union("words", query)
+			if q.Contents {
+				s.union("text_words", query)
+			}
+		}
+		scans = append(scans, s)
 	}
-	parts = append(parts, q.filterTokens()...)
-	if len(parts) > 0 {
-		scans = append(scans, scan{wordScan, []any{strings.Join(parts, " AND ")}})
+	if len(shared) > 0 {
+		var s scan
+		s.union("words", strings.Join(shared, " AND "))
+		scans = append(scans, s)
 	}
 	if signs := fold(oneLine(q.Text)); len(terms) == 0 && signs != "" {
 		scans = append(scans, scan{"SELECT id FROM disks WHERE removed = ? AND instr(title_key, ?)", []any{q.Removed, signs}})
@@ -146,6 +166,17 @@ func (q Query) conditions() []scan {
 		scans = append(scans, scan{query: faultyScan})
 	}
 	return scans
+}
+
+// fruitful drops the queries that find no disk, but leaves at least one.
+func (l *Library) fruitful(ctx context.Context, queries []string) []string {
+	for i := len(queries) - 1; i >= 0 && len(queries) > 1; i-- {
+		finds, err := one[bool](ctx, &l.db, "SELECT EXISTS (SELECT 1 FROM words WHERE words MATCH ?)", queries[i])
+		if err == nil && !finds {
+			queries = slices.Delete(queries, i, i+1)
+		}
+	}
+	return queries
 }
 
 // meeting runs scans side by side, and returns the disks that all of them find.

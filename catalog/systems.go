@@ -29,14 +29,3 @@ func commonNames(system, format string) []string {
 	}
 	return names
 }
-
-// systemNamed returns the system of which a name is a common one, or else the name.
-func systemNamed(name string) string {
-	for system, names := range systemNames {
-		isFormat := system == strings.ToLower(system)
-		if !isFormat && slices.ContainsFunc(append([]string{system}, names...), func(other string) bool { return fold(other) == fold(oneLine(name)) }) {
-			return system
-		}
-	}
-	return oneLine(name)
-}

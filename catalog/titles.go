@@ -35,7 +35,7 @@ func automaticTitle(embedded, fileName string, k *Contents) string {
 
 // defaultName matches, in folded words, what formatters and imaging programs call a disk that nobody named.
 var defaultName = regexp.MustCompile(`^(?:untitled.*|(?:(?:unnamed|unknown|no ?name|blank|empty|new|default|ohne titel|sans titre|leer|` +
-	`disk|disc|diskette|floppy|volume|vol|image|img|capture|dump|track|side|out|output|temp|tmp|[0-9]+[ab]?|[ab]) ?)*)$`)
+	`disk|disc|diskette|floppy|volume|vol|image|img|capture|dump|track|side|out|output|temp|tmp|[ab]) ?|[0-9]{1,3}[ab]?(?: |$)|0[0-9]*[ab]? ?)*)$`)
 
 func tellingName(name string) bool { return !defaultName.MatchString(strings.Join(words(name), " ")) }
 

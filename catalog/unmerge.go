@@ -50,7 +50,7 @@ func (l *Library) UndoMerge(ctx context.Context, into int64) (*Record, error) {
 		if err != nil {
 			return nil, err
 		}
-		described = describe(d, r.Correction)
+		described = describe(d)
 	}
 	var bins stagedFiles
 	defer func() { l.discard(bins) }()

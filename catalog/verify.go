@@ -79,14 +79,29 @@ func (l *Library) withoutWriters(ctx context.Context, check func(querier) error)
 
 func (l *Library) verifyDisk(ctx context.Context, r *Record) ([]Fault, error) {
 	faults := l.fileFaults(ctx, r)
-	inFolder, err := l.folderFaults(ctx, &l.db, r.ID)
-	if len(inFolder) > 0 {
+	if len(faults) > 0 {
+		// Another process may have replaced or deleted the files on purpose.
+		present, err := l.getWithFiles(ctx, r.ID)
+		if errors.Is(err, ErrNotFound) {
+			return nil, nil
+		}
+		if err == nil && present.Revision != r.Revision {
+			faults = l.fileFaults(ctx, present)
+		}
+	}
+	inFolder, err := l.checkFolder(ctx, r.ID)
+	return append(faults, inFolder...), cmp.Or(err, ctx.Err())
+}
+
+func (l *Library) checkFolder(ctx context.Context, id int64) ([]Fault, error) {
+	faults, err := l.folderFaults(ctx, &l.db, id)
+	if len(faults) > 0 {
 		err = l.withoutWriters(ctx, func(q querier) (err error) {
-			inFolder, err = l.folderFaults(ctx, q, r.ID)
+			faults, err = l.folderFaults(ctx, q, id)
 			return err
 		})
 	}
-	return append(faults, inFolder...), cmp.Or(err, ctx.Err())
+	return faults, err
 }
 
 // unlisted finds the folders and files among the disks that lie in none of theirs.
@@ -122,73 +137,6 @@ func (l *Library) unlisted(ctx context.Context, folders map[string]bool) (faults
 func (l *Library) addedMeanwhile(ctx context.Context, folder string) bool {
 	r, err := getRecord(ctx, &l.db, numberOf(path.Base(folder)))
 	return err == nil && r.Folder == folder
-}
-
-func errIndex(what string) error {
-	return explained{fmt.Errorf("%w (%s)", ErrDamaged, oneLine(what)), rebuildAdvice}
-}
-
-// checkDatabase has SQLite compare every index with its table, the full-text ones too.
-func (l *Library) checkDatabase(ctx context.Context) error {
-	verdict, err := one[string](ctx, &l.db, "PRAGMA integrity_check(1)")
-	if err == nil && verdict != "ok" {
-		return errIndex(verdict)
-	}
-	return err
-}
-
-func (l *Library) checkIndexSizes(ctx context.Context) error {
-	agree, err := one[bool](ctx, &l.db, `SELECT count(*) = (SELECT count(*) FROM disks) AND count(*) = (SELECT count(*) FROM words_content) FROM records`)
-	if err == nil && !agree {
-		return errIndex("its lists and its records differ in number")
-	}
-	return err
-}
-
-// checkIndexOf compares what lists, filters and imports see of a disk with its record.
-func (l *Library) checkIndexOf(ctx context.Context, r *Record) error {
-	if indexAgrees(ctx, &l.db, r) == nil {
-		return nil
-	}
-	return l.withoutWriters(ctx, func(q querier) error {
-		r, err := getRecord(ctx, q, r.ID)
-		if errors.Is(err, ErrNotFound) {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-		return indexAgrees(ctx, q, r)
-	})
-}
-
-func indexAgrees(ctx context.Context, q querier, r *Record) error {
-	rows, err := rowsOf(ctx, q, []int64{r.ID})
-	if err != nil {
-		return err
-	}
-	keys, err := column[string](ctx, q, "SELECT digest FROM captures WHERE disk = ?1 UNION ALL SELECT kind || folded FROM facets WHERE disk = ?1", r.ID)
-	if err != nil {
-		return err
-	}
-	want := r.Row()
-	agrees := len(rows) == 1 && rows[0].Added.Unix() == want.Added.Unix()
-	if agrees {
-		want.Added, want.Fault = rows[0].Added, rows[0].Fault
-		agrees = rows[0] == want
-	}
-	for _, c := range r.Captures {
-		agrees = agrees && slices.Contains(keys, c.digest())
-	}
-	for kind, values := range facetsOf(r) {
-		for _, value := range values {
-			agrees = agrees && (value == "" || slices.Contains(keys, kind+fold(value)))
-		}
-	}
-	if !agrees {
-		return errIndex(fmt.Sprintf("its list does not agree with the record of disk %d", r.ID))
-	}
-	return nil
 }
 
 func (l *Library) recordCheck(ctx context.Context, check *Check, outcomes map[int64][]Fault) error {

@@ -82,6 +82,7 @@ func clipped(word string) []rune {
 // partTokens returns the tokens by which any part of a text's words is found.
 func partTokens(text string) []string {
 	var tokens []string
+	text = withoutRepeats(text)
 	whole := words(text)
 	slices.Sort(whole)
 	for _, word := range slices.Compact(whole) {
@@ -98,6 +99,19 @@ func partTokens(text string) []string {
 	return append(tokens, startTokens(text, shortestPart-1)...)
 }
 
+// withoutRepeats keeps one of each run of text between spaces, which shortens a long text tenfold.
+func withoutRepeats(text string) string {
+	var kept strings.Builder
+	seen := map[string]bool{}
+	for run := range strings.FieldsSeq(text) {
+		if !seen[run] {
+			seen[run] = true
+			kept.WriteString(run + " ")
+		}
+	}
+	return kept.String()
+}
+
 // startTokens returns the tokens for the starts of a text's words, up to a length.
 func startTokens(text string, length int) []string {
 	var tokens []string
@@ -111,18 +125,19 @@ func startTokens(text string, length int) []string {
 	return slices.Compact(tokens)
 }
 
-// termQuery is the full-text query for a folded word.
-func termQuery(term string) string {
+// termQueries returns the full-text queries of which any finds a folded word.
+// They are not joined with OR, which is very slow beside a phrase that finds little.
+func termQueries(term string) []string {
 	letters := clipped(term)
 	start := startMark + string(letters)
 	if len(letters) < shortestPart {
-		return start
+		return []string{start}
 	}
 	phrase := strings.Join(triples(letters), " ")
 	if len(letters)%2 == 0 {
 		phrase += "*"
 	}
-	return `("` + phrase + `" OR ` + start + ")"
+	return []string{`"` + phrase + `"`, start}
 }
 
 // facetToken stands for a value by which disks are filtered.

@@ -37,8 +37,8 @@ func (f *catalogFlags) edit() *cobra.Command {
 	edit := addDetailFlags(cmd)
 	drop := cmd.Flags().StringSlice("untag", nil, "take a `TAG` off")
 	var format formatFlag
-	cmd.Flags().Var(&format, "format", "decode the disk as format `NAME`; empty text has it detected")
-	system := cmd.Flags().String("system", "", "call the disk's system `NAME`; empty text has it detected")
+	cmd.Flags().Var(&format, "format", "decode the disk as format `NAME`; empty text takes that back")
+	system := cmd.Flags().String("system", "", "call the disk's system `NAME`; empty text takes that back")
 	return f.on(cmd, func(r *catalogRun) error {
 		given := cmd.Flags().Changed
 		details := slices.ContainsFunc([]string{"tag", "untag", "field"}, given) ||

@@ -127,11 +127,20 @@ func values(fields []catalog.Field, r *catalog.Record) (cells []string) {
 // spreadsheets split there too, and what follows would start a cell of its own.
 func writeRow(out *bufio.Writer, cells []string) {
 	for i, cell := range cells {
-		if cells[i] = defuse(cell); strings.ContainsAny(cell, ",;\t\"\r\n") {
+		cells[i] = defuse(strings.Map(withoutControl, cell))
+		if strings.ContainsAny(cell, ",;\t\"\r\n") {
 			cells[i] = `"` + strings.ReplaceAll(cells[i], `"`, `""`) + `"`
 		}
 	}
 	_, _ = out.WriteString(strings.Join(cells, ",") + "\r\n")
+}
+
+// withoutControl drops the codes that a terminal would obey, which a record of format 1 may have from a DAT file.
+func withoutControl(c rune) rune {
+	if unicode.IsControl(c) && !strings.ContainsRune("\t\r\n", c) {
+		return -1
+	}
+	return c
 }
 
 // formula reports whether a spreadsheet might run a text once its apostrophes are gone.
