@@ -19,6 +19,7 @@ import (
 func addDecodeFlags(cmd *cobra.Command, options *engine.Options) {
 	cmd.Flags().Var((*formatFlag)(&options.Format), "format", "read the disk as format `NAME`, such as cbm-1541 or apple2-16 (default: detect it)")
 	cmd.Flags().BoolVar(&options.Back, "back", false, "read the back of a flippy disk that was captured with both heads")
+	cmd.Flags().IntVar(&options.Leftover, "leftover", 0, "read the remains of an earlier format instead of the disk: number `N`, as the warning gives it")
 }
 
 // A formatFlag is the name of a format.

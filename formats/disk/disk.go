@@ -23,6 +23,8 @@ type Disk struct {
 	// Leftovers holds what remains of earlier formats, each as a disk of its
 	// own. None of their sectors is in Sectors.
 	Leftovers []*Disk
+	// Remains says where such a disk was found, as in "side 1". It is "" for any other.
+	Remains string
 	// Sources are the images decoded.
 	Sources []*Image
 	// LeftEmpty says that the tracks of Format which are unformatted were never used.
@@ -56,6 +58,8 @@ type Track struct {
 	// changed marks, an unknown recording, weak bits or planted errors, or it lies
 	// between tracks or across them.
 	Nonstandard bool
+	// Leftover says that its sectors are those of one of [Disk.Leftovers].
+	Leftover bool
 	// CellNS is the measured cell length in the time of the first read, or 0
 	// where the track has no regular recording.
 	CellNS float64

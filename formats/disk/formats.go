@@ -50,6 +50,10 @@ var formats = []*Format{
 		Cyls: 80, Heads: 2, Size: 512, Zones: macZones, TPI: 135, Interleave: 2,
 	},
 	{
+		Name: "mac-1440", Title: "Macintosh 1.44M", System: "Macintosh", Encoding: MFM,
+		Cyls: 80, Heads: 2, FirstID: 1, Size: 512, Zones: []Zone{{0, 18, 1000, 300}}, TPI: 135,
+	},
+	{
 		Name: "amiga-dd", Title: "Amiga 880K", System: "Amiga", Encoding: AmigaMFM,
 		Cyls: 80, Heads: 2, Size: 512, Zones: []Zone{{0, 11, 1974, 300}}, TPI: 135,
 	},
@@ -132,6 +136,10 @@ var formats = []*Format{
 	{
 		Name: "trs80-dd", Title: "TRS-80 double density", System: "TRS-80", Encoding: MFM,
 		Cyls: 40, Heads: 1, FirstID: 1, Size: 256, Zones: []Zone{{0, 18, 2000, 300}}, TPI: 48, Interleave: 3,
+	},
+	{
+		Name: "coco", Title: "Tandy Color Computer", System: "Tandy Color Computer", Encoding: MFM,
+		Cyls: 35, Heads: 1, FirstID: 1, Size: 256, Zones: []Zone{{0, 18, 2000, 300}}, TPI: 48, Interleave: 5,
 	},
 	{
 		Name: "ti99-sd", Title: "TI-99/4A single density", System: "TI-99/4A", Encoding: FM,

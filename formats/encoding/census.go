@@ -14,8 +14,21 @@ type Census struct {
 	// Tracks holds the sectors by the track that they belong to, with their
 	// bytes as recorded. No entry is empty.
 	Tracks map[disk.Pos][]*disk.Sector
+	// Headerless counts, by track, the readable data fields whose headers are lost.
+	Headerless map[disk.Pos]int
 	// CellsPerTurn is the usual number of cells in a revolution, or 0 without timing.
 	CellsPerTurn float64
+}
+
+// A Declaration is what a disk says of its own extent. The zero value says nothing.
+type Declaration struct {
+	// By names what says it, such as "boot sector".
+	By string
+	// Cyls and Heads are 0 where they are not given.
+	Cyls, Heads int
+	// Exact says that whatever lies beyond this extent is no part of the disk.
+	// Otherwise the disk is at least so large.
+	Exact bool
 }
 
 // All lists the sectors in order of track.
@@ -27,6 +40,33 @@ func (c *Census) All() []*disk.Sector {
 	return sectors
 }
 
+// Data returns the bytes of a trusted sector of at least the given size, or nil.
+func (c *Census) Data(at disk.Pos, id, size int) []byte {
+	for _, s := range c.Tracks[at] {
+		if s.ID == id && s.Status.Trusted() && len(s.Data) >= size {
+			return s.Data
+		}
+	}
+	return nil
+}
+
+// Part returns the census of the tracks that pass a test.
+func (c *Census) Part(keep func(at disk.Pos) bool) *Census {
+	part := *c
+	part.Tracks = maps.Clone(c.Tracks)
+	maps.DeleteFunc(part.Tracks, func(at disk.Pos, _ []*disk.Sector) bool { return !keep(at) })
+	return &part
+}
+
+// FewestCyls is the number of cylinders on the smallest disks that we know.
+const FewestCyls = 35
+
+// Outer returns the census of the tracks that every format covers. Whatever
+// format a disk had before, these have the latest.
+func (c *Census) Outer() *Census {
+	return c.Part(func(at disk.Pos) bool { return at.Head == 0 && at.Cyl() < FewestCyls })
+}
+
 // maxNumberGap is the most sector numbers from one to the next within a track's
 // range. Numbers further from the rest belong to a protection. It allows for
 // five sectors in a row lost on most tracks. Guarded by
@@ -36,23 +76,8 @@ const maxNumberGap = 6
 // UsualShape is the layout that most tracks show. A sector number counts if a
 // third of the tracks have it, so that neither losses nor strays move the range.
 func (c *Census) UsualShape() disk.Shape {
-	var kinds []disk.Shape
-	for _, s := range c.All() {
-		kinds = append(kinds, disk.Shape{Encoding: s.Encoding, Size: len(s.Data)})
-	}
-	usual, _ := stats.Mode(kinds)
-	tracksWith := map[int]int{}
-	most := 0
-	for _, sectors := range c.Tracks {
-		counted := map[int]bool{}
-		for _, s := range sectors {
-			if s.Encoding == usual.Encoding && len(s.Data) == usual.Size && !counted[s.ID] {
-				counted[s.ID] = true
-				tracksWith[s.ID]++
-				most = max(most, tracksWith[s.ID])
-			}
-		}
-	}
+	usual := c.usualKind()
+	tracksWith, most := countNumbers(c.usualNumbers(usual))
 	var ids []int
 	for id, tracks := range tracksWith {
 		if 3*tracks > most {
@@ -73,6 +98,52 @@ func (c *Census) UsualShape() disk.Shape {
 	usual.FirstID = ids[low]
 	usual.Sectors = ids[high] - ids[low] + 1
 	return usual
+}
+
+// usualKind returns the encoding and sector size that hold the most bytes.
+func (c *Census) usualKind() disk.Shape {
+	var usual disk.Shape
+	bytes := map[disk.Shape]int{}
+	for _, s := range c.All() {
+		kind := disk.Shape{Encoding: s.Encoding, Size: len(s.Data)}
+		bytes[kind] += max(kind.Size, 1)
+		if bytes[kind] > bytes[usual] {
+			usual = kind
+		}
+	}
+	return usual
+}
+
+// usualNumbers lists the sector numbers of each track that has sectors of a
+// kind, leaving out the tracks that share no number with the usual ones. Some
+// machines number on from one side to the other, or the system tracks apart.
+func (c *Census) usualNumbers(kind disk.Shape) [][]int {
+	var tracks [][]int
+	for _, at := range slices.SortedFunc(maps.Keys(c.Tracks), disk.ComparePos) {
+		var ids []int
+		for _, s := range c.Tracks[at] {
+			if s.Encoding == kind.Encoding && len(s.Data) == kind.Size {
+				ids = append(ids, s.ID)
+			}
+		}
+		slices.Sort(ids)
+		tracks = append(tracks, slices.Compact(ids))
+	}
+	commonest, _ := stats.Mode(slices.Concat(tracks...))
+	related, _ := countNumbers(slices.DeleteFunc(slices.Clone(tracks), func(ids []int) bool { return !slices.Contains(ids, commonest) }))
+	return slices.DeleteFunc(tracks, func(ids []int) bool {
+		return !slices.ContainsFunc(ids, func(id int) bool { return related[id] > 0 })
+	})
+}
+
+// countNumbers counts the tracks that have each sector number, and gives the highest count.
+func countNumbers(tracks [][]int) (tracksWith map[int]int, most int) {
+	tracksWith = map[int]int{}
+	for _, id := range slices.Concat(tracks...) {
+		tracksWith[id]++
+		most = max(most, tracksWith[id])
+	}
+	return tracksWith, most
 }
 
 // Extent returns how many cylinders and heads are formatted in the given

@@ -92,6 +92,8 @@ type Hooks struct {
 	// Identify returns the format of a disk, where [Traits.Formats] and the number
 	// of sides do not decide it. Plain asks for the geometry with no machine's name.
 	Identify func(c *Census, plain bool) *disk.Format
+	// Declare returns what a disk's boot sector, map or headers say of its extent.
+	Declare func(*Census) Declaration
 	// Inspect looks for unusual syncs and marks in one revolution of a clean track.
 	Inspect func(*Cells) Oddities
 	// AddressToWrite returns the header to write for a sector of a disk, given the

@@ -23,6 +23,8 @@ type Options struct {
 	Format string
 	// Back asks for the back of a flippy disk that was captured with both heads.
 	Back bool
+	// Leftover, counted from 1, asks for one of [disk.Disk.Leftovers] in place of the disk.
+	Leftover int
 	// Target is the encoding of the file asked for, a hint for flux in which no
 	// sector is found.
 	Target disk.Encoding
@@ -49,10 +51,11 @@ func (d *Decoder) Decode(ctx context.Context, images ...*disk.Image) (*disk.Disk
 	}
 	d.pool.Begin(allowedCodecs(want))
 	defer d.pool.End()
-	front, back, firstLayout, err := d.arrange(ctx, images)
+	arranged, err := d.arrange(ctx, images)
 	if err != nil {
 		return nil, err
 	}
+	front, back := arranged.front, arranged.back
 	if len(images) > 1 {
 		err = d.checkSameDisk(ctx, images, front)
 		if err != nil {
@@ -77,10 +80,23 @@ func (d *Decoder) Decode(ctx context.Context, images ...*disk.Image) (*disk.Disk
 		disks = append(disks, others...)
 	}
 	for _, found := range disks {
-		describeSources(found, images, firstLayout)
+		describeSources(found, images, arranged)
 	}
 	disks[0].Others = disks[1:]
-	return disks[0], nil
+	return chooseLeftover(disks[0], d.Leftover)
+}
+
+// chooseLeftover returns a disk's nth leftover, or for 0 the disk itself.
+func chooseLeftover(d *disk.Disk, n int) (*disk.Disk, error) {
+	switch {
+	case n == 0:
+		return d, nil
+	case len(d.Leftovers) == 0:
+		return nil, errors.New("there is no leftover here: the disk shows no remains of an earlier format")
+	case n < 0 || n > len(d.Leftovers):
+		return nil, fmt.Errorf("there is no leftover %d: the disk has %d", n, len(d.Leftovers))
+	}
+	return d.Leftovers[n-1], nil
 }
 
 // wantedFormat looks up the format that the user named, if any.
@@ -108,11 +124,14 @@ func allowedCodecs(f *disk.Format) []*encoding.Codec {
 }
 
 // describeSources adds the sources, the first one's layout and the warnings to a disk.
-func describeSources(d *disk.Disk, images []*disk.Image, first layout.Layout) {
+func describeSources(d *disk.Disk, images []*disk.Image, arranged *arrangement) {
+	for _, leftover := range d.Leftovers {
+		describeSources(leftover, images, arranged)
+	}
 	d.Sources = images
 	var warnings []string
-	for _, im := range images {
-		for _, warning := range im.Warnings {
+	for i, im := range images {
+		for _, warning := range slices.Concat(im.Warnings, arranged.warnings[i]) {
 			if len(images) > 1 && im.Name != "" {
 				warning = im.Name + ": " + warning
 			}
@@ -120,8 +139,8 @@ func describeSources(d *disk.Disk, images []*disk.Image, first layout.Layout) {
 		}
 	}
 	d.Warnings = append(warnings, d.Warnings...)
-	if len(images) > 0 && len(images[0].Tracks) > 0 {
-		d.Layout = first.String()
+	if len(images) > 0 && (len(images[0].Tracks) > 0 || arranged.first.String() != layout.Plain().String()) {
+		d.Layout = arranged.first.String()
 	}
 	if slices.ContainsFunc(d.Tracks, func(t *disk.Track) bool { return len(t.Reads) > 0 && t.Reads[0].Reversed }) {
 		d.Layout += ", flux running backwards"

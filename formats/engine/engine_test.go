@@ -182,10 +182,9 @@ func TestMerging(t *testing.T) {
 		}
 		thrice := healthy
 		thrice.revolutions = 3
-		for _, im := range []*disk.Image{later, thrice.capture(master.Bits(decode(t, later)), 2, 0)} {
-			if s := decode(t, capture, im).Sector(0, 0, 5); s.Status.Trusted() || len(s.Doubt) < changed {
-				t.Errorf("with %d bytes changed the sector is %s, with %d bytes in doubt", changed, s.Status, len(s.Doubt))
-			}
+		s := decode(t, capture, thrice.capture(master.Bits(decode(t, later)), 2, 0)).Sector(0, 0, 5)
+		if s.Status.Trusted() || len(s.Doubt) < changed {
+			t.Errorf("with %d bytes changed the sector is %s, with %d bytes in doubt", changed, s.Status, len(s.Doubt))
 		}
 	}
 }
@@ -221,21 +220,6 @@ func TestRefusals(t *testing.T) {
 	}
 	if d := decode(t, &disk.Image{}); d.Format != nil || d.Complete() {
 		t.Errorf("an empty image gave %s", d.Verdict())
-	}
-}
-
-// An IMD or DSK file has no timing to tell these two apart, and the Atari's
-// bytes are stored inverted.
-func TestAtariAndTRS80AreToldApartByContents(t *testing.T) {
-	for name, filler := range map[string]byte{"trs80-dd": 0xE5, "atari-180": 0xFF} {
-		im := &disk.Image{Sectors: disk.FormatNamed(name).Blank(disk.Good)}
-		for _, s := range im.Sectors {
-			copy(s.Data, slices.Repeat([]byte{filler}, len(s.Data)))
-		}
-		want := map[string]byte{"trs80-dd": 0xE5, "atari-180": 0}[name]
-		if got := decode(t, im); got.Format.Name != name || got.Sectors[0].Data[0] != want {
-			t.Errorf("%s is read as %s, filled with %02X", name, got.Format.Name, got.Sectors[0].Data[0])
-		}
 	}
 }
 

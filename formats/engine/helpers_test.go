@@ -17,6 +17,11 @@ func stored(format string, cyls int, seed uint64) *disk.Image {
 	if cyls > 0 {
 		f = f.Resized(cyls, f.Heads)
 	}
+	return storedAs(f, seed)
+}
+
+// storedAs is like stored, for the whole of any format.
+func storedAs(f *disk.Format, seed uint64) *disk.Image {
 	r := rand.New(rand.NewPCG(seed, 0))
 	im := &disk.Image{Format: f, Sectors: f.Blank(disk.Good)}
 	for _, s := range im.Sectors {

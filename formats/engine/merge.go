@@ -16,7 +16,11 @@ import (
 func (d *Decoder) checkSameDisk(ctx context.Context, images []*disk.Image, all *sideInput) error {
 	for later := range images {
 		for earlier := range later {
-			why, err := d.difference(ctx, all.only(earlier), all.only(later))
+			if sameCapture(images[earlier], images[later]) {
+				continue
+			}
+			guessing := assemble.Unchecked(images[earlier]) != assemble.Unchecked(images[later])
+			why, err := d.difference(ctx, all.only(earlier), all.only(later), guessing)
 			if err != nil {
 				return err
 			}
@@ -27,6 +31,13 @@ func (d *Decoder) checkSameDisk(ctx context.Context, images []*disk.Image, all *
 		}
 	}
 	return nil
+}
+
+// sameCapture reports whether two images are files of one capture of ours, which
+// made sure itself that they are of one disk. A later file may hold only crosstalk.
+func sameCapture(a, b *disk.Image) bool {
+	const created, drive = "Created", "Drive tracks per inch" // as package scp names them
+	return a.Get(created) != "" && a.Get(created) == b.Get(created) && a.Get(drive) != "" && a.Get(drive) == b.Get(drive)
 }
 
 // only returns what one source holds of a side.
@@ -52,7 +63,8 @@ func imageName(images []*disk.Image, i int) string {
 // difference says why two sources cannot be of one disk, or returns "". The
 // fast decoding, which is at hand, mostly settles it. Recovery runs only where
 // that leaves most of the sectors which both sources have uncompared.
-func (d *Decoder) difference(ctx context.Context, a, b *sideInput) (why string, err error) {
+// Guessing says that one of the two only supplies guesses.
+func (d *Decoder) difference(ctx context.Context, a, b *sideInput, guessing bool) (why string, err error) {
 	for _, effort := range []track.Effort{track.Fast, track.Thorough} {
 		first, err := d.decodeSide(ctx, a, nil, effort)
 		if err != nil {
@@ -63,7 +75,7 @@ func (d *Decoder) difference(ctx context.Context, a, b *sideInput) (why string, 
 			return "", err
 		}
 		var settled bool
-		why, settled = compareDisks(first, second)
+		why, settled = compareDisks(first, second, guessing)
 		if settled {
 			break
 		}
@@ -71,9 +83,14 @@ func (d *Decoder) difference(ctx context.Context, a, b *sideInput) (why string, 
 	return why, nil
 }
 
+// samePerGuess is how many sectors with contents must be alike for each that
+// differs, where one source may hold guesses for what a damaged capture lacked.
+// Guarded by TestAnExportConfirmsNothing.
+const samePerGuess = 2
+
 // compareDisks compares the formats that two sources hold. Settled says that
 // they are of one disk, on evidence enough.
-func compareDisks(first, second []*disk.Disk) (why string, settled bool) {
+func compareDisks(first, second []*disk.Disk, guessing bool) (why string, settled bool) {
 	if first[0].Format == nil || second[0].Format == nil {
 		return "", false
 	}
@@ -84,7 +101,7 @@ func compareDisks(first, second []*disk.Disk) (why string, settled bool) {
 			}
 			c := disk.Compare(a, b)
 			switch {
-			case c.Identity() != disk.OtherDisk:
+			case c.Identity() != disk.OtherDisk, guessing && c.Same > samePerGuess*c.Different:
 				return "", c.Same > 0 && 2*(c.Same+c.Filler) > c.SameAddress
 			case c.Different > 0:
 				return fmt.Sprintf("%d of the sectors that both read well differ", c.Different), false

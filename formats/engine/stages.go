@@ -18,46 +18,77 @@ type sideInput struct {
 	sectorImages []assemble.Source
 	// reach is the outermost quarter that the head can get to.
 	reach int
+	// skipping says that the head passed over tracks.
+	skipping bool
 }
 
 func newSideInput() *sideInput { return &sideInput{reads: map[disk.Pos][]disk.Read{}} }
 
+// An arrangement is the reads of all the images, sorted by side and position.
+type arrangement struct {
+	front, back *sideInput
+	// first is the layout of the first image.
+	first layout.Layout
+	// warnings holds, for each image, what was found wrong with it.
+	warnings [][]string
+}
+
 // arrange finds each image's layout, and sorts all reads by side and position.
-func (d *Decoder) arrange(ctx context.Context, images []*disk.Image) (front, back *sideInput, first layout.Layout, err error) {
-	front, back = newSideInput(), newSideInput()
-	first = layout.Plain()
+func (d *Decoder) arrange(ctx context.Context, images []*disk.Image) (*arrangement, error) {
+	a := &arrangement{front: newSideInput(), back: newSideInput(), first: layout.Plain(), warnings: make([][]string, len(images))}
 	for source, im := range images {
-		if len(im.Sectors) > 0 {
-			front.sectorImages = append(front.sectorImages, assemble.Source{Image: im, Index: source})
-		}
 		places, groups := groupByPlace(im, source)
-		tracks, err := d.pool.Decode(ctx, groups, track.Fast)
-		if err == nil && layout.TooFaint(places, tracks) {
-			tracks, err = d.pool.Decode(ctx, groups, track.Thorough)
+		var l layout.Layout
+		switch {
+		case len(im.Sectors) > 0:
+			l = layout.OfSectors(im)
+			a.front.sectorImages = append(a.front.sectorImages, assemble.Source{Image: im, Index: source, Layout: l})
+		case source > 0 && sameCapture(images[0], im):
+			l = a.first.Like(im)
+		default:
+			tracks, err := d.pool.Decode(ctx, groups, track.Fast)
+			if err == nil && layout.TooFaint(places, tracks) {
+				tracks, err = d.pool.Decode(ctx, groups, track.Thorough)
+			}
+			if err != nil {
+				return nil, err
+			}
+			l = layout.Find(im, places, tracks, layout.StepsFromSignal(im, places, tracks, d.Target), a.first)
 		}
-		if err != nil {
-			return nil, nil, first, err
-		}
-		l := layout.Find(im, places, tracks, layout.StepsFromSignal(im, places, tracks, d.Target), first)
 		if source == 0 {
-			first = l
+			a.first = l
 		}
-		for i, p := range places {
-			at, onBack := l.Pos(p)
-			side := front
-			if onBack {
-				side = back
-			}
-			if at.Quarter >= 0 && at.Quarter < 4*tuning.MaxCyls {
-				side.reads[at] = append(side.reads[at], groups[i]...)
-			}
-			reach, limited := l.Reach(p.Head)
-			if limited {
-				side.reach = reach
-			}
+		a.add(source, l, places, groups)
+	}
+	return a, nil
+}
+
+// add puts the reads of one image where its layout says that they lie.
+func (a *arrangement) add(source int, l layout.Layout, places []layout.Place, groups [][]disk.Read) {
+	copied := 0
+	for i, p := range places {
+		at, onBack := l.Pos(p)
+		side := a.front
+		if onBack {
+			side = a.back
+		}
+		if at.Quarter >= 0 && at.Quarter < 4*tuning.MaxCyls {
+			reads, copies := addReads(side.reads[at], groups[i])
+			side.reads[at] = reads
+			copied += min(copies, 1)
+		}
+		reach, limited := l.Reach(p.Head)
+		if limited {
+			side.reach = reach
 		}
 	}
-	return front, back, first, nil
+	if l.Skipping() {
+		a.front.skipping = true
+		a.warnings[source] = append(a.warnings[source], l.Warning())
+	}
+	if 2*copied > len(places) {
+		a.warnings[source] = append(a.warnings[source], "its flux is a copy of another source's, so it counts once")
+	}
 }
 
 // groupByPlace lists the places at which an image has reads, and the reads at each.
@@ -89,7 +120,7 @@ func groupByPlace(im *disk.Image, source int) (places []layout.Place, groups [][
 // decodeSide decodes one side fast and then, if the effort allows, with recovery
 // wherever that might help. It returns a disk for each format found, the main one first.
 func (d *Decoder) decodeSide(ctx context.Context, in *sideInput, want *disk.Format, effort track.Effort) ([]*disk.Disk, error) {
-	side := &assemble.Side{Tracks: map[disk.Pos]*track.Track{}, SectorImages: in.sectorImages, Reach: in.reach}
+	side := &assemble.Side{Tracks: map[disk.Pos]*track.Track{}, SectorImages: in.sectorImages, Reach: in.reach, Skipping: in.skipping}
 	err := d.decodeTracks(ctx, in, side, slices.SortedFunc(maps.Keys(in.reads), disk.ComparePos), track.Fast)
 	if err != nil {
 		return nil, err
@@ -100,6 +131,13 @@ func (d *Decoder) decodeSide(ctx context.Context, in *sideInput, want *disk.Form
 	}
 	disks := side.Disks(want)
 	unsettled := side.Unsettled(disks)
+	if d.Leftover > 0 {
+		for _, t := range disks[0].Tracks {
+			if t.Leftover && !slices.Contains(unsettled, t.Pos) {
+				unsettled = append(unsettled, t.Pos)
+			}
+		}
+	}
 	if effort == track.Fast || len(unsettled) == 0 {
 		return disks, nil
 	}

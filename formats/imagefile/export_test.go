@@ -139,7 +139,7 @@ func TestLosses(t *testing.T) {
 		{fromCorpus(t, "apple2/woztest-congobongo.woz"), ".hfe", "title"},
 		{flux, ".woz", "flux is lost"},
 		{flux, ".scp", ""},
-		{decoded(t, flux.Sources[0], through(t, flux, ".scp").Sources[0]), ".scp", "one read of each track"},
+		{decoded(t, &disk.Image{Tracks: slices.Repeat(flux.Sources[0].Tracks, 2)}), ".scp", "one read of each track"},
 	} {
 		target, err := imagefile.TargetFor(c.d, c.ext)
 		tracktest.Must(t, err)

@@ -18,16 +18,10 @@ import (
 	"halftrack/formats/imagefile/internal/sectortest"
 )
 
-// sampleDisk returns a disk of random sectors. An Atari ST disk gets the boot
-// sector without which it is a PC's, and an Atari 8-bit one boot sectors of 128 bytes.
+// sampleDisk returns a disk of random sectors. An Atari 8-bit one gets boot sectors of 128 bytes.
 func sampleDisk(t *testing.T, f *disk.Format) *disk.Disk {
 	im := sectortest.Random(1, f)
-	switch f.System {
-	case "Atari ST":
-		sectors := f.Zones[0].Sectors
-		total := f.Cyls * f.Heads * sectors
-		copy(im.Sectors[0].Data, []byte{0: 0x60, 12: 2, 19: byte(total), 20: byte(total >> 8), 24: byte(sectors), 26: byte(f.Heads), 27: 0})
-	case "Atari 8-bit":
+	if f.System == "Atari 8-bit" {
 		for _, s := range im.Sectors[:3] {
 			clear(s.Data[128:])
 		}
@@ -99,9 +93,6 @@ func TestEveryFormatSurvivesFlux(t *testing.T) {
 	for _, f := range disk.Formats() {
 		t.Run(f.Name, func(t *testing.T) {
 			t.Parallel()
-			if f.Name == "cbm-2040" {
-				t.Skip("its flux is told from a 1541's only with --format")
-			}
 			want := sampleDisk(t, f)
 			checkFlux(t, want, saveAs(t, thinned(want), ".scp"))
 		})

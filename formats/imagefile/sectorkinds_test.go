@@ -60,7 +60,7 @@ func TestSectorImagesAreKnownUnderAnyName(t *testing.T) {
 }
 
 func TestProDOSBlocksOfLargerDisks(t *testing.T) {
-	for size, format := range map[int]string{143360: "apple2-16", 409600: "mac-400", 819200: "mac-800", 1474560: "pc-1440"} {
+	for size, format := range map[int]string{143360: "apple2-16", 409600: "mac-400", 819200: "mac-800", 1474560: "mac-1440"} {
 		data := make([]byte, size)
 		data[1024+4], data[1024+0x23], data[1024+0x24] = 0xF1, 0x27, 0x0D
 		if im, err := imagefile.Decode("disk.po", data); err != nil || im.Format.Name != format {

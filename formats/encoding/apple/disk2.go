@@ -60,7 +60,10 @@ func (d disk2) codec() *encoding.Codec {
 			// The boot track of a 13-sector disk may hide a 16-sector sector in a gap.
 			SharedBootTrack: d.encoding == disk.Apple53,
 		},
-		Hooks:    encoding.Hooks{Variant: d.variant, LooksUsual: d.looksUsual, Learn: d.learn, Inspect: inspect, AddressToWrite: keepVolume},
+		Hooks: encoding.Hooks{
+			Variant: d.variant, LooksUsual: d.looksUsual, Learn: d.learn,
+			Declare: declareDisk2, Inspect: inspect, AddressToWrite: keepVolume,
+		},
 		Marks:    d.marker(),
 		Header:   address44(d.HeaderSeed),
 		Parse:    parse44,

@@ -3,7 +3,6 @@ package apple
 import (
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding"
-	"halftrack/formats/internal/stats"
 )
 
 const (
@@ -34,7 +33,7 @@ var Macintosh = &encoding.Codec{
 	Traits: encoding.Traits{
 		HeaderNamesSide: true, TPI: 135, Formats: [2]string{"mac-400", "mac-800"}, TrackImages: [2]string{".moof", ".moof"},
 	},
-	Hooks:  encoding.Hooks{Identify: identifyMac},
+	Hooks:  encoding.Hooks{Identify: identifyMac, Declare: declareMac},
 	Marks:  marker(address62),
 	Header: &encoding.Field{Code: code62, Symbols: 5, CheckBits: 6, Syndrome: parity, Tail: []byte{tail62}},
 	Parse: func(s []byte) encoding.Header {
@@ -50,27 +49,6 @@ var Macintosh = &encoding.Codec{
 	Write:    writeMac,
 	Gap:      func(b *disk.Bits) { writeSync(b, 1, 10) },
 	GapCells: 10,
-}
-
-// identifyMac takes the number of sides from the headers' format byte, since
-// the back of a one-sided disk may hold an older format.
-func identifyMac(c *encoding.Census, _ bool) *disk.Format {
-	const twoSidedBit = 5
-	var sides []int
-	for _, s := range c.All() {
-		if s.Address != nil {
-			sides = append(sides, 1+s.Address.Volume>>twoSidedBit&1)
-		}
-	}
-	oneSided := disk.FormatNamed("mac-400")
-	heads, votes := stats.Mode(sides)
-	if votes == 0 {
-		_, heads = c.Extent(oneSided.UsualShape)
-	}
-	if heads == 2 {
-		return c.Extend(disk.FormatNamed("mac-800"))
-	}
-	return c.Extend(oneSided)
 }
 
 // scramble masks or unmasks bytes in place with three running sums that carry

@@ -54,7 +54,7 @@ func variant(p disk.Parameters) *encoding.Codec {
 			FluxRevolutions: 3, // which converters to G64 want
 			SpeedZones:      true, StartsWithSync: true, ErrorNumbers: true, DiskID: true,
 		},
-		Hooks:  encoding.Hooks{Variant: variant, Learn: learn, Inspect: inspect, AddressToWrite: addressToWrite},
+		Hooks:  encoding.Hooks{Identify: identify, Declare: declaration, Variant: variant, Learn: learn, Inspect: inspect, AddressToWrite: addressToWrite},
 		Marks:  ids.marks,
 		Header: header,
 		Parse:  parse,

@@ -57,7 +57,7 @@ func (d density) codec(marks func(*encoding.Cells) []encoding.Mark) *encoding.Co
 		Traits: encoding.Traits{
 			SharesDiskWith: disk.MFM, FreeLayout: true, HalfRate: d.encoding == disk.FM, Precompensated: d.encoding == disk.MFM,
 		},
-		Hooks:    encoding.Hooks{Identify: identify},
+		Hooks:    encoding.Hooks{Identify: identify, Declare: declaration},
 		Marks:    marks,
 		Header:   d.field(headerTag, 4),
 		Parse:    parse,

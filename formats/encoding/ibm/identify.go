@@ -1,7 +1,6 @@
 package ibm
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"math"
@@ -10,52 +9,146 @@ import (
 
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding"
-	"halftrack/formats/internal/angle"
-	"halftrack/formats/internal/stats"
 )
 
-// A geometry is what the census of an FM or MFM disk shows.
-type geometry struct {
-	*encoding.Census
-	usual       disk.Shape
-	cyls, heads int
+// neutralSystem is the system of a disk whose contents name no machine.
+const neutralSystem = "IBM-compatible"
+
+// identify returns the format of an FM or MFM disk. Many machines share each
+// geometry, so only the contents name one. Plain asks for the disk as it is
+// found, with no regard to what it says of itself.
+func identify(c *encoding.Census, plain bool) *disk.Format {
+	g := measure(c)
+	if plain {
+		return g.describe(neutralSystem, nil)
+	}
+	w := g.readWord()
+	g.accept(w)
+	nearest := g.nearest(w.system)
+	if w.Cyls == 0 {
+		g.complete(nearest, w.system)
+	}
+	switch {
+	case nearest != nil && nearest.System == w.system && g.canBe(nearest):
+		return g.resize(nearest)
+	case nearest != nil && nearest.System == ibm3740 && w.system == "" && g.heads == 1:
+		// That is a standard of interchange, and no machine.
+		return g.resize(nearest)
+	}
+	return g.describe(cmp.Or(w.system, neutralSystem), nearest)
 }
 
-// identify names an FM or MFM disk after the format that it is closest to,
-// or, if there is none or plain is set, describes it as it is.
-func identify(c *encoding.Census, plain bool) *disk.Format {
-	g := geometry{Census: c, usual: c.UsualShape()}
-	g.cyls, g.heads = c.Extent(func(int) disk.Shape { return g.usual })
+// declaration returns what the disk's outer tracks say of its extent.
+func declaration(c *encoding.Census) encoding.Declaration {
+	return measure(c.Outer()).readWord().Declaration
+}
+
+// nearest returns the named format that is closest to the disk's geometry, or
+// nil if none is close. Those of the given system come first.
+func (g *geometry) nearest(system string) *disk.Format {
+	// otherSystem outweighs any misfit of a format that suits at all.
+	const otherSystem = 100
 	var best *disk.Format
 	least := math.Inf(1)
 	for _, f := range disk.Formats() {
-		misfit := g.misfit(f)
+		misfit := g.misfit(f, system)
+		if f.System != system {
+			misfit += otherSystem
+		}
 		if misfit < least {
 			best, least = f, misfit
 		}
 	}
-	switch {
-	case plain || best == nil:
-		return g.plainFormat()
-	case g.cyls <= best.Cyls && g.heads <= best.Heads:
-		return best
-	}
-	// A 35-track disk is often formatted to 40, and either is whole.
-	return best.Resized(max(g.cyls, best.Cyls), max(g.heads, best.Heads))
+	return best
 }
 
-// plainFormat describes the disk with no machine's name.
-func (g geometry) plainFormat() *disk.Format {
+// misfit says how badly a named format suits a disk; infinity means not at all.
+func (g *geometry) misfit(f *disk.Format, system string) float64 {
+	// densityTolerance is the share by which drives differ in cells to a
+	// revolution, with room for formats that crowd a track. Guarded by
+	// TestEveryFormatIsReadFromFlux in engine.
+	const densityTolerance = 0.1
+	want := f.UsualShape(0)
+	lost := want.Sectors - g.usual.Sectors
+	zone := f.Zone(0)
+	off := 0.0
+	if g.CellsPerTurn > 0 {
+		off = math.Abs(g.CellsPerTurn/(zone.TurnNS()/zone.CellNS) - 1)
+	}
+	switch {
+	case !g.within(want), lost > 0 && !g.mayHaveLost(want), off > densityTolerance,
+		g.cyls > f.Cyls+mostExtraCyls && (f.System != system || sizeIsInName(f)),
+		(f.SwappedSides || f.Inverted) && f.System != system:
+		return math.Inf(1)
+	}
+	return float64(lost) + math.Abs(float64(g.heads-f.Heads))/2 + math.Abs(float64(g.cyls-f.Cyls))/100 + 10*off
+}
+
+// complete grows the geometry of a disk that does not give its own to that of
+// the nearest format, which may be nil. What was lost is then missed.
+func (g *geometry) complete(nearest *disk.Format, system string) {
+	if nearest == nil {
+		return
+	}
+	g.usual = nearest.UsualShape(0)
+	// High density came only with 80 cylinders and two sides, as did the 1581.
+	oneSize := nearest.Heads == 2 && nearest.Zones[0].CellNS <= 1000 || nearest.SwappedSides
+	// A disk that ends where smaller disks do is more likely whole than cut short.
+	wholeAsItIs := g.cyls == encoding.FewestCyls && nearest.System != system || g.cyls >= 40 && g.cyls <= 40+mostExtraCyls/2 || g.cyls == 77
+	if oneSize || !wholeAsItIs || len(g.Tracks) < g.cyls/2 {
+		g.cyls = max(g.cyls, nearest.Cyls)
+	}
+	if oneSize {
+		g.heads = 2
+	}
+}
+
+// sizeIsInName reports whether a format's name would be wrong for a disk with
+// other sides, or many more cylinders.
+func sizeIsInName(f *disk.Format) bool {
+	return slices.Contains([]string{pc, atariST, macintosh, commodore}, f.System)
+}
+
+// canBe reports whether the disk may bear a format's name.
+func (g *geometry) canBe(f *disk.Format) bool {
+	return f.UsualShape(0) == g.usual && (!sizeIsInName(f) || g.heads == f.Heads && g.cyls >= f.Cyls)
+}
+
+// resize returns a named format with the disk's extent.
+func (g *geometry) resize(f *disk.Format) *disk.Format {
+	if g.cyls == f.Cyls && g.heads == f.Heads {
+		return f
+	}
+	resized := f.Resized(g.cyls, g.heads)
+	if f.TPI == 48 {
+		resized.TPI = g.pitch()
+	}
+	return resized
+}
+
+// describe returns a format under the neutral name of its encoding. It takes
+// what sectors do not show from the nearest named format, which may be nil.
+func (g *geometry) describe(system string, nearest *disk.Format) *disk.Format {
 	f := &disk.Format{
-		Name: string(g.usual.Encoding), System: "IBM-compatible", Encoding: g.usual.Encoding,
-		Cyls: g.cyls, Heads: g.heads, FirstID: g.usual.FirstID, Size: g.usual.Size, TPI: 48,
+		Name: string(g.usual.Encoding), System: system, Encoding: g.usual.Encoding,
+		Cyls: g.cyls, Heads: g.heads, FirstID: g.usual.FirstID, Size: g.usual.Size, TPI: g.pitch(),
 		Zones: []disk.Zone{plainZone(g.usual, g.CellsPerTurn)},
 	}
-	if g.cyls > 45 && g.cyls != 77 {
-		f.TPI = 96
+	if nearest != nil && nearest.UsualShape(0) == g.usual && f.TPI > 48 {
+		f.Zones, f.TPI = nearest.Zones, max(nearest.TPI, f.TPI)
 	}
-	f.Title = fmt.Sprintf("IBM %s, %d sectors of %d bytes", strings.ToUpper(strings.TrimPrefix(f.Name, "ibm-")), g.usual.Sectors, g.usual.Size)
+	maker := strings.TrimSuffix(system, "-compatible")
+	recording := strings.ToUpper(strings.TrimPrefix(f.Name, "ibm-"))
+	f.Title = fmt.Sprintf("%s %s, %d sectors of %d bytes", maker, recording, g.usual.Sectors, g.usual.Size)
 	return f
+}
+
+// pitch is the tracks per inch of a 5.25-inch or 8-inch disk with so many cylinders.
+func (g *geometry) pitch() int {
+	if g.cyls > 45 && g.cyls != 77 {
+		return 96
+	}
+	return 48
 }
 
 // plainZone picks the standard rate and speed nearest to the cells in a
@@ -78,118 +171,4 @@ func plainZone(s disk.Shape, cellsPerTurn float64) disk.Zone {
 	}
 	zone.Sectors = s.Sectors
 	return zone
-}
-
-// misfit says how badly a named format suits a disk; infinity means not at all.
-func (g geometry) misfit(f *disk.Format) float64 {
-	want, usual := f.UsualShape(0), g.usual
-	lost := want.Sectors - usual.Sectors
-	switch {
-	case want.Encoding != usual.Encoding, want.Size != usual.Size,
-		usual.FirstID < want.FirstID, usual.FirstID+usual.Sectors > want.FirstID+want.Sectors,
-		lost > 0 && !g.mayHaveLost(want),
-		g.cyls > f.Cyls+7,
-		f.SwappedSides != g.swapped():
-		return math.Inf(1)
-	}
-	misfit := float64(lost) + math.Abs(float64(g.heads-f.Heads))/2 + math.Abs(float64(g.cyls-f.Cyls))/100
-	// Atari disks share their shapes with others, but have one side and are stored inverted.
-	lean := g.inversion()
-	timed := g.CellsPerTurn > 0
-	switch {
-	case f.Inverted && (g.heads > 1 || lean < 0 && !timed):
-		return math.Inf(1)
-	case f.Inverted && (lean < 0 || lean == 0 && !timed), !f.Inverted && lean > 0 && g.heads == 1:
-		misfit += 0.6
-	}
-	if timed {
-		zone := f.Zone(0)
-		off := math.Abs(g.CellsPerTurn/(zone.TurnNS()/zone.CellNS) - 1)
-		if off > 0.1 {
-			return math.Inf(1)
-		}
-		misfit += 10 * off
-	}
-	if (f.System == "Atari ST") != g.atariST() {
-		misfit += 0.2
-	}
-	// Few formats have both forms, so a disk that lacks a side or half the
-	// cylinders of the nearest is more likely whole and unnamed than incomplete.
-	if len(g.Tracks) > 20 && g.heads < f.Heads && g.cyls > f.Cyls-3 && f.System != "Commodore" && f.Zones[0].CellNS > 1000 {
-		return math.Inf(1)
-	}
-	return misfit
-}
-
-// mayHaveLost reports whether a disk that shows only part of a shape could have
-// that shape: the rest turns up somewhere, or so little was read that it may be
-// lost on every track; and the sectors are close enough for a track to hold them all.
-func (g geometry) mayHaveLost(want disk.Shape) bool {
-	all := g.All()
-	glimpsed := slices.ContainsFunc(all, func(s *disk.Sector) bool { return want.Holds(s) && !g.usual.Holds(s) })
-	if !glimpsed && len(g.Tracks) > 3 && 10*len(all) > 9*len(g.Tracks)*g.usual.Sectors {
-		return false
-	}
-	var spacings []float64
-	for _, sectors := range g.Tracks {
-		for i := 1; i < len(sectors); i++ {
-			// A spacing much longer than a sector has a lost one in it.
-			spacing := angle.Normal(sectors[i].Arc.Start - sectors[i-1].Arc.Start)
-			if spacing < 1.8*angle.Width(sectors[i].Arc) {
-				spacings = append(spacings, spacing)
-			}
-		}
-	}
-	return stats.Median(spacings)*float64(want.Sectors) < 1.005 && (g.CellsPerTurn > 0 || 3*g.usual.Sectors >= 2*want.Sectors)
-}
-
-// swapped reports whether the headers name the other side, as a 1581's do.
-func (g geometry) swapped() bool {
-	votes := 0
-	for at, sectors := range g.Tracks {
-		address := sectors[0].Address
-		if address != nil && address.Head&1 != at.Head {
-			votes++
-		} else {
-			votes--
-		}
-	}
-	return votes > 0 && g.usual.Sectors <= 10 && g.usual.Sectors > 8 && g.usual.Size == 512
-}
-
-// inversion is positive if the bytes look stored as an Atari 8-bit drive stores
-// them, negative if they look stored plainly, and 0 if they give no sign.
-func (g geometry) inversion() int {
-	var plain, inverse, total int
-	for _, sectors := range g.Tracks {
-		for _, s := range sectors {
-			if !s.Status.Trusted() || len(s.Data) > 256 {
-				continue
-			}
-			for _, common := range []byte{0, 0xE5, ' '} {
-				plain += bytes.Count(s.Data, []byte{common})
-				inverse += bytes.Count(s.Data, []byte{^common})
-			}
-			total += len(s.Data)
-		}
-	}
-	switch {
-	case inverse > 3*plain+total/20:
-		return 1
-	case plain > 3*inverse+total/20:
-		return -1
-	}
-	return 0
-}
-
-// atariST reports whether the boot sector lacks both the jump and the
-// signature that every PC writes, but has a parameter block.
-func (g geometry) atariST() bool {
-	for _, s := range g.Tracks[disk.Pos{}] {
-		b := s.Data
-		if s.ID == 1 && len(b) == 512 && s.Status.Trusted() {
-			return b[0] != 0xEB && b[0] != 0xE9 && (b[510] != 0x55 || b[511] != 0xAA) && b[11] == 0 && b[12] == 2
-		}
-	}
-	return false
 }

@@ -64,7 +64,9 @@ func Holds(f *disk.Format) bool { return typeOf(f) >= 0 }
 
 func typeOf(f *disk.Format) int {
 	for i, diskType := range diskTypes {
-		if f != nil && f.Name == diskType.format {
+		// A 1.44M disk has one type, whichever machine it is for.
+		known := disk.FormatNamed(diskType.format)
+		if f != nil && f.UsualShape(0) == known.UsualShape(0) && f.Heads == known.Heads {
 			return i
 		}
 	}

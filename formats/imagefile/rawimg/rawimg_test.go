@@ -65,7 +65,7 @@ func TestGeometry(t *testing.T) {
 		{"Amiga disk with 81 tracks", ".adf", make([]byte, 912384), "amiga-dd 81x2x11"},
 		{"Amiga disk cut at a PC disk's size", ".adf", with(368640, 0, "DOS\x00"), "amiga-dd 80x2x11"},
 		{"HFS named .st", ".st", with(819200, 1024, "BD"), "mac-800 80x2x12"},
-		{"HFS on a high-density disk", ".dsk", with(1474560, 1024, "BD"), "pc-1440 80x2x18"},
+		{"HFS on a high-density disk", ".dsk", with(1474560, 1024, "BD"), "mac-1440 80x2x18"},
 		{"TI-99/4A", ".dsk", with(92160, 13, "DSK"), "ti99-sd 40x1x9"},
 	} {
 		im, err := Decode(c.data, c.ext)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding/codecs"
 	"halftrack/formats/engine/internal/track"
 	"halftrack/formats/internal/angle"
 	"halftrack/formats/internal/stats"
@@ -69,7 +70,13 @@ func measureInterleave(sectors []*disk.Sector, shape disk.Shape) interleave {
 // expect returns where a sector should lie, judged from the nearest number
 // found, and how many numbers away that is.
 func (v interleave) expect(id int) (arc disk.Arc, distance int) {
-	from := func(s *disk.Sector) int { return max(s.ID-id, id-s.ID) }
+	from := func(s *disk.Sector) int {
+		// A field that runs on through a dropout ends in another sector's place.
+		if !s.Status.Trusted() && math.Abs(angle.Width(s.Arc)-v.width) > sureOffset*v.width {
+			return math.MaxInt
+		}
+		return max(s.ID-id, id-s.ID)
+	}
 	near := slices.MinFunc(v.found, func(a, b *disk.Sector) int { return from(a) - from(b) })
 	return angle.Shift(disk.Arc{End: v.width}, near.Arc.End+float64(id-near.ID)*v.step-v.width), from(near)
 }
@@ -125,6 +132,9 @@ func (b *builder) absentSectors(at disk.Pos, shape disk.Shape, ids []int, presen
 		if i >= 0 {
 			sure := onlyOne || distance <= sureDistance && offset(nameless[i]) < sureOffset && len(order.found) >= shape.Sectors/2
 			sector = namedByPlace(nameless[i], sure)
+			if nameless[i].Status.Trusted() && headerLeftOut(t, nameless[i], order.width) {
+				sector.Status, sector.Fault, sector.Cause = disk.Bad, disk.NoHeader, disk.Protection
+			}
 			b.made[nameless[i]] = sector
 		} else {
 			sector = &disk.Sector{Encoding: shape.Encoding, Data: make([]byte, shape.Size), Status: disk.Missing, Arc: arc}
@@ -148,6 +158,10 @@ func namedByPlace(s *track.Sector, sure bool) *disk.Sector {
 	if !sector.Status.Trusted() {
 		return &sector
 	}
+	if holdsBadSectorText(&sector) {
+		sector.Status, sector.Fault, sector.Cause = disk.Bad, disk.DataChecksum, disk.MarkedBad
+		return &sector
+	}
 	sector.Status = disk.Recovered
 	sector.Method += ", placed by its neighbours"
 	if !sure {
@@ -160,11 +174,20 @@ func namedByPlace(s *track.Sector, sure bool) *disk.Sector {
 func (b *builder) explain(at disk.Pos, s *disk.Sector, bare bool) {
 	t := b.side.Tracks[at]
 	standard := disk.FormatNamed(b.format.Name)
-	stored := len(b.side.SectorImages) > 0
+	stored := len(b.sorted.witnesses) > 0
+	_, misplaced := b.sorted.misplaced[at]
+	// An image of a one-sided machine ends with its last formatted track.
+	cutOff := at.Cyl() >= b.end && !codecs.Traits(s.Encoding).OneSided
 	switch {
-	case bare && standard != nil && at.Cyl() >= standard.Cyls && !stored:
+	case bare && b.side.overwritten:
+		s.Fault, s.Cause = disk.NoHeader, disk.Overwritten
+	case at.Head == b.unheardHead, t == nil && (cutOff || bare && b.side.Skipping):
+		s.Fault, s.Cause = disk.NoHeader, disk.NotCaptured
+	case bare && standard != nil && at.Cyl() >= max(standard.Cyls, b.declared.Cyls) && !stored && b.format.Cyls <= standard.Cyls+spareCyls:
 		// A blank track beyond the standard ones is no fault.
 		s.Status, s.Cause = disk.Unwritten, disk.Unformatted
+	case bare && misplaced:
+		s.Fault, s.Cause = disk.NoHeader, disk.WrongTrack
 	case t != nil:
 		s.Fault, s.Cause = t.ExplainMissing(s.Arc, s.Encoding)
 	case at.Quarter < b.side.Reach:

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding"
 	"halftrack/formats/encoding/codecs"
 	"halftrack/formats/engine/internal/track"
 )
@@ -22,23 +23,22 @@ type builder struct {
 	// extra holds, by position, the disk's sectors that were not decoded there.
 	extra  map[disk.Pos][]*disk.Sector
 	diskID int
+	sorted *sorting
+	// declared is what the disk says of its own extent.
+	declared encoding.Declaration
+	// unheardHead is the head that gave nothing, or -1, and end the first
+	// cylinder that a capture cut short does not reach.
+	unheardHead, end int
 }
 
 // build returns the side as a disk of one format, which is nil if there are no sectors.
-func (s *Side) build(f *disk.Format, c census) *disk.Disk {
+func (s *Side) build(f *disk.Format, c census, sorted *sorting) *disk.Disk {
 	b := builder{
-		side: s, disk: &disk.Disk{Format: f}, format: f, census: c,
+		side: s, disk: &disk.Disk{Format: f}, format: f, census: c, sorted: sorted,
 		made: map[*track.Sector]*disk.Sector{}, extra: map[disk.Pos][]*disk.Sector{},
 	}
 	if f != nil {
-		b.diskID = diskID(c, f)
-		for cyl := range f.Cyls {
-			for head := range f.Heads {
-				b.addTrack(cyl, head)
-			}
-		}
-		b.warnOfJoins()
-		slices.SortStableFunc(b.disk.Sectors, disk.CompareSectors)
+		b.addSectors()
 	}
 	positions := slices.AppendSeq(slices.Collect(maps.Keys(s.Tracks)), maps.Keys(b.extra))
 	slices.SortFunc(positions, disk.ComparePos)
@@ -52,14 +52,39 @@ func (s *Side) build(f *disk.Format, c census) *disk.Disk {
 	return b.disk
 }
 
+// addSectors fills every place of the format.
+func (b *builder) addSectors() {
+	f := b.format
+	b.diskID = diskID(b.census, f)
+	b.declared = declaration(b.side.forCodecs(b.census), codecs.Family(f.Encoding))
+	b.unheardHead, b.end = b.findUnheardHead(), b.findEnd()
+	for cyl := range f.Cyls {
+		for head := range f.Heads {
+			b.addTrack(cyl, head)
+		}
+	}
+	slices.SortStableFunc(b.disk.Sectors, disk.CompareSectors)
+	b.warnOfJoins()
+	b.warnOfFiller()
+	b.warnOfInversion()
+	if !b.side.overwritten {
+		b.warnOfUnread()
+	}
+	for _, source := range b.sorted.guesses {
+		b.addGuesses(source)
+	}
+}
+
 // addTrack adds the sectors of one track of the format.
 func (b *builder) addTrack(cyl, head int) {
 	at := b.format.Position(cyl, head)
-	found := b.census[at]
+	offered := b.census[at]
 	shape := b.format.Shape(cyl, head)
 	free := codecs.Traits(shape.Encoding).FreeLayout
 	withID := func(id int) []*track.Sector {
-		return slices.DeleteFunc(slices.Clone(found), func(s *track.Sector) bool { return s.ID != id || !free && !shape.Holds(&s.Sector) })
+		return slices.DeleteFunc(slices.Clone(offered), func(s *track.Sector) bool {
+			return s.ID != id || !shape.Holds(&s.Sector) && !(free && b.foundHere(at, s))
+		})
 	}
 	var sectors []*disk.Sector
 	var absent []int
@@ -72,9 +97,8 @@ func (b *builder) addTrack(cyl, head int) {
 		}
 	}
 	// Such a track may hold any sectors, and some image files can keep them.
-	for _, s := range found {
-		foundHere := b.side.Tracks[at] == nil || b.onTrack(at, s)
-		if free && foundHere && !slices.ContainsFunc(sectors, func(known *disk.Sector) bool { return known.ID == s.ID }) {
+	for _, s := range offered {
+		if free && b.foundHere(at, s) && !slices.ContainsFunc(sectors, func(known *disk.Sector) bool { return known.ID == s.ID }) {
 			sectors = append(sectors, b.choose(at, shape, withID(s.ID)))
 		}
 	}
@@ -94,6 +118,12 @@ func (b *builder) onTrack(at disk.Pos, s *track.Sector) bool {
 	return t != nil && slices.Contains(t.Sectors, s)
 }
 
+// foundHere reports whether a sector was decoded or stored at a position, or
+// nothing was read there.
+func (b *builder) foundHere(at disk.Pos, s *track.Sector) bool {
+	return b.side.Tracks[at] == nil || !s.Named() || b.onTrack(at, s)
+}
+
 // describeTrack returns what is known of one position, or nil if it was never read.
 func (b *builder) describeTrack(at disk.Pos) *disk.Track {
 	out := &disk.Track{Pos: at, Sectors: b.extra[at]}
@@ -101,7 +131,7 @@ func (b *builder) describeTrack(at disk.Pos) *disk.Track {
 	switch {
 	case t != nil:
 		b.fillFrom(t, out)
-	case len(b.side.SectorImages) > 0:
+	case len(b.side.SectorImages) > 0, len(b.side.Tracks) == 0:
 		out.Encoding = out.Sectors[0].Encoding
 	default:
 		return nil
@@ -114,6 +144,7 @@ func (b *builder) describeTrack(at disk.Pos) *disk.Track {
 func (b *builder) fillFrom(t *track.Track, out *disk.Track) {
 	out.Encoding = t.Encoding
 	b.describeRecording(t, out)
+	b.markSetApart(t, out)
 	out.Reads, out.Spans = t.Reads, t.Spans
 	if t.Failure != "" {
 		b.disk.Warnings = append(b.disk.Warnings, fmt.Sprintf(
@@ -128,6 +159,18 @@ func (b *builder) fillFrom(t *track.Track, out *disk.Track) {
 			sector = outsideFormat(out.Pos, s)
 		}
 		out.Sectors = append(out.Sectors, sector)
+	}
+}
+
+// markSetApart marks a track that holds the other side again, or an earlier
+// format. Neither says anything of the state of this disk.
+func (b *builder) markSetApart(t *track.Track, out *disk.Track) {
+	if b.sorted.mirror[out.Pos] != nil {
+		out.Relation, out.EchoOf, out.Worn = disk.Echo, disk.Pos{Quarter: out.Quarter, Head: 1 - out.Head}, false
+	}
+	old := slices.ContainsFunc(b.sorted.leftovers, func(remains found) bool { return remains[out.Pos] != nil })
+	if old && !slices.ContainsFunc(t.Sectors, func(s *track.Sector) bool { return b.made[s] != nil }) {
+		out.Leftover, out.Worn = true, false
 	}
 }
 

@@ -14,10 +14,13 @@ import (
 // A census is the sectors of one family of encodings, by the track they belong to.
 type census map[disk.Pos][]*track.Sector
 
-// home returns the track that a named sector found at a position belongs to. Its
+// home returns the track that a sector found at a position belongs to. Its
 // header decides if it names a track within the head's reach from there;
-// otherwise the sector is a stray.
+// otherwise the sector is a stray. A stored sector is where its file has it.
 func home(at disk.Pos, s *track.Sector) (pos disk.Pos, stray bool) {
+	if !s.Named() {
+		return at, false
+	}
 	cyl := s.NamedCyl(at.Head)
 	distance := 4*cyl - at.Quarter
 	wrongSide := codecs.Traits(s.Encoding).HeaderNamesSide && s.Header.Side != at.Head
@@ -27,34 +30,24 @@ func home(at disk.Pos, s *track.Sector) (pos disk.Pos, stray bool) {
 	return disk.TrackPos(cyl, at.Head), false
 }
 
-// count sorts the side's sectors by family and by the track that they belong
-// to, those found on the track itself first.
-func (s *Side) count() map[disk.Encoding]census {
+// count sorts the sectors by family and by the track that they belong to, those
+// found on the track itself first.
+func (f found) count() map[disk.Encoding]census {
 	families := map[disk.Encoding]census{}
-	add := func(at disk.Pos, sector *track.Sector) {
-		family := codecs.Family(sector.Encoding)
-		if families[family] == nil {
-			families[family] = census{}
-		}
-		families[family][at] = append(families[family][at], sector)
-	}
-	positions := slices.SortedFunc(maps.Keys(s.Tracks), disk.ComparePos)
+	positions := f.positions()
 	for _, onTrack := range []bool{true, false} {
 		for _, at := range positions {
-			for _, sector := range s.Tracks[at].Sectors {
-				if !sector.Named() {
+			for _, sector := range f[at] {
+				pos, stray := home(at, sector)
+				if (pos == at) != onTrack || stray && !onTrack {
 					continue
 				}
-				pos, stray := home(at, sector)
-				if (pos == at) == onTrack && (!stray || onTrack) {
-					add(pos, sector)
+				family := codecs.Family(sector.Encoding)
+				if families[family] == nil {
+					families[family] = census{}
 				}
+				families[family][pos] = append(families[family][pos], sector)
 			}
-		}
-	}
-	for _, source := range s.SectorImages {
-		for _, sector := range storedSectors(source) {
-			add(source.Format.Position(sector.Cyl, sector.Head), sector)
 		}
 	}
 	return families
@@ -80,20 +73,33 @@ func (c census) bytes() int {
 	return total
 }
 
-func (c census) anyTrusted() bool {
-	return slices.ContainsFunc(c.all(), func(s *track.Sector) bool { return s.Status.Trusted() })
-}
-
-// forCodecs returns the census in the form that a codec identifies a format from.
-func (c census) forCodecs() *encoding.Census {
-	out := &encoding.Census{Tracks: make(map[disk.Pos][]*disk.Sector, len(c))}
+// forCodecs returns a census in the form that a codec identifies a format from.
+func (s *Side) forCodecs(c census) *encoding.Census {
+	out := &encoding.Census{Tracks: make(map[disk.Pos][]*disk.Sector, len(c)), Headerless: map[disk.Pos]int{}}
 	var densities []float64
 	for at, sectors := range c {
-		for _, s := range sectors {
-			out.Tracks[at] = append(out.Tracks[at], &s.Sector)
-			densities = append(densities, s.CellsPerTurn)
+		for _, sector := range sectors {
+			out.Tracks[at] = append(out.Tracks[at], &sector.Sector)
+			densities = append(densities, sector.CellsPerTurn)
 		}
+		out.Headerless[at] = s.countHeaderless(at, sectors)
 	}
 	out.CellsPerTurn = stats.Median(densities)
 	return out
+}
+
+// countHeaderless counts the readable data fields on a track that are like its
+// named sectors, and whose own headers are lost.
+func (s *Side) countHeaderless(at disk.Pos, named []*track.Sector) int {
+	t := s.Tracks[at]
+	if t == nil || slices.ContainsFunc(named, func(sector *track.Sector) bool { return !slices.Contains(t.Sectors, sector) }) {
+		return 0 // another position or file may have supplied them
+	}
+	count := 0
+	for _, sector := range t.Sectors {
+		if !sector.Named() && sector.Status.Trusted() && sector.Encoding == named[0].Encoding {
+			count++
+		}
+	}
+	return count
 }

@@ -2,6 +2,7 @@ package assemble
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 
 	"halftrack/formats/disk"
@@ -79,6 +80,10 @@ func (b *builder) vet(at disk.Pos, s *track.Sector) disk.Sector {
 	if !s.Named() {
 		return sector
 	}
+	if sector.Status.Trusted() && holdsBadSectorText(&sector) {
+		sector.Status, sector.Fault, sector.Cause = disk.Bad, disk.DataChecksum, disk.MarkedBad
+		return sector
+	}
 	_, stray := home(at, s)
 	switch {
 	case stray && b.onTrack(at, s), s.Header.Irregular && b.mostlyRegular(at):
@@ -92,6 +97,25 @@ func (b *builder) vet(at disk.Pos, s *track.Sector) disk.Sector {
 		sector.Status, sector.Cause = disk.Doubtful, disk.Protection
 	}
 	return sector
+}
+
+// holdsBadSectorText reports whether a track was made from a sector image in
+// which another program had filled this sector for want of its data.
+func holdsBadSectorText(s *disk.Sector) bool {
+	return disk.BadSectorText(s.Data) || len(s.Data) > 0 && s.Data[0] >= 0x80 && disk.BadSectorText(disk.Invert(s.Data))
+}
+
+func (b *builder) warnOfFiller() {
+	filled := 0
+	for _, s := range b.made {
+		if s.Cause == disk.MarkedBad && holdsBadSectorText(s) {
+			filled++
+		}
+	}
+	if filled > 0 {
+		b.disk.Warnings = append(b.disk.Warnings, fmt.Sprintf(
+			"%d sectors hold another program's bad-sector filler instead of data, so these tracks were made from a sector image of a damaged disk", filled))
+	}
 }
 
 // mostlyRegular reports whether most headers of a track have the usual padding.

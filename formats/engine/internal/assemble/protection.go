@@ -95,6 +95,7 @@ func (b *builder) markTracks(worn bool) (protected bool) {
 	var unknown []*disk.Track
 	for _, t := range b.disk.Tracks {
 		switch {
+		case t.Leftover:
 		case b.byDesign(t):
 			t.Nonstandard, protected = true, true
 		case b.unknownRecording(t):

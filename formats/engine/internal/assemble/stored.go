@@ -4,16 +4,20 @@ import (
 	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding"
 	"halftrack/formats/encoding/codecs"
+	"halftrack/formats/engine/internal/layout"
 	"halftrack/formats/engine/internal/track"
 	"halftrack/formats/internal/tuning"
 )
 
 // storedSectors returns the sectors of a sector image as they are on the disk.
-func storedSectors(source Source) []*track.Sector {
-	sectors := make([]*track.Sector, 0, len(source.Sectors))
+func storedSectors(source Source) found {
+	sectors := found{}
 	for _, stored := range source.Sectors {
-		if stored.Cyl < 0 || stored.Cyl >= tuning.MaxCyls {
+		place := layout.Place{Step: stored.Cyl, Head: source.Format.Position(stored.Cyl, stored.Head).Head}
+		at, _ := source.Layout.Pos(place)
+		if at.Quarter < 0 || at.Cyl() >= tuning.MaxCyls || !at.Whole() && (stored.Address == nil || !stored.Status.Trusted()) {
 			continue
 		}
 		s := &track.Sector{Sector: stored}
@@ -28,7 +32,12 @@ func storedSectors(source Source) []*track.Sector {
 		if s.Status.Faulty() && s.Cause == "" {
 			s.Cause = disk.MarkedBad
 		}
-		sectors = append(sectors, s)
+		if !at.Whole() {
+			// Between two tracks, only its header can say where it belongs.
+			s.Header = &encoding.Header{Address: *s.Address, ID: s.ID, Size: len(s.Data), Cyl0: s.Address.Cyl, Side: s.Address.Head}
+			s.Candidate = s.Header
+		}
+		sectors[at] = append(sectors[at], s)
 	}
 	return sectors
 }

@@ -44,6 +44,13 @@ func (v headerVote) reversed() bool { return v.track.Reads[0].Reversed }
 
 func (v headerVote) oneSided() bool { return codecs.Traits(v.track.Encoding).OneSided }
 
+// mirrors reports whether a vote under head 1 repeats the one under head 0.
+func (v headerVote) mirrors(votes []headerVote) bool {
+	return slices.ContainsFunc(votes, func(front headerVote) bool {
+		return front.Place == Place{Step: v.Step} && repeats(v.track, front.track)
+	})
+}
+
 // cylAt is the cylinder that a vote names if it lies under the given head.
 func (v headerVote) cylAt(head int) int {
 	if v.reversed() {
@@ -58,12 +65,15 @@ func (v headerVote) cylAt(head int) int {
 // 0; it rules out the other steppings. The fallback wins a tie.
 func Find(im *disk.Image, places []Place, tracks []*track.Track, steps int, fallback Layout) Layout {
 	votes := headerVotes(places, tracks)
-	if im.StepsPerTrack == 0 && steps == 0 && len(votes) == 0 {
-		return fallback
+	// A few more reads of a disk with two formats may show only the earlier one.
+	onlyLeftovers := fallback.shared && !slices.ContainsFunc(votes, func(v headerVote) bool { return v.Head == 0 && v.Step%2 == 0 })
+	if im.StepsPerTrack == 0 && (steps == 0 && len(votes) == 0 || onlyLeftovers) {
+		return fallback.Like(im)
 	}
+	choices := options(im, steps, fallback)
 	var best Layout
 	most := -1
-	for _, l := range options(im, steps, fallback) {
+	for _, l := range choices {
 		l.fit(votes, im.StepsPerTrack == 0)
 		// A layout that needs no offset wins a tie.
 		score := 2 * l.score(votes)
@@ -74,8 +84,34 @@ func Find(im *disk.Image, places []Place, tracks []*track.Track, steps int, fall
 			best, most = l, score
 		}
 	}
+	if im.StepsPerTrack == 0 && steps == 0 && best.quarters != 2 && twoStepsApart(frontNamings(votes)) {
+		best = Layout{quarters: 2, shared: true}
+		best.fit(votes, false)
+	}
 	if im.Slotted && best.quarters == 4 && !best.flat && oddSlotsAreHalfTracks(votes) {
 		return Layout{quarters: 4, flat: true, shift: best.shift}
+	}
+	return best.withMishaps(votes, choices)
+}
+
+// withMishaps returns the layout, or one that explains more headers by a fault of the capture.
+func (l Layout) withMishaps(votes []headerVote, choices []Layout) Layout {
+	if l.shared {
+		return l
+	}
+	best := l
+	for _, other := range choices {
+		if other.flat {
+			continue
+		}
+		other.fit(votes, false)
+		other.skips = (other.quarters == 4 || len(choices) == 1) && other.skipsTracks(votes)
+		if !other.skips {
+			other.slips = other.findSlips(votes)
+		}
+		if other.Skipping() && other.score(votes) > best.score(votes) {
+			best = other
+		}
 	}
 	return best
 }
@@ -166,6 +202,7 @@ func flippy(votes []headerVote) (is, backOnly bool) {
 		switch {
 		case v.Head == 0:
 			front++
+		case v.mirrors(votes):
 		case v.reversed() || v.oneSided() && v.cylAt(1) == v.cyl:
 			ownDisk++
 		default:
@@ -179,7 +216,9 @@ func flippy(votes []headerVote) (is, backOnly bool) {
 }
 
 // oddSlotsAreHalfTracks reports whether the odd slots of a table lie between
-// the even ones: they repeat their neighbours, and are not a second side.
+// the even ones: they repeat their neighbours, and are not a second side. Where
+// a disk may have two sides, and each repeats only the slot before it, it is
+// more likely that both heads gave one side.
 func oddSlotsAreHalfTracks(votes []headerVote) bool {
 	even := map[int]*track.Track{}
 	for _, v := range votes {
@@ -187,15 +226,19 @@ func oddSlotsAreHalfTracks(votes []headerVote) bool {
 			even[v.Step] = v.track
 		}
 	}
-	balance := 0
+	balance, between := 0, false
 	for _, v := range votes {
 		switch {
 		case v.Head == 0:
-		case repeats(v.track, even[v.Step]) || repeats(v.track, even[v.Step+1]):
+		case repeats(v.track, even[v.Step]):
 			balance++
+			between = between || v.oneSided()
+		case repeats(v.track, even[v.Step+1]):
+			balance++
+			between = true
 		default:
 			balance--
 		}
 	}
-	return balance > 0
+	return balance > 0 && between
 }

@@ -22,6 +22,12 @@ type Layout struct {
 	shift [2]int
 	// flippy says that head 1 sees a disk of its own, and backOnly that head 0 sees none.
 	flippy, backOnly bool
+	// skips says that the head moved twice as far as the file has it.
+	skips bool
+	// slips lists, in order, where the drive lost or regained its place.
+	slips []slip
+	// shared says that an earlier format may lie between the tracks.
+	shared bool
 }
 
 // Plain returns the layout of one track for each step.
@@ -36,11 +42,47 @@ func (l Layout) Pos(p Place) (at disk.Pos, back bool) {
 	if l.flat {
 		return disk.Pos{Quarter: p.Step*l.quarters + p.Head*l.quarters/2 + l.shift[0]}, false
 	}
-	quarter := p.Step*l.quarters + l.shift[p.Head&1]
+	quarter := p.Step * l.quarters
+	if l.skips {
+		quarter *= 2
+	}
+	quarter += l.shift[p.Head&1] + l.slipAt(p.Step)
 	if l.flippy {
 		return disk.Pos{Quarter: quarter}, (p.Head == 1) != l.backOnly
 	}
 	return disk.Pos{Quarter: quarter, Head: p.Head}, false
+}
+
+func (l Layout) slipAt(step int) (quarters int) {
+	for _, s := range l.slips {
+		if s.step <= step {
+			quarters = s.quarters
+		}
+	}
+	return quarters
+}
+
+// Skipping reports whether the head passed over tracks, or stopped short of the last.
+func (l Layout) Skipping() bool { return l.skips || len(l.slips) > 0 }
+
+// Warning says what went wrong when the image was made, or is "".
+func (l Layout) Warning() string {
+	switch {
+	case l.skips:
+		return "the capture has only every other track, as its sector headers show; read the disk again with half as many steps to a track"
+	case len(l.slips) > 0:
+		return fmt.Sprintf("the drive lost its place at step %d, so later tracks are placed by their headers; if some are missing, read the disk again with slower steps", l.slips[0].step)
+	}
+	return ""
+}
+
+// Like returns the layout of a further file of the capture that has this one.
+func (l Layout) Like(im *disk.Image) Layout {
+	l.slips = nil
+	if im.StepsPerTrack > 0 {
+		l.quarters, l.flat = max(4/im.StepsPerTrack, 1), false
+	}
+	return l
 }
 
 // Reach is the outermost quarter that a head can get to, and whether that limits it.
@@ -53,6 +95,12 @@ func (l Layout) String() string {
 		text = "half-tracks in the odd slots"
 	case l.flat:
 		text = "one side in consecutive slots"
+	}
+	if l.skips {
+		text += ", every other track"
+	}
+	if len(l.slips) > 0 {
+		text += ", with a lost step"
 	}
 	if l.flippy {
 		text += ", back of a flippy disk under head 1"

@@ -62,7 +62,7 @@ func Finish(im *disk.Image) (*disk.Image, error) {
 	filled := 0
 	for i := range im.Sectors {
 		// The text stays, so that it still marks the sector in an export that has no error flags.
-		if s := &im.Sectors[i]; s.Status.Trusted() && isFiller(s.Data) {
+		if s := &im.Sectors[i]; s.Status.Trusted() && disk.BadSectorText(s.Data) {
 			Mark(s, disk.DataChecksum)
 			filled++
 		}
@@ -72,19 +72,6 @@ func Finish(im *disk.Image) (*disk.Image, error) {
 	}
 	slices.SortStableFunc(im.Sectors, func(a, b disk.Sector) int { return disk.CompareSectors(&a, &b) })
 	return im, nil
-}
-
-// isFiller knows what Greaseweazle and HxC write for a sector that they could not read.
-func isFiller(data []byte) bool {
-	const period = 16
-	if len(data) < period {
-		return false
-	}
-	switch string(data[:period]) {
-	case "-=[BAD SECTOR]=-", "!! BAD SECTOR !!", "!!  MISSING   !!":
-		return bytes.Equal(data[period:], data[:len(data)-period])
-	}
-	return false
 }
 
 // Mark records that the file gives a sector as unreadable. Whatever bytes the

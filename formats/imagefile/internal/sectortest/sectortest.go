@@ -11,10 +11,11 @@ import (
 
 	"halftrack/formats/disk"
 	"halftrack/formats/engine"
+	"halftrack/formats/internal/disktest"
 )
 
 // Random returns an image of random sectors, of which about one in fifty has
-// one of the faults, if any are given.
+// one of the faults, if any are given. Its first sectors name its machine.
 func Random(seed int, f *disk.Format, faults ...disk.Fault) *disk.Image {
 	source := rand.NewChaCha8([32]byte{byte(seed)})
 	random := rand.New(source)
@@ -22,7 +23,7 @@ func Random(seed int, f *disk.Format, faults ...disk.Fault) *disk.Image {
 	for i := range im.Sectors {
 		s := &im.Sectors[i]
 		_, _ = source.Read(s.Data) // It never fails.
-		if len(faults) == 0 || random.IntN(50) > 0 {
+		if len(faults) == 0 || i < 3 || random.IntN(50) > 0 {
 			continue
 		}
 		s.Status, s.Fault = disk.Bad, faults[random.IntN(len(faults))]
@@ -31,6 +32,7 @@ func Random(seed int, f *disk.Format, faults ...disk.Fault) *disk.Image {
 			clear(s.Data)
 		}
 	}
+	disktest.Sign(im)
 	return im
 }
 

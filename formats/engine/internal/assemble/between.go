@@ -1,0 +1,100 @@
+package assemble
+
+import (
+	"slices"
+
+	"halftrack/formats/disk"
+	"halftrack/formats/engine/internal/track"
+)
+
+// A position between two tracks mostly reads one of them, and may then supply a
+// sector that is worn on the track itself. But it may as well keep an earlier
+// format, which a narrower or misaligned head did not erase.
+
+// fewestLeftoverTracks is how many tracks it takes to show an earlier format. A
+// protection plants one or two. Guarded by TestAProtectionIsNoLeftover in engine.
+const fewestLeftoverTracks = 3
+
+// takeNarrow removes and returns a format that had twice as many tracks as the
+// present one. Its headers count every half-track.
+func (f found) takeNarrow() found {
+	var narrow []disk.Pos
+	balance := 0
+	for _, at := range f.positions() {
+		cyl, known := f.named(at)
+		isNarrow := known && 2*cyl == at.Quarter && at.Quarter > 4
+		if isNarrow {
+			narrow = append(narrow, at)
+		}
+		switch {
+		case at.Head != 0 || !at.Whole() || at.Quarter == 0:
+		case isNarrow:
+			balance--
+		case f.inPlace(at):
+			balance++
+		}
+	}
+	if len(narrow) < fewestLeftoverTracks || balance < fewestLeftoverTracks {
+		return nil
+	}
+	// The first few name a track within reach, so the next ones must tell.
+	for _, at := range f.positions() {
+		cyl, known := f.named(at)
+		next := disk.Pos{Quarter: at.Quarter + 8, Head: at.Head}
+		if known && 2*cyl == at.Quarter && at.Quarter <= 4 && slices.Contains(narrow, next) && f.agreementAt(at).same == 0 {
+			narrow = append(narrow, at)
+		}
+	}
+	return f.takeAt(narrow)
+}
+
+// visiting reports whether a sector read at a position belongs to a track beside it.
+func visiting(at disk.Pos, s *track.Sector) bool {
+	pos, stray := home(at, s)
+	return pos != at && !stray
+}
+
+// agreementAt compares the sectors that visit a position with those on their own tracks.
+func (f found) agreementAt(at disk.Pos) agreement {
+	var a agreement
+	for _, s := range f[at] {
+		if !visiting(at, s) {
+			continue
+		}
+		pos, _ := home(at, s)
+		own := slices.DeleteFunc(slices.Clone(f[pos]), func(other *track.Sector) bool { return visiting(pos, other) })
+		a.add([]*track.Sector{s}, own)
+	}
+	return a
+}
+
+// takeBetween removes the visiting sectors that cannot stand in for their track's
+// own. If they show an earlier format between all the tracks, it returns that.
+func (s *Side) takeBetween(f found) found {
+	agreements := map[disk.Pos]agreement{}
+	var between []disk.Pos
+	alike, unlike := 0, 0
+	for at := range f {
+		a := f.agreementAt(at)
+		agreements[at] = a
+		if at.Whole() || s.Tracks[at] != nil && s.Tracks[at].Parameters != (disk.Parameters{}) {
+			continue
+		}
+		between = append(between, at)
+		if a.different > a.same {
+			unlike++
+		} else if a.same > 0 {
+			alike++
+		}
+	}
+	if unlike >= fewestLeftoverTracks && unlike >= alike {
+		return f.takeAt(between)
+	}
+	f.take(func(at disk.Pos, sector *track.Sector) bool {
+		pos, _ := home(at, sector)
+		a := agreements[at]
+		unproven := unlike > 0 && a.same == 0 && s.Relations[pos] == disk.Own
+		return visiting(at, sector) && (a.different > 0 || unproven)
+	})
+	return nil
+}

@@ -1,0 +1,109 @@
+package assemble
+
+import (
+	"bytes"
+	"maps"
+	"slices"
+
+	"halftrack/formats/disk"
+	"halftrack/formats/engine/internal/track"
+	"halftrack/formats/internal/stats"
+)
+
+// A found is a side's named and stored sectors, by the position where they were read.
+type found map[disk.Pos][]*track.Sector
+
+// collect returns the sectors of the side's tracks and of some sector images.
+func (s *Side) collect(images []Source) found {
+	f := found{}
+	for at, t := range s.Tracks {
+		for _, sector := range t.Sectors {
+			if sector.Named() {
+				f[at] = append(f[at], sector)
+			}
+		}
+	}
+	for _, source := range images {
+		for at, sectors := range storedSectors(source) {
+			f[at] = append(f[at], sectors...)
+		}
+	}
+	return f
+}
+
+func (f found) positions() []disk.Pos { return slices.SortedFunc(maps.Keys(f), disk.ComparePos) }
+
+// take removes and returns the sectors that pass a test.
+func (f found) take(test func(at disk.Pos, s *track.Sector) bool) found {
+	taken := found{}
+	for at, sectors := range f {
+		var kept []*track.Sector
+		for _, s := range sectors {
+			if test(at, s) {
+				taken[at] = append(taken[at], s)
+			} else {
+				kept = append(kept, s)
+			}
+		}
+		if kept == nil {
+			delete(f, at)
+		} else {
+			f[at] = kept
+		}
+	}
+	return taken
+}
+
+// takeAt removes and returns the sectors at some positions.
+func (f found) takeAt(positions []disk.Pos) found {
+	return f.take(func(at disk.Pos, _ *track.Sector) bool { return slices.Contains(positions, at) })
+}
+
+// named returns the cylinder that most headers at a position name, if there are any.
+func (f found) named(at disk.Pos) (cyl int, known bool) {
+	var cyls []int
+	for _, s := range f[at] {
+		if s.Named() {
+			cyls = append(cyls, s.NamedCyl(at.Head))
+		}
+	}
+	cyl, count := stats.Mode(cyls)
+	return cyl, count > 0
+}
+
+// inPlace reports whether a position is the whole track that its headers name.
+func (f found) inPlace(at disk.Pos) bool {
+	cyl, known := f.named(at)
+	return known && 4*cyl == at.Quarter
+}
+
+func anyTrusted(sectors []*track.Sector) bool {
+	return slices.ContainsFunc(sectors, func(s *track.Sector) bool { return s.Status.Trusted() })
+}
+
+// An agreement counts the trusted sectors that two positions both have.
+type agreement struct {
+	// same leaves out filler, which is alike on any two disks.
+	same, different int
+}
+
+// add compares two lists of sectors by number, header and contents.
+func (a *agreement) add(these, those []*track.Sector) {
+	for _, s := range these {
+		rival := func(other *track.Sector) bool { return other.ID == s.ID && other.Status.Trusted() }
+		if !s.Status.Trusted() || !slices.ContainsFunc(those, rival) {
+			continue
+		}
+		// Any match will do, since a protected track may repeat a sector number.
+		matched := slices.ContainsFunc(those, func(other *track.Sector) bool {
+			otherHeader := s.Address != nil && other.Address != nil && s.Placed == other.Placed && *s.Address != *other.Address
+			return rival(other) && !otherHeader && bytes.Equal(s.Data, other.Data)
+		})
+		switch {
+		case !matched:
+			a.different++
+		case !disk.Filler(s.Data):
+			a.same++
+		}
+	}
+}
