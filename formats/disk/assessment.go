@@ -84,8 +84,16 @@ func (d *Disk) Assessment() Assessment {
 	return Sound
 }
 
-// shortfallPrefix starts each line of a capture's comments that says what it lacks.
-const shortfallPrefix = "Incomplete: "
+// HasProtection reports whether the disk is protected or non-standard, whether
+// or not it is also worn. A sector image does not keep such a disk.
+func (d *Disk) HasProtection() bool {
+	return d.Assessment() == Protected ||
+		slices.ContainsFunc(d.Tracks, func(t *Track) bool { return t.Nonstandard }) ||
+		slices.ContainsFunc(d.Sectors, func(s *Sector) bool { return s.Cause == Protection })
+}
+
+// ShortfallPrefix starts each line of a capture's comments that says what it lacks.
+const ShortfallPrefix = "Incomplete: "
 
 // Shortfalls returns what the disk's captures themselves say that they could not
 // read, such as a side under a dead head. A source that lacks nothing makes up for the others.
@@ -94,7 +102,7 @@ func (d *Disk) Shortfalls() []string {
 	for _, source := range d.Sources {
 		lacking := false
 		for line := range strings.Lines(source.Get("Comments")) {
-			text, found := strings.CutPrefix(strings.TrimSpace(line), shortfallPrefix)
+			text, found := strings.CutPrefix(strings.TrimSpace(line), ShortfallPrefix)
 			lacking = lacking || found
 			if found && !slices.Contains(all, text) {
 				all = append(all, text)
