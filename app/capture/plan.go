@@ -185,25 +185,6 @@ func (s *session) planAgain(ctx context.Context) error {
 // reachable returns where a track of another capture lies in this drive.
 func (s *session) reachable(t *disk.Track) (place, bool) {
 	at := s.plan.place(t.Pos)
-	return at, at.Cyl >= 0 && at.Cyl <= s.limit() && (at.Head == 0 || !s.plan.Mirror && !s.Job.Settings.OneHead)
-}
-
-// BadTracks lists the tracks that reading again would visit: those where
-// another read can help or, if there are none, those where another drive might.
-func BadTracks(d *disk.Disk) (tracks []disk.Pos) {
-	for _, chosen := range []func(disk.Cause) bool{
-		func(c disk.Cause) bool { return c.RetryHelps() || c == disk.MarkedBad },
-		func(c disk.Cause) bool { return c != disk.Unreachable },
-	} {
-		for _, s := range d.Sectors {
-			at := d.Format.Position(s.Cyl, s.Head)
-			if s.Status.Faulty() && chosen(s.Cause) && !slices.Contains(tracks, at) {
-				tracks = append(tracks, at)
-			}
-		}
-		if len(tracks) > 0 {
-			break
-		}
-	}
-	return tracks
+	onAStep := t.Quarter*s.plan.steps()%4 == 0
+	return at, onAStep && at.Cyl >= 0 && at.Cyl <= s.limit() && (at.Head == 0 || !s.plan.Mirror && !s.Job.Settings.OneHead)
 }

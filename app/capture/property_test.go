@@ -93,10 +93,7 @@ func (x trial) disk(t *testing.T) (d *disk.Disk, recorded []disk.Pos) {
 			raw.Step += 2
 		}
 		if x.kind == "unknown" {
-			raw.Bits = &disk.Bits{CellNS: 4000}
-			for raw.Bits.Len < 50000 {
-				raw.Bits.Append(1, 1+random.IntN(3))
-			}
+			raw.Bits = unknownBits(random)
 		}
 		recorded = append(recorded, disk.Pos{Quarter: raw.Step, Head: raw.Head})
 	}

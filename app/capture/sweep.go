@@ -182,23 +182,3 @@ func mostlyMissing(t *disk.Track) bool {
 
 // views lists a disk as each format found on it.
 func views(d *disk.Disk) []*disk.Disk { return append([]*disk.Disk{d}, d.Others...) }
-
-// weak lists the positions that deserve their nth retry: those with a sector
-// whose diagnosis says that another read can help.
-func (s *session) weak(d *disk.Disk, n int) (places []place) {
-	times := s.timesRead()
-	for _, view := range views(d) {
-		for _, t := range view.Tracks {
-			at, own := s.placeOf(t)
-			// Sectors outside the format do not count.
-			helps := slices.ContainsFunc(t.Sectors, func(sector *disk.Sector) bool {
-				return sector.Status.Faulty() && sector.Cause.RetryHelps() && view.Sector(sector.Cyl, sector.Head, sector.ID) == sector
-			})
-			if own && helps && times[at] <= n && slices.Contains(s.plan.Places, at) && !slices.Contains(places, at) {
-				places = append(places, at)
-			}
-		}
-	}
-	slices.SortFunc(places, comparePlaces)
-	return places
-}

@@ -12,6 +12,7 @@ import (
 	"sync"
 	"testing"
 
+	"halftrack/formats/disk"
 	"halftrack/formats/engine"
 	"halftrack/formats/imagefile"
 	"halftrack/hw/hwtest"
@@ -97,4 +98,32 @@ func TestDriveCommandsRefuseWrongUsage(t *testing.T) {
 	if left, _ := os.ReadDir(filepath.Dir(out)); len(left) > 0 {
 		t.Errorf("left behind: %v", left)
 	}
+}
+
+// The boot sector of this disk does not give its size, so only the user can say how far the head may go.
+func TestReadUsesTheRememberedDriveAndAdmitsWhatItLeftOut(t *testing.T) {
+	dir := t.TempDir()
+	t.Setenv("HALFTRACK_SETTINGS", filepath.Join(dir, "settings.json"))
+	source, want := filepath.Join(dir, "disk.imd"), hwtest.DiskOf(t, disk.FormatNamed("atarist-360").Resized(44, 1), 1)
+	if _, err := imagefile.Save(source, want); err != nil {
+		t.Fatal(err)
+	}
+	port := startBoard(t, source)
+	read := func(name string, flags ...string) []string {
+		return append([]string{"read", filepath.Join(dir, name), "--device", port, "--preset=quick"}, flags...)
+	}
+	wantExit(t, 3, "No drive is remembered", read("unknown.scp")...)
+	wantExit(t, 0, `"assessment": "incomplete"`, "info", "--json", filepath.Join(dir, "unknown.scp"))
+	wantExit(t, 0, "Speed: 300", "drive-check", "--device", port, "--drive-type=3.5-inch", "--remember-drive")
+	wantExit(t, 0, "3.5-inch", "settings")
+	var out bytes.Buffer
+	if Run(t.Context(), read("remembered.scp"), &out, &out, nil); strings.Contains(out.String(), "Incomplete") {
+		t.Errorf("with the drive remembered:\n%s", &out)
+	}
+	got, err := imagefile.Load(t.Context(), engine.Options{}, filepath.Join(dir, "remembered.scp"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	hwtest.Same(t, want, got, 44)
+	wantExit(t, 3, "recorded up to cylinder 40", read("overruled.scp", "--drive-type=40-track")...)
 }
