@@ -5,10 +5,8 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
-	"halftrack/app/capture"
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding/codecs"
 	"halftrack/hw"
@@ -140,46 +138,6 @@ func (j *Job) put(ctx context.Context, board hw.Board, t track) (verified bool, 
 		}
 	}
 	return verified, nil
-}
-
-// verify reports whether a read shows the track. Each sector must be good as
-// it is read: one that needs recovery would fail in its own computer.
-func (j *Job) verify(ctx context.Context, t track, flux *disk.Flux) (bool, error) {
-	got, err := capture.Sectors(ctx, flux, t.at.Head)
-	if err != nil || t.bits == nil {
-		return len(got) == 0, err
-	}
-	var want []*disk.Sector
-	if source := j.source.Track(t.at); source != nil {
-		// A sector that only a neighbouring position gave is not in this track's bits.
-		want = slices.DeleteFunc(slices.Clone(source.Sectors), func(s *disk.Sector) bool {
-			return !s.Status.Trusted() || len(source.Reads) > 0 && !s.Placed
-		})
-	}
-	if len(want) == 0 {
-		return alike(t.bits, flux), nil
-	}
-	agree, _ := capture.Compare(want, slices.DeleteFunc(got, func(s *disk.Sector) bool { return s.Status != disk.Good }))
-	return agree == len(want), nil
-}
-
-// alike is the check for a track without sectors: about as many transitions
-// come back as were written. In a long gap a drive may invent one for each cell.
-func alike(bits *disk.Bits, flux *disk.Flux) bool {
-	const longGap = 8
-	var written, invented, gap float64
-	for i := range bits.Len {
-		gap++
-		if bits.At(i) == 0 && i < bits.Len-1 {
-			continue
-		}
-		if gap > longGap {
-			invented += gap
-		}
-		written, gap = written+1, 0
-	}
-	extra := float64(len(flux.Cells)/2)/float64(len(flux.Index)-1) - written
-	return extra >= -written/20 && extra <= written/20+invented
 }
 
 // precompensation returns by how many cells to move a transition towards a

@@ -168,13 +168,23 @@ func (j *Job) arrange(recorded []disk.RawTrack, steps int, s capture.Settings) {
 		j.dense = s.Density == capture.HighDensity
 	}
 	for _, raw := range recorded {
-		bits[disk.Pos{Quarter: raw.Step, Head: raw.Head}] = raw.Bits
+		at := disk.Pos{Quarter: raw.Step, Head: raw.Head}
+		if bits[at] = raw.Bits; !slices.ContainsFunc(raw.Bits.Data, func(cells byte) bool { return cells != 0 }) {
+			bits[at] = nil
+		}
 	}
+	onAStep := func(at disk.Pos) bool { return at.Quarter*steps%4 == 0 }
 	var between, beyond int
 	for at, b := range bits {
+		// An echo is a neighbour's recording, which writing that neighbour makes again.
+		source := j.source.Track(at)
+		echo := source != nil && source.Relation == disk.Echo && !at.Whole()
 		switch cyl := at.Quarter * steps / 4; {
-		case at.Quarter*steps%4 != 0:
-			between++
+		case echo && (onAStep(source.EchoOf) || !onAStep(at)):
+		case !onAStep(at):
+			if !j.coveredByAStep(at, onAStep) {
+				between++
+			}
 		case cyl < 0 || cyl > lastCyl(s):
 			beyond++
 		default:
@@ -188,4 +198,13 @@ func (j *Job) arrange(recorded []disk.RawTrack, steps int, s capture.Settings) {
 	if beyond > 0 {
 		j.warn(fmt.Sprintf("Left out, because they lie past the drive's usual last track: %d tracks. Raise the number of tracks to write them.", beyond))
 	}
+}
+
+// coveredByAStep reports whether the recording at a position that the head cannot
+// step to also lies at one that it can, as a wide track does.
+func (j *Job) coveredByAStep(at disk.Pos, onAStep func(disk.Pos) bool) bool {
+	return slices.ContainsFunc(j.source.Tracks, func(t *disk.Track) bool {
+		fat := t.Pos == at && t.Relation == disk.Fat
+		return fat || t.Relation == disk.Echo && t.EchoOf == at && onAStep(t.Pos)
+	})
 }
