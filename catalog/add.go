@@ -7,7 +7,6 @@ import (
 	"path"
 	"slices"
 	"strings"
-	"time"
 
 	"halftrack/formats/disk"
 	"halftrack/formats/engine"
@@ -203,94 +202,4 @@ func (l *Library) stage(p *pendingCapture, d *disk.Disk) (err error) {
 
 func (l *Library) noteResult(c *Capture, d *disk.Disk) {
 	c.Decoder, c.Verdict, c.Counts = l.software(), d.Verdict(), d.Count()
-}
-
-// file adds a staged capture to its record.
-func (c *change) file(p *pendingCapture) error {
-	id, err := holder(c.ctx, c.tx, Capture{Provenance: p.provenance, Files: p.staged.files}.digest())
-	if err != nil || id != 0 {
-		p.disk, p.already = id, true
-		return err
-	}
-	r, err := c.recordFor(p)
-	if err != nil {
-		return err
-	}
-	if len(r.Captures) != p.earlier {
-		return errOvertaken
-	}
-	if r.placeholder() {
-		r.Notes = ""
-		c.setFault(r.ID, "")
-	}
-	c.describeRecord(r, p)
-	r.Removed = time.Time{}
-	if err := c.freeIdentifier(r); err != nil {
-		return err
-	}
-	p.capture.Files = c.deliver(r, p.staged)
-	// A few tracks read again, while the earlier files are away, are not the whole disk.
-	if !p.alone || p.described.Trusted > r.Contents.Trusted {
-		c.setContents(r, p.described)
-	}
-	r.Captures, p.disk = append(r.Captures, p.capture), r.ID
-	if p.imported() {
-		c.log(r, EventImported, readable(path.Base(p.provenance.Source))+", "+p.capture.Verdict)
-	} else {
-		event := c.log(r, EventCaptured, p.capture.Verdict)
-		event.Time, event.By = p.capture.Time, cmp.Or(oneLine(p.capture.Operator), event.By)
-	}
-	if err := c.put(r); err != nil {
-		return err
-	}
-	return c.linkToFront(r.ID, p.flipOf)
-}
-
-func (c *change) setContents(r *Record, described description) {
-	r.Contents = described.Contents
-	r.Contents.System = cmp.Or(r.Correction.System, r.Contents.System)
-	c.putTexts(r.ID, described)
-}
-
-// describeRecord gives a record the details that came with a capture. What was
-// typed now goes before what the record has, and that before what the file says.
-func (c *change) describeRecord(r *Record, p *pendingCapture) {
-	defaults := p.embedded
-	if front, err := c.get(p.flipOf); err == nil && front.ID != r.ID {
-		defaults.Overlay(front.sharedWithBack())
-	}
-	title := automaticTitle(defaults.Title, p.fileName, &p.described.Contents)
-	if r.Title == "" || r.TitleIsAutomatic() && (defaults.Title != "" || !tellingName(r.Title) && tellingName(title)) {
-		r.Title, r.AutomaticTitle = title, title
-	}
-	defaults.Identifier = ""
-	r.Details = overlaid(overlaid(defaults, r.Details), p.details)
-	r.tidy()
-	if r.Title != r.AutomaticTitle {
-		r.AutomaticTitle = ""
-	}
-}
-
-// recordFor returns the record that a capture was made for, the one that waits for it, or a new one.
-func (c *change) recordFor(p *pendingCapture) (*Record, error) {
-	if p.disk != 0 {
-		return c.get(p.disk)
-	}
-	id, err := named(c.ctx, c.tx, p.details.Identifier)
-	if err == nil && p.details.Identifier == "" && p.imported() {
-		id, err = c.awaiting(p.fileName, path.Base(p.provenance.Folder))
-	}
-	if err != nil {
-		return nil, err
-	}
-	if id != 0 {
-		if r, err := c.get(id); err != nil || len(r.Captures) == 0 {
-			return r, err
-		}
-	}
-	// The title names the folder. describeRecord then sets it for good.
-	title := cmp.Or(oneLine(p.details.Title), automaticTitle(p.embedded.Title, p.fileName, &p.described.Contents))
-	r, err := c.create(Details{Identifier: p.details.Identifier, Title: title})
-	r.Title = ""
-	return r, err
 }

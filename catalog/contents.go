@@ -172,7 +172,7 @@ func trackImageFor(d *disk.Disk, targets []imagefile.Target) string {
 	}
 	ext := survey.TrackImage(d)
 	offered := slices.ContainsFunc(targets, func(t imagefile.Target) bool { return t.Ext == ext && t.Level != imagefile.FluxLevel })
-	if !offered || len(d.Sources) == 1 && strings.HasPrefix(strings.ToLower(d.Sources[0].Container), ext[1:]) {
+	if !offered || strings.HasPrefix(strings.ToLower(d.Sources[len(d.Sources)-1].Container), ext[1:]) {
 		return ""
 	}
 	return ext

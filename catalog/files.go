@@ -112,6 +112,15 @@ func (p *stagedFiles) add(f File, staged string) {
 	p.files, p.staged = append(p.files, f), append(p.staged, staged)
 }
 
+func (p *stagedFiles) where(wanted func(File) bool) (some stagedFiles) {
+	for i, f := range p.files {
+		if wanted(f) {
+			some.add(f, p.staged[i])
+		}
+	}
+	return some
+}
+
 func (l *Library) stageFiles(blobs []blob) (stagedFiles, error) {
 	p := stagedFiles{files: filesOf(blobs), staged: make([]string, len(blobs))}
 	for i, b := range blobs {

@@ -19,15 +19,26 @@ import (
 var kindFolders = strings.Fields(`flux fluxes raw stream streams kryoflux dump dumps capture captures image images sectors
 	photo photos picture pictures pics scan scans label labels doc docs notes log logs extras`)
 
-// homeOf returns a folder without the last parts that only name a kind of file.
-func homeOf(folder string) string {
+// namedFolder returns a folder without the last parts that only name a kind of
+// file. An archive counts as a folder.
+func namedFolder(folder string) string {
 	for {
 		name := strings.ToLower(path.Base(folder))
-		if !slices.Contains(kindFolders, name) && !imagefile.IsImageName("."+name) || path.Dir(folder) == folder {
+		isExtension := !strings.Contains(name, ".") && imagefile.IsImageName("."+name)
+		if !slices.Contains(kindFolders, name) && !isExtension || path.Dir(folder) == folder {
 			return folder
 		}
 		folder = path.Dir(folder)
 	}
+}
+
+// homeOf is [namedFolder], but what is in an archive counts as lying beside it.
+func homeOf(folder string) string {
+	folder = namedFolder(folder)
+	if imagefile.IsImageName(folder) {
+		return homeOf(path.Dir(folder))
+	}
+	return folder
 }
 
 // sourceStem is [source.stem] for a path with forward slashes.
@@ -116,12 +127,15 @@ func (in *importer) join(ctx context.Context, job *importJob, id int64) (err err
 	return err
 }
 
-// linkSides links the disks of a folder whose names differ only in the side.
+// linkSides links the disks of a folder whose names, or those in their metadata, differ only in the side.
 func (in *importer) linkSides(ctx context.Context) error {
 	sides := map[[2]string]*[2][]int64{}
 	var pairs []*[2][]int64
 	for _, placed := range in.disks {
 		side, rest := sideOf(placed.stem)
+		if side < 0 {
+			side, rest = sideOf(placed.embeddedName)
+		}
 		key := [2]string{placed.home, nameKey(rest)}
 		if side < 0 {
 			continue

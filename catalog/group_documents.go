@@ -23,15 +23,25 @@ const (
 type placedDisk struct {
 	id         int64
 	home, stem string
+	// embeddedName is the title and side that the image's metadata gives, or "".
+	embeddedName string
 	// container is the archive or stream folder that is the image, and may hold documents too.
 	container string
+	// archive is the archive that it lay in, perhaps with other disks, or "".
+	archive string
 }
 
 func (job *importJob) place(id int64) placedDisk {
 	name := job.provenance.Source
 	placed := placedDisk{id: id, home: sourceHome(name), stem: job.fileName, container: name}
+	if side := job.embedded.Custom["Side"]; side != "" && job.embedded.Title != "" {
+		placed.embeddedName = strings.TrimSuffix(job.embedded.Title, " ("+side+")") + " " + side
+	}
 	if job.Streams && placed.home != homeOf(path.Dir(name)) {
 		placed.container = path.Dir(name)
+	}
+	if folder := namedFolder(path.Dir(name)); folder != homeOf(folder) {
+		placed.archive = folder
 	}
 	return placed
 }
@@ -70,7 +80,7 @@ func documentsBeside(paths []string) map[string]string {
 type shelf struct {
 	// byName is keyed by the home and the name, and byStart by the home and each start of the name.
 	byName, byStart map[[2]string][]int64
-	// byFolder is keyed by the home, and by the container.
+	// byFolder is keyed by the home, the container and the archive.
 	byFolder map[string][]int64
 }
 
@@ -90,6 +100,10 @@ func newShelf(disks []placedDisk) shelf {
 			s.byStart[[2]string{d.home, start}] = add(s.byStart[[2]string{d.home, start}], d.id)
 		}
 		s.byFolder[d.home], s.byFolder[d.container] = add(s.byFolder[d.home], d.id), add(s.byFolder[d.container], d.id)
+		if d.archive != "" {
+			name[1] = nameKey(stem(path.Base(d.archive)))
+			s.byName[name], s.byFolder[d.archive] = add(s.byName[name], d.id), add(s.byFolder[d.archive], d.id)
+		}
 	}
 	return s
 }
@@ -119,9 +133,20 @@ func (s shelf) named(home, name string) []int64 {
 // name they are those of the folder that it also returns.
 func (s shelf) owners(name string) (ids []int64, folder string) {
 	home := homeOf(path.Dir(name))
-	// An archive or stream folder that is one image owns all that is in it.
+	// What lies in an archive stays with its disks, whatever others lie beside the archive.
+	if dir := namedFolder(path.Dir(name)); dir != home && s.byFolder[dir] != nil {
+		inside := s.byFolder[dir]
+		named := slices.DeleteFunc(slices.Clone(s.named(home, name)), func(id int64) bool {
+			return len(inside) <= mostDisksOfATitle && !slices.Contains(inside, id)
+		})
+		if len(named) > 0 {
+			return named, ""
+		}
+		return inside, dir
+	}
+	// So does what lies deeper in an archive, unless it has disks beside it there.
 	for dir := path.Dir(name); dir != path.Dir(dir); dir = path.Dir(dir) {
-		if imagefile.IsImageName(dir) && s.byFolder[dir] != nil && s.named(home, name) == nil {
+		if imagefile.IsImageName(dir) && s.byFolder[dir] != nil && s.byFolder[home] == nil && s.named(homeOf(path.Dir(home)), name) == nil {
 			return s.byFolder[dir], dir
 		}
 	}

@@ -86,6 +86,45 @@ func TestGroupJoinsALaterFileAndKeepsTwoCopiesApart(t *testing.T) {
 	wantEqual(t, holdings(t, l), []string{"mine.d64, mine.g64, mine.log", "yours.g64"})
 }
 
+func TestGroupedFilesKeepTheirNamesAndShareOneImage(t *testing.T) {
+	l := newLibrary(t)
+	importAll(t, l, ImportOptions{Group: true}, tree(t, map[string][]byte{"x.g64": encoded(t, noise(1), ".g64"), "x.scp": encoded(t, noise(1), ".scp")}))
+	r := get(t, l, 1)
+	wantEqual(t, fileNames(r.Files()), []string{"x.g64", "x.scp", "x.d64", "x.report.json", "x.png"})
+	if _, found := r.Derived(ImageFile); !found {
+		t.Error("the record has lost its image")
+	}
+	wantWhole(t, l)
+}
+
+func TestSidesAreLinkedByTheirMetadata(t *testing.T) {
+	l := newLibrary(t)
+	importAll(t, l, ImportOptions{Group: true}, corpustest.Path(t, "originals/wings-of-fury-a.woz"), corpustest.Path(t, "originals/wings-of-fury-b.woz"))
+	wantEqual(t, get(t, l, 1).FlipSide, 2)
+}
+
+func TestDocumentsInAZipStayWithItsDisks(t *testing.T) {
+	d64 := func(seed int) []byte { return encoded(t, noise(seed), ".d64") }
+	dir := tree(t, map[string][]byte{
+		"Zork.zip":  zipped(t, map[string][]byte{"disk1.d64": d64(1), "disk2.d64": d64(2), "disk1.txt": []byte("a"), "docs/zork hints.txt": []byte("b")}),
+		"Quest.zip": zipped(t, map[string][]byte{"disk1.d64": d64(3), "save.d64": d64(4), "readme.txt": []byte("c")}),
+		"One.zip":   zipped(t, map[string][]byte{"one/inner.d64": d64(5), "one/inner.nfo": []byte("d")}),
+		"Zork.png":  picture(t, 1), "loose.d64": d64(6), "scans.zip": zipped(t, map[string][]byte{"loose.png": picture(t, 2)}),
+	})
+	l := newLibrary(t)
+	importAll(t, l, ImportOptions{Group: true}, dir)
+	wantEqual(t, holdings(t, l), []string{
+		"One.zip, inner.nfo", "Zork.png, disk1.d64, disk1.txt, zork hints.txt", "Zork.png, disk2.d64, zork hints.txt",
+		"disk1.d64, readme.txt", "loose.d64, loose.png", "readme.txt, save.d64",
+	})
+}
+
+func TestStreamSetIsNamedAfterItsFolderOrArchive(t *testing.T) {
+	for _, name := range []string{"/Attic/Zork/track00.0.raw", "/Attic/Zork/flux/track00.0.raw", "/Attic/Zork.zip/flux/track00.0.raw", "/Attic/x.zip/Zork00.0.raw"} {
+		wantEqual(t, sourceStem(name), "Zork")
+	}
+}
+
 func TestEveryMemberOfAZipIsReported(t *testing.T) {
 	files := importAll(t, newLibrary(t), ImportOptions{}, corpustest.Path(t, "catalog/zip-two-disks-and-extras.zip"))
 	var names []string

@@ -85,7 +85,7 @@ func (s source) stem() string {
 	if prefix := strings.TrimRight(base[:len(base)-len("00.0.raw")], "_- ."); tellingName(prefix) {
 		return oneLine(prefix)
 	}
-	return oneLine(stem(path.Base(homeOf(filepath.ToSlash(filepath.Dir(s.Name()))))))
+	return oneLine(stem(path.Base(namedFolder(filepath.ToSlash(filepath.Dir(s.Name()))))))
 }
 
 func (s source) origin() Provenance {

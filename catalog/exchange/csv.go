@@ -3,6 +3,7 @@ package exchange
 import (
 	"encoding/csv"
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 )
@@ -35,23 +36,29 @@ func findCSVTable(text string) (best *table) {
 	return best
 }
 
+// longestRow bounds the memory for a row, which is forty times its size if all its cells are empty.
+const longestRow = 4 << 20
+
 // next reads a row, and says on which line it starts.
 func (t *csvRows) next() (cells []string, line int, err error) {
 	// A quote inside a plain cell is an inch sign. Reading every row that
 	// leniently would let a quote that is never closed swallow the rows after it.
 	var reader *csv.Reader
 	for _, lenient := range []bool{false, true} {
-		reader = csv.NewReader(strings.NewReader(t.rest))
+		reader = csv.NewReader(strings.NewReader(t.rest[:min(len(t.rest), longestRow)]))
 		reader.Comma, reader.TrimLeadingSpace, reader.LazyQuotes = t.separator, t.separator != '\t', lenient
 		if cells, err = reader.Read(); !errors.Is(err, csv.ErrBareQuote) {
 			break
 		}
 	}
+	row := t.rest[:reader.InputOffset()]
+	line = t.above + 1 + len(row) - len(strings.TrimLeft(row, "\n"))
+	if len(row) == longestRow && !errors.Is(err, csv.ErrQuote) {
+		return nil, line, fmt.Errorf("it is longer than the limit of %d MB for a row: check that this is the right file", longestRow>>20)
+	}
 	if errors.Is(err, io.EOF) {
 		return nil, 0, err
 	}
-	row := t.rest[:reader.InputOffset()]
-	line = t.above + 1 + len(row) - len(strings.TrimLeft(row, "\n"))
 	if err != nil || reader.LazyQuotes && strings.Contains(strings.Trim(row, "\n"), "\n") {
 		return nil, line, errors.New(`its quotes do not pair up: put a cell that has a " in quotes, and double that one, as in "5.25"" disk"`)
 	}

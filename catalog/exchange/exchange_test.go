@@ -54,10 +54,10 @@ func TestUnclearInventoriesNameTheCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"Title\nCaf\xe9\n": `line 2 is not UTF-8`, "a,b\n1,2\n": "no header row", "PK\x03\x04": "workbook", "Title,title\n": "two columns",
 		"List\nID,Title\n1,a\n1,b\n": "lines 3 and 4", "ID,Title\n1,\"a\n2,b\n": "line 2: its quotes", "ID,Title\n1,a,b\n": "line 2: it has 3 cells",
-		"Title,Year\na,01/02/03\n": "line 2: cannot tell the year",
+		"Title,Year\na,01/02/03\n": "line 2: cannot tell the year", "Title\na" + strings.Repeat("a", longestRow) + "\nb\n": "line 2: it is longer",
 	} {
 		if _, err := ReadInventory([]byte(text), ""); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%q: %v", text, err)
+			t.Errorf("%.60q: %v", text, err)
 		}
 	}
 	got, err := ReadInventory([]byte("ID,Colour,Box\n1,red\n,,2\nTotal:,1\n"), "")
