@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -56,8 +57,10 @@ of its own in the folder OUT. A file that fails does not stop the rest.`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			c.inputs, c.output = args[:len(args)-1], args[len(args)-1]
 			if cmd.Flags().Changed("each") {
+				c.options.Target = imagefile.EncodingOf("." + strings.TrimPrefix(c.each, "."))
 				return c.runEach(cmd)
 			}
+			c.options.Target = imagefile.EncodingOf(filepath.Ext(c.output))
 			if err := c.check(); err != nil {
 				return err
 			}

@@ -69,6 +69,8 @@ func (d *Disk) Assessment() Assessment {
 	switch {
 	case len(d.Shortfalls()) > 0 || causes[NotCaptured] || causes[Unreachable] || causes[WrongTrack]:
 		return Incomplete
+	case !recorded && read && !slices.ContainsFunc(d.Tracks, func(t *Track) bool { return slices.ContainsFunc(t.Reads, Read.Substantial) }):
+		return Incomplete
 	case !recorded:
 		return Blank
 	case worn || causes[WeakSignal] || causes[SameFault] || causes[Overwritten] || causes[MarkedBad] || causes[""]:

@@ -51,6 +51,17 @@ func (t *Track) Recorded() bool {
 	return t.Relation == Own || t.Relation == Fat || t.Relation == "" && t.Whole()
 }
 
+// Substantial reports whether a read passed over enough of its track, a quarter
+// of a turn in the fastest drive, to show whether anything is recorded there.
+func (r Read) Substantial() bool {
+	const leastNS = 25e6
+	if r.Flux == nil {
+		return true
+	}
+	f := r.Flux
+	return len(f.Index) > 0 && float64(f.Index[len(f.Index)-1])*f.TickNS >= leastNS || float64(f.Ticks())*f.TickNS >= leastNS
+}
+
 // RankReads returns the indexes of the track's reads, the best first. The best
 // gave the most trusted sectors by itself; among equals, it is the longest.
 func (t *Track) RankReads() []int {

@@ -2,8 +2,10 @@ package imagefile
 
 import (
 	"slices"
+	"strings"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding/codecs"
 	"halftrack/formats/imagefile/a2r"
 	"halftrack/formats/imagefile/applenib"
 	"halftrack/formats/imagefile/cbmnib"
@@ -61,6 +63,17 @@ func trackKinds() []kind {
 		{title: "Applesauce flux", level: FluxLevel, exts: []string{".a2r"}, sniff: signed(a2r.Is), decode: unnamed(a2r.Decode)},
 		{title: "KryoFlux stream", level: FluxLevel, exts: []string{".raw"}, sniff: signed(kryoflux.Is), oneOfSet: true},
 	}
+}
+
+// EncodingOf returns the encoding whose tracks a kind of file is meant for, or "".
+// It is the hint that [engine.Options] takes as Target.
+func EncodingOf(ext string) disk.Encoding {
+	for _, codec := range codecs.All() {
+		if ext != "" && slices.Contains(codec.TrackImages[:], strings.ToLower(ext)) {
+			return codec.Encoding
+		}
+	}
+	return ""
 }
 
 // applesauceExtent is that of a WOZ or MOOF file, which depends on the size of the disk.

@@ -116,6 +116,7 @@ func solvedRevolution(d *disk.Disk, t *disk.Track, reads []disk.Read) revolution
 	if measured >= 0 && slices.ContainsFunc(t.Sectors, func(s *disk.Sector) bool { return s.Placed && s.Status.Trusted() }) {
 		hint = solve.Hint{CellsPerTurn: ranked[measured].TurnNS() / ranked[measured].CellNS, Measured: true}
 	}
+	hint.Flawed = slices.ContainsFunc(t.Sectors, func(s *disk.Sector) bool { return s.Status == disk.Recovered })
 	solved := solve.Solve(ranked, hint)
 	if solved == nil || solved.Bits == nil {
 		return revolution{}

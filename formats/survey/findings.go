@@ -71,7 +71,10 @@ type surveyor struct {
 // can look like weak bits, a gap in the flux or a planted error; but those are
 // made on a few tracks of a disk that is otherwise sound.
 func (v *surveyor) isWorn() bool {
-	formatted := func(s *scan) bool { return s.Whole() && s.Encoding != "" && len(s.Reads) > 0 }
+	if v.Assessment() == disk.Protected {
+		return false
+	}
+	formatted := func(s *scan) bool { return s.own && s.Whole() && s.Encoding != "" && len(s.Reads) > 0 }
 	damaged := v.where(func(s *scan) bool {
 		return formatted(s) && (!s.clean || slices.ContainsFunc(v.Sectors, func(sector *disk.Sector) bool {
 			return sector.Cyl == s.Cyl() && sector.Head == s.Head && sector.Encoding == s.Encoding && showsWear(sector)
@@ -117,7 +120,7 @@ func (v *surveyor) traits() encoding.Traits {
 // fluxImage is the export that keeps timing and randomness: flux, unless the
 // disk came as bits and has none to lose.
 func (v *surveyor) fluxImage() string {
-	if slices.ContainsFunc(v.scans, func(s *scan) bool { return len(s.Reads) > 0 && s.bits == nil }) {
+	if slices.ContainsFunc(v.Tracks, func(t *disk.Track) bool { return len(t.Reads) > 0 && t.Reads[0].Flux != nil }) {
 		return ".scp"
 	}
 	return v.bitImage()

@@ -9,6 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/internal/fluxtest"
 	"halftrack/formats/survey"
 )
 
@@ -65,7 +66,7 @@ const (
 )
 
 func onFourth(change func(cells string) string) func(*disk.Image) {
-	return func(im *disk.Image) { rewrite(&im.Tracks[3], change) }
+	return func(im *disk.Image) { fluxtest.Rewrite(&im.Tracks[3], change) }
 }
 
 func replacing(old, replacement string) func(string) string {
@@ -100,11 +101,11 @@ func TestMadeUpTracks(t *testing.T) {
 		{"half-track", "cbm-1541", nil, moving(5, 22), survey.HalfTracks, "track 6.5."},
 		{"half-track without sectors", "apple2-16", nil, func(im *disk.Image) {
 			im.Tracks = append(im.Tracks, disk.RawTrack{Step: 14, Bits: im.Tracks[3].Bits})
-			rewrite(&im.Tracks[cyls], replacing("1101010110101010", "1101011110101011"))
+			fluxtest.Rewrite(&im.Tracks[cyls], replacing("1101010110101010", "1101011110101011"))
 		}, survey.HalfTracks, "track 3.5."},
 		{"fat track", "cbm-1541", nil, func(im *disk.Image) { im.Tracks[4].Bits = im.Tracks[3].Bits }, survey.FatTracks, "tracks 4 and 5"},
 		{"key track", "cbm-1541", nil, func(im *disk.Image) {
-			rewrite(&im.Tracks[5], replacing(sync40+"01010", sync40+"01110"))
+			fluxtest.Rewrite(&im.Tracks[5], replacing(sync40+"01010", sync40+"01110"))
 			moving(5, 4*36)(im)
 		}, survey.ExtraTracks, "35 tracks, on track 37."},
 		{"deleted mark", "pc-180", func(s *disk.Sector) {
@@ -124,8 +125,8 @@ func TestMadeUpTracks(t *testing.T) {
 			if c.tracks != nil {
 				c.tracks(bits)
 			}
-			for level, im := range map[string]*disk.Image{"bits": bits, "flux": drive{noise: 0.04}.read(bits)} {
-				findings := survey.Findings(decode(t, im))
+			for level, im := range map[string]*disk.Image{"bits": bits, "flux": fluxtest.Drive{Noise: 0.04}.Read(bits)} {
+				findings := survey.Findings(fluxtest.Decode(t, im))
 				if !slices.ContainsFunc(findings, func(f survey.Finding) bool { return f.Kind == c.kind && strings.Contains(f.Text, c.where) }) {
 					t.Errorf("%s: want %s with %q, got %v", level, c.kind, c.where, findings)
 				}
@@ -137,10 +138,10 @@ func TestMadeUpTracks(t *testing.T) {
 func TestWeakBits(t *testing.T) {
 	bits := mastered(t, "cbm-1541", nil)
 	fuzzy := func(step int, angle float64) bool { return step == 12 && angle > 0.51 && angle < 0.52 }
-	want(t, decode(t, drive{noise: 0.04, garbled: fuzzy}.read(bits)), "weak-bits .scp track 4.")
+	want(t, fluxtest.Decode(t, fluxtest.Drive{Noise: 0.04, Garbled: fuzzy}.Read(bits)), "weak-bits .scp track 4.")
 
 	onFourth(ending(strings.Repeat("0", 48) + "01"))(bits)
-	want(t, decode(t, bits), "weak-bits .g64 track 4.")
+	want(t, fluxtest.Decode(t, bits), "weak-bits .g64 track 4.")
 }
 
 func TestSpeedMap(t *testing.T) {
@@ -148,18 +149,18 @@ func TestSpeedMap(t *testing.T) {
 	b := bits.Tracks[3].Bits
 	b.ByteCellNS = slices.Repeat([]float64{3250}, len(b.Data))
 	copy(b.ByteCellNS, slices.Repeat([]float64{4000}, 300))
-	want(t, decode(t, bits), "unusual-density .g64 track 4.")
+	want(t, fluxtest.Decode(t, bits), "unusual-density .g64 track 4.")
 }
 
 func TestWearIsNoFinding(t *testing.T) {
-	for name, dr := range map[string]drive{
-		"clean":   {noise: 0.02},
-		"noisy":   {noise: 0.13},
-		"scratch": {noise: 0.04, garbled: func(step int, angle float64) bool { return step >= 8 && step <= 16 && angle > 0.51 && angle < 0.52 }},
+	for name, dr := range map[string]fluxtest.Drive{
+		"clean":   {Noise: 0.02},
+		"noisy":   {Noise: 0.13},
+		"scratch": {Noise: 0.04, Garbled: func(step int, angle float64) bool { return step >= 8 && step <= 16 && angle > 0.51 && angle < 0.52 }},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			want(t, decode(t, dr.read(mastered(t, "cbm-1541", nil))))
+			want(t, fluxtest.Decode(t, dr.Read(mastered(t, "cbm-1541", nil))))
 		})
 	}
 }
@@ -171,13 +172,13 @@ func TestCrosstalkIsNoFinding(t *testing.T) {
 			bits.Tracks = append(bits.Tracks, disk.RawTrack{Step: track.Step + step + 1, Bits: bits.Tracks[min(track.Step/4+step/2, cyls-1)].Bits})
 		}
 	}
-	want(t, decode(t, bits))
-	want(t, decode(t, drive{noise: 0.05}.read(bits)))
+	want(t, fluxtest.Decode(t, bits))
+	want(t, fluxtest.Decode(t, fluxtest.Drive{Noise: 0.05}.Read(bits)))
 }
 
 func TestBlankDiskHasNoFindings(t *testing.T) {
 	bits := mastered(t, "cbm-1541", nil)
 	bits.Tracks = bits.Tracks[:2]
-	want(t, decode(t, drive{garbled: func(int, float64) bool { return true }}.read(bits)))
+	want(t, fluxtest.Decode(t, fluxtest.Drive{Garbled: func(int, float64) bool { return true }}.Read(bits)))
 	want(t, &disk.Disk{})
 }

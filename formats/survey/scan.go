@@ -53,6 +53,9 @@ func scanTracks(d *disk.Disk) []*scan {
 
 func scanTrack(d *disk.Disk, t *disk.Track) *scan {
 	s := &scan{Track: t, own: t.Recorded() || t.Whole() && t.Relation == disk.Empty}
+	if !s.own {
+		return s
+	}
 	passes := passesOf(t)
 	if len(passes) == 0 {
 		return s

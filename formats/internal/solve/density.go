@@ -29,8 +29,13 @@ func findCell(intervals []float64, hint Hint) float64 {
 	if hint.CellsPerTurn > 0 {
 		// Any of a 1541's zones may lie on any track, and they span 23%.
 		expected := turnNS / hint.CellsPerTurn
-		cellNS, fit := bestCell(intervals, 0.76*expected, min(1.28*expected, max(longestCellNS, 1.1*expected)))
+		least, most := 0.76*expected, min(1.28*expected, max(longestCellNS, 1.1*expected))
+		cellNS, fit := bestCell(intervals, least, most)
 		if fit > 0.5 {
+			return cellNS
+		}
+		cellNS = firstZone(intervals, least, most)
+		if cellNS > 0 {
 			return cellNS
 		}
 	}
@@ -42,6 +47,28 @@ func findCell(intervals []float64, hint Hint) float64 {
 		return turnNS / hint.CellsPerTurn
 	}
 	return 0
+}
+
+// firstZone is for a track that changes its speed zone on the way round, so that
+// no one length fits. If nearly every part fits some length in a range, it returns
+// the first, and otherwise 0.
+func firstZone(intervals []float64, shortest, longest float64) float64 {
+	const parts, leastIntervals, clean = 8, 32, 0.85
+	if len(intervals) < parts*leastIntervals {
+		return 0
+	}
+	var lengths []float64
+	for part := range slices.Chunk(intervals, len(intervals)/parts+1) {
+		cellNS, fit := bestCell(part, shortest, longest)
+		if fit > clean {
+			lengths = append(lengths, cellNS)
+		}
+	}
+	// A part in which the zone changes fits neither.
+	if len(lengths) < parts-3 {
+		return 0
+	}
+	return lengths[0]
 }
 
 // bestCell searches a range of cell lengths, and returns the best with its

@@ -30,6 +30,9 @@ type Hint struct {
 	// Measured says that it was measured on this track's own sectors, and that
 	// their headers have confirmed the reads' revolutions.
 	Measured bool
+	// Flawed says that some sector needed recovery, so that [Track.Rough] is wanted
+	// even if the flaw reads alike on every revolution.
+	Flawed bool
 }
 
 // A Track is the result of solving.
@@ -76,6 +79,7 @@ type solver struct {
 	passes        []pass
 	clusters      []cluster
 	kept          []transition
+	sliced        clock.Sliced
 	grid          clock.Grid
 }
 
@@ -91,7 +95,12 @@ func Solve(reads []disk.Read, hint Hint) *Track {
 	s := solvers.Get().(*solver)
 	defer solvers.Put(s)
 	reference := &reads[order[0]]
-	t := &Track{Reference: order[0]}
+	t := s.exactRepeat(reference, hint)
+	if t != nil {
+		t.Reference = order[0]
+		return t
+	}
+	t = &Track{Reference: order[0]}
 	s.times = diskTimes(reference, s.times[:0])
 	s.unit = unitOf(s.times, hint)
 	s.mapped, s.passes = s.mapped[:0], s.passes[:0]
@@ -140,9 +149,14 @@ func fluxReads(reads []disk.Read) []int {
 
 // turnsOf is the length of a read in revolutions.
 func turnsOf(r *disk.Read) float64 {
+	// A read that is cued to the index ends at one, and need not be added up.
+	index := r.Flux.Index
+	if len(index) > 2 && index[0] == 0 {
+		return float64(index[len(index)-1]) * r.Flux.TickNS / r.TurnNS()
+	}
 	ticks := r.Flux.Ticks()
-	if len(r.Flux.Index) > 0 {
-		ticks = max(ticks, r.Flux.Index[len(r.Flux.Index)-1])
+	if len(index) > 0 {
+		ticks = max(ticks, index[len(index)-1])
 	}
 	return float64(ticks) * r.Flux.TickNS / r.TurnNS()
 }

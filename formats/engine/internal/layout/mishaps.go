@@ -143,6 +143,12 @@ func (l Layout) findSlips(votes []headerVote) []slip {
 		again := slices.ContainsFunc(front, func(earlier headerVote) bool {
 			return earlier.Step < v.Step && earlier.cyl == v.cyl && repeats(v.track, earlier.track)
 		})
+		// A protection that goes over to half-tracks looks the same on the whole ones.
+		halfStepEarlier := slices.ContainsFunc(front, func(half headerVote) bool {
+			last := whole[i+fewestWitnesses-1]
+			return quarter(half) == quarter(last)-2 && half.track.Good() && half.cyl == last.cyl
+		})
+		again = again && !halfStepEarlier
 		// A program that seeks track 0 again puts the head right.
 		if offset(whole[start-1]) != current || !again && offset(v) != 0 {
 			continue

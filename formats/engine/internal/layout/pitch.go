@@ -63,6 +63,8 @@ func StepsFromSignal(im *disk.Image, places []Place, tracks []*track.Track, targ
 		return fewHeaders(recorded, ones+twos, 1, len(side) < len(places))
 	case 2*distinct > recorded && 2*ones > recorded:
 		return 0 // an 80-track disk of a machine that mostly has 40
+	case 10*distinct > 9*recorded && twos == 0:
+		return 0 // a wide head cannot leave another recording at every half-step
 	case last > 2*mostSteps48:
 		return 0 // quarter-steps, or every fourth slot of a table
 	case last > mostSteps48, twos > ones:

@@ -134,6 +134,8 @@ func (t *Track) compareFlux() {
 	switch {
 	case solved.Steady(), t.Ordinary():
 		t.State = Steady
+	case !slices.ContainsFunc(t.Reads, disk.Read.Substantial):
+		// A scrap of flux shows nothing.
 	case solved.Bits != nil && !solved.Compared && solved.Jitter < maxRegularJitter:
 		t.State = Regular
 	case t.HasSignal(), !solved.Compared && slices.ContainsFunc(t.Reads, solve.HasRegularStretch), solved.Agreed > 0 && solved.Jitter < tuning.CleanJitter:

@@ -62,7 +62,10 @@ func (w *worker) decode(reads []disk.Read, allowed []*encoding.Codec, effort Eff
 			break
 		}
 		w.newRecording(t, codec, detected, effort).decode()
-		// Look for a second recording where there is room for one.
+		// Look for a second recording where there is room for one, unless the first is only a blur.
+		if effort == Fast && len(t.Sectors) > 0 && t.Count(func(s *Sector) bool { return !s.Status.Faulty() }) == 0 {
+			break
+		}
 		full := t.covered() > fullTrack
 		if full && !(codec.SharedBootTrack && slices.ContainsFunc(t.Sectors, onBootTrack)) {
 			break

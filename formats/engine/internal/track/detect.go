@@ -1,6 +1,7 @@
 package track
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -70,17 +71,23 @@ func (w *worker) detect(f *disk.Flux, allowed []*encoding.Codec, effort Effort) 
 			return detection{codec: codec, cellNS: guess}
 		}
 	}
+	// Filler has only one or two lengths of interval, which can mislead the guess.
 	lengths := clock.Candidates(f)
 	if clean {
-		lengths = slices.Insert(lengths, 0, guess)
+		nearGuess := func(cellNS float64) bool { return math.Abs(cellNS/guess-1) < 0.02 }
+		lengths = slices.Insert(slices.DeleteFunc(lengths, nearGuess), 0, guess)
 	}
 	if len(lengths) == 0 {
 		return detection{}
 	}
 	// Two or three revolutions are enough to tell.
 	part := &disk.Flux{Cells: f.Cells[:min(len(f.Cells), 24*trialWords)], TickNS: f.TickNS}
+	if effort == Fast {
+		best, _ := w.search(firstRevolution(f), lengths[:min(len(lengths), 6)], Fast, allowed)
+		return best
+	}
 	best, headers := w.search(part, lengths[:min(len(lengths), 6)], Fast, allowed)
-	if effort == Fast || headers >= enoughHeaders {
+	if headers >= enoughHeaders {
 		return best
 	}
 	faint, faintHeaders := w.search(part, lengths[:min(len(lengths), 4)], Thorough, allowed)
@@ -88,6 +95,16 @@ func (w *worker) detect(f *disk.Flux, allowed []*encoding.Codec, effort Effort) 
 		return faint
 	}
 	return best
+}
+
+// firstRevolution returns a little over one revolution of a read, which has every header once.
+func firstRevolution(f *disk.Flux) *disk.Flux {
+	words := min(len(f.Cells)/2*21/20/max(len(f.Index)-1, 1), len(f.Cells)/2, 24*trialWords)
+	if len(f.Index) > 8 {
+		// These are the holes of a hard-sectored disk, or many revolutions.
+		words = min(max(words, 10*trialWords), len(f.Cells)/2)
+	}
+	return &disk.Flux{Cells: f.Cells[:2*words], TickNS: f.TickNS}
 }
 
 // search tries some cell lengths forwards and backwards, and returns the way
