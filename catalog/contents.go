@@ -164,10 +164,9 @@ func (l *Library) derive(d *disk.Disk, r *Record, name string) (blobs []blob) {
 }
 
 // trackImageFor returns the extension of the file in which an emulator can run
-// a protected disk, or "" if the disk needs none or came as one.
+// a protected disk, worn or not, or "" if the disk needs none or came as one.
 func trackImageFor(d *disk.Disk, targets []imagefile.Target) string {
-	// A worn original is assessed as damaged, and still has its non-standard tracks.
-	if d.Assessment() != disk.Protected && !slices.ContainsFunc(d.Tracks, func(t *disk.Track) bool { return t.Nonstandard }) {
+	if !d.HasProtection() {
 		return ""
 	}
 	ext := survey.TrackImage(d)

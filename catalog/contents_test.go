@@ -73,3 +73,28 @@ func TestProtectedCaptureGetsItsTrackImage(t *testing.T) {
 		})
 	}
 }
+
+func TestBackOfAFlippyCaptureIsKeptAndFound(t *testing.T) {
+	const tracks, headOffset = 3, 4
+	front, err := scp.Decode(samplerSCP(t))
+	must(t, err)
+	back, err := scp.Decode(encoded(t, demo.Disks()[1].Image(), ".scp"))
+	must(t, err)
+	flippy := &disk.Image{StepsPerTrack: 1}
+	for cyl := range tracks {
+		// The upper head sits further in, and meets the back's tracks turning the wrong way.
+		flippy.Tracks = append(flippy.Tracks,
+			disk.RawTrack{Step: cyl, Flux: front.Tracks[cyl].Flux},
+			disk.RawTrack{Step: cyl, Head: 1, Flux: back.Tracks[cyl+headOffset].Flux.Reversed()})
+	}
+	data, err := scp.Encode(flippy)
+	must(t, err)
+	l := newLibrary(t)
+	filed, err := l.AddCapture(t.Context(), NewCapture{SCP: [][]byte{data}})
+	must(t, err)
+	k := filed.Record.Contents
+	if k.System != "Commodore" || k.Back == nil || k.Back.Trusted != tracks*16 || k.Others != nil {
+		t.Fatalf("the front is %s, the back %+v, and the others %+v", k.System, k.Back, k.Others)
+	}
+	wantEqual(t, search(t, l, Query{System: "Apple II"}), []int64{1})
+}

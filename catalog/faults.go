@@ -73,6 +73,17 @@ func (l *Library) SizeFault(r *Record, f File) FaultKind {
 	return faultOf(err, err == nil && info.Size() == f.Size)
 }
 
+// QuickFault returns the fault that a record is marked with, or else the first that [Library.SizeFault] finds.
+func (l *Library) QuickFault(r *Record) FaultKind {
+	fault := r.Fault
+	for _, f := range r.Files() {
+		if fault == "" {
+			fault = l.SizeFault(r, f)
+		}
+	}
+	return fault
+}
+
 func (l *Library) faultAt(r *Record, kind FaultKind, name string) Fault {
 	return Fault{r.ID, r.Name(), kind, l.portable(name)}
 }

@@ -74,7 +74,7 @@ func (r *catalogRun) search(q catalog.Query) ([]int64, error) {
 }
 
 func (r *catalogRun) hits(ids []int64, q catalog.Query) ([]searchHit, error) {
-	// Naming the places takes each disk's whole record, which a long list is spared.
+	// Naming the places and looking for lost files takes each disk's whole record, which a long list is spared.
 	const detailed = 200
 	rows, err := r.lib.Rows(r.ctx, ids)
 	hits := make([]searchHit, len(rows))
@@ -83,6 +83,11 @@ func (r *catalogRun) hits(ids []int64, q catalog.Query) ([]searchHit, error) {
 		if len(rows) > detailed {
 			continue
 		}
+		record, err := r.lib.Get(r.ctx, row.ID)
+		if err != nil {
+			return nil, err
+		}
+		hits[i].Fault = r.lib.QuickFault(record)
 		if hits[i].Places, err = r.lib.Places(r.ctx, q, row.ID); err != nil {
 			return nil, err
 		}
@@ -127,10 +132,7 @@ func (f *catalogFlags) show() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		record.Contents.Sectors, record.History = nil, record.Events()
-		for _, file := range record.Files() {
-			record.Fault = cmp.Or(record.Fault, r.lib.SizeFault(record, file))
-		}
+		record.Contents.Sectors, record.History, record.Fault = nil, record.Events(), r.lib.QuickFault(record)
 		return answer(r, record, r.describeRecord)
 	})
 }

@@ -58,6 +58,7 @@ func TestCatalogCommandsKeepTheContract(t *testing.T) {
 	if err := os.Remove(filepath.Join(dir, "disks/000/000002 TEST/enhancer2000.d64")); err != nil {
 		t.Fatal(err)
 	}
+	run(0, "search", "file missing")
 	run(3, "verify", "missing: disks/000/000002 TEST/enhancer2000.d64")
 	run(0, "relink", "1 file found again")
 	run(0, "rebuild", "3 disks")
