@@ -93,6 +93,17 @@ func TestStepsThatAreTooFastAreNoticed(t *testing.T) {
 	})
 }
 
+func TestAStepLostWhileStartingDoesNotHideLaterOnes(t *testing.T) {
+	drive := virtual.NewDrive(virtual.NewMedium(&disk.Disk{}), virtual.Options{})
+	board := hwtest.Connect(t, virtual.SuperCardPro, drive, hw.Config{})
+	drive.Inject(virtual.LostStep, 0)
+	must(t, board.Start(t.Context()))
+	drive.Inject(virtual.LostStep, 0)
+	if err := board.Seek(t.Context(), 1, 0); !errors.Is(err, hw.ErrLostPlace) {
+		t.Errorf("a lost step gave %v", err)
+	}
+}
+
 func TestShugartBus(t *testing.T) {
 	want := short(t, "cbm-1541")
 	for unit := range hw.ShugartBus.Units() {

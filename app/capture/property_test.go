@@ -106,7 +106,8 @@ func (x trial) disk(t *testing.T) (d *disk.Disk, recorded []disk.Pos) {
 }
 
 // Whatever the drive, the disk and the fault, the head never meets its stop, no
-// wrong sector is trusted, and a capture that passes for whole has left no track unread.
+// wrong sector is trusted, the disk is not blamed for the drive, and a capture
+// that passes for whole has left no track unread.
 func TestNoSeekIntoTheStopAndNoTrackSilentlyUnread(t *testing.T) {
 	for seed := *firstSeed; seed < *firstSeed+uint64(*trials); seed++ {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
@@ -134,6 +135,9 @@ func TestNoSeekIntoTheStopAndNoTrackSilentlyUnread(t *testing.T) {
 				if truth := want.Sector(s.Cyl, s.Head, s.ID); s.Status.Trusted() && (truth == nil || !disk.SameData(truth.Data, s.Data)) {
 					t.Fatalf("cylinder %d, head %d, sector %d is trusted and wrong", s.Cyl, s.Head, s.ID)
 				}
+			}
+			if counts := got.Count(); got.Assessment() == disk.Damaged || counts[disk.Doubtful]+counts[disk.Bad] > 0 {
+				t.Fatalf("a flawless disk is blamed: %s, %s", got.Assessment(), got.Verdict())
 			}
 			if len(c.Shortfalls()) > 0 || !got.Complete() && x.kind != "unknown" {
 				t.Log("outcome: incomplete: ", seed, x.kind, x.fault, got.Verdict(), c.Shortfalls())

@@ -92,8 +92,17 @@ func (b *Board) Start(ctx context.Context) error {
 	if err := b.commands(ctx, cmdMotorOn+unit, cmdTrack0); err != nil {
 		return err
 	}
-	// A step in and out again clears the disk-change latch. It also shows whether
-	// the status word has the track 0 sensor, which only one other client relies on.
+	// One lost step must not pass for a board without the sensor, or no later one would be noticed.
+	err := b.stepInAndOut(ctx)
+	if err == nil && !b.sensed {
+		err = b.stepInAndOut(ctx)
+	}
+	return err
+}
+
+// stepInAndOut clears the disk-change latch. It also shows whether the status
+// word has the track 0 sensor, which only one other client relies on.
+func (b *Board) stepInAndOut(ctx context.Context) error {
 	if err := b.command(ctx, cmdStepTo, 1); err != nil {
 		return err
 	}
@@ -105,7 +114,7 @@ func (b *Board) Start(ctx context.Context) error {
 		return err
 	}
 	home, err := b.Status(ctx)
-	b.sensed = home.Track0 && !inside.Track0
+	b.sensed = b.sensed || home.Track0 && !inside.Track0
 	return err
 }
 
