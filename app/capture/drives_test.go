@@ -100,7 +100,7 @@ func TestHeads(t *testing.T) {
 			if s := got.Sector(1, 1, 1); s != nil && s.Status.Trusted() {
 				t.Error("side 1 has a trusted sector")
 			}
-			if recorded := strings.Contains(got.Sources[0].Get("Comments"), incompletePrefix); recorded != (test.shortfall != "") {
+			if recorded := strings.Contains(got.Sources[0].Get("Comments"), disk.ShortfallPrefix); recorded != (test.shortfall != "") {
 				t.Errorf("the file says %q", got.Sources[0].Get("Comments"))
 			}
 		})

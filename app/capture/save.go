@@ -19,9 +19,6 @@ import (
 	"halftrack/formats/imagefile/scp"
 )
 
-// incompletePrefix starts each line of an SCP file's comments that tells of a shortfall.
-const incompletePrefix = "Incomplete: "
-
 // encode returns the capture as SCP files, each of which holds one read of a
 // position. The first has the best full read of each, and is all that other
 // programs need; then come the other full reads, and last the brief ones. The
@@ -41,7 +38,7 @@ func (c *Capture) encode(ctx context.Context) (files [][]byte, err error) {
 			comments += "\nWrite-protected: " + c.plan.Protected
 		}
 		for _, text := range c.Shortfalls() {
-			comments += "\n" + incompletePrefix + text
+			comments += "\n" + disk.ShortfallPrefix + text
 		}
 		im.Meta = append(im.Meta, []disk.Field{
 			{Name: scp.Created, Value: c.Job.Started.Format(time.RFC3339)},

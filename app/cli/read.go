@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 	"strings"
 	"time"
@@ -123,14 +124,29 @@ func readDisk(cmd *cobra.Command, f *driveFlags, out string, keepPartial bool) e
 	if err != nil {
 		return explainStop(c, err)
 	}
-	w := cmd.OutOrStdout()
-	printEach(w, "Saved ", paths)
+	printEach(cmd.OutOrStdout(), "Saved ", paths)
+	printOutcome(cmd.OutOrStdout(), c, d)
+	if !d.Complete() || !finished || len(c.Shortfalls()) > 0 {
+		return errIncomplete
+	}
+	return nil
+}
+
+// printOutcome says how the disk is, what the drive left unread, and what to do next.
+func printOutcome(w io.Writer, c *capture.Capture, d *disk.Disk) {
 	if d.Format != nil {
 		_, _ = fmt.Fprintf(w, "%s: ", d.Format.Title)
 	}
 	_, _ = fmt.Fprintln(w, d.Verdict())
-	printDiagnoses(w, d)
-	printEach(w, "Incomplete: ", c.Shortfalls())
+	_, _ = fmt.Fprintln(w, "Assessment:", d.Assessment().Title())
+	// The sectors that an intact original lacks were never there.
+	if d.Assessment() != disk.Protected {
+		printDiagnoses(w, d)
+	}
+	if d.HasProtection() {
+		_, _ = fmt.Fprintln(w, "A sector image would not keep this disk's protection: keep the SCP files. 'halftrack info' says more.")
+	}
+	printEach(w, disk.ShortfallPrefix, c.Shortfalls())
 	if len(c.Shortfalls()) > 0 && c.Job.Settings.Drive == capture.AnyDrive {
 		_, _ = fmt.Fprintln(w, "No drive is remembered for this port: add --drive-type, and --remember-drive to keep it.")
 	}
@@ -140,10 +156,6 @@ func readDisk(cmd *cobra.Command, f *driveFlags, out string, keepPartial bool) e
 	case capture.BackCaptured:
 		_, _ = fmt.Fprintln(w, back.Advice(), "The other commands take it with --back.")
 	}
-	if !d.Complete() || !finished || len(c.Shortfalls()) > 0 {
-		return errIncomplete
-	}
-	return nil
 }
 
 func runCapture(cmd *cobra.Command, c *capture.Capture, drive hw.Drive) error {

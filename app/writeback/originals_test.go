@@ -3,6 +3,7 @@ package writeback
 import (
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"halftrack/app/capture"
@@ -75,7 +76,7 @@ func TestAnOriginalIsWrittenWithTheTracksOfItsFile(t *testing.T) {
 					t.Errorf("track %s is not that of the file", track.Label(source.Format))
 				}
 			}
-			if slices.ContainsFunc(job.Warnings, func(text string) bool { return text[:8] == "Left out" }) {
+			if len(job.Warnings) != 1 || !strings.Contains(job.Warnings[0], "narrow tracks") {
 				t.Errorf("the warnings are %q", job.Warnings)
 			}
 		})

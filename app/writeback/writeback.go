@@ -94,7 +94,7 @@ func Prepare(ctx context.Context, drive hw.Drive, source *disk.Disk, s capture.S
 	if (now.Mirror || s.OneHead) && slices.ContainsFunc(job.tracks, func(t track) bool { return t.at.Head == 1 }) {
 		return nil, errOneHead
 	}
-	if !source.Complete() {
+	if !source.Complete() && source.Assessment() != disk.Protected {
 		job.warn("The image has faults, which are copied too: " + source.Verdict() + ".")
 	}
 	return job, nil
