@@ -30,9 +30,10 @@ func Summary(d *disk.Disk) string {
 }
 
 // Recordings returns the tracks whose signal says something of the disk. Between
-// two tracks a head picks up both, badly, however healthy they are.
+// two tracks a head picks up both, badly, however healthy they are, and what an
+// earlier format has left is no part of the disk.
 func Recordings(d *disk.Disk) []*disk.Track {
-	return slices.DeleteFunc(slices.Clone(d.Tracks), func(t *disk.Track) bool { return !t.Recorded() })
+	return slices.DeleteFunc(slices.Clone(d.Tracks), func(t *disk.Track) bool { return !t.Recorded() || t.Leftover })
 }
 
 // Summarize is [Summary] for tracks that have been measured, and also returns

@@ -151,7 +151,7 @@ func (c chartSide) drawMargins(panel image.Rectangle) {
 	}
 	for _, r := range c.rings {
 		measured := c.scene.Margin(r.Track)
-		if measured.Margins == nil || r.isIdle() {
+		if measured.Margins == nil || !r.IsMeasured() {
 			continue
 		}
 		bar := c.bar(r.Pos, panel)
@@ -169,7 +169,7 @@ func (c chartSide) drawSectors(panel image.Rectangle) {
 		colour, worst := c.paint.groundInk(r), -1
 		for _, s := range r.Sectors {
 			rank := slices.Index(disk.Statuses(), s.Status)
-			if c.scene.ByDesign(s) || s.Status == disk.Unwritten {
+			if c.scene.ByDesign(s) || c.scene.IsLeftover(s) || s.Status == disk.Unwritten {
 				rank = 0
 			}
 			if rank > worst && c.scene.isDrawn(r, s) {

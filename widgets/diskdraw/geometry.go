@@ -120,6 +120,9 @@ func (g *Geometry) dropIdleRings() {
 // isIdle reports whether the position is known to have no recording of its own.
 func (r *Ring) isIdle() bool { return r.Relation != "" && !r.Recorded() }
 
+// IsMeasured reports whether the signal at this position says something of the disk.
+func (r *Ring) IsMeasured() bool { return !r.isIdle() && !r.Leftover }
+
 // findHomes gives each sector the ring nearest to its own cylinder that has it.
 func (g *Geometry) findHomes() {
 	for _, r := range g.Rings {

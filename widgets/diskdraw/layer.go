@@ -94,7 +94,7 @@ func (s *Scene) Value(at Spot, l Layer) string {
 		return ""
 	}
 	if l != Density && l != Instability {
-		if at.Ring.isIdle() {
+		if !at.Ring.IsMeasured() {
 			return ""
 		}
 		return s.marginValue(at, l)

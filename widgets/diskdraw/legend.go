@@ -83,6 +83,7 @@ func (s *Scene) designKeys(p *palette) []Key {
 	is := func(kind nature) func(*Ring) bool { return func(r *Ring) bool { return s.natureOf(r) == kind } }
 	add(fmt.Sprintf("Not read %d", s.count(s.IsUnread)), p.medium, func(r *Ring) bool { return slices.ContainsFunc(r.Sectors, Unread) })
 	add("Other format", p.foreign, func(r *Ring) bool { return slices.ContainsFunc(r.Sectors, s.foreign) })
+	add("Leftover", p.leftover, is(leftover))
 	add("Own marks", p.altered, is(altered))
 	add("Own recording", p.recorded, func(r *Ring) bool { return s.natureOf(r) == unknown || s.hasUnknownParts(r) })
 	add("Half-track", p.halfTrack, is(halfTrack))

@@ -24,7 +24,7 @@ func (g *Geometry) IsUnread(sector *disk.Sector) bool {
 // ByDesign reports whether a sector is untrusted because the disk was made so.
 // On an intact original, that goes for every sector that was read.
 func (s *Scene) ByDesign(sector *disk.Sector) bool {
-	if !sector.Status.Faulty() || s.IsUnread(sector) {
+	if !sector.Status.Faulty() || s.IsUnread(sector) || s.IsLeftover(sector) {
 		return false
 	}
 	isLeftEmpty := sector.Cause == disk.Unformatted && s.Disk.LeftEmpty
@@ -40,10 +40,17 @@ func (s *Scene) isDrawn(r *Ring, sector *disk.Sector) bool {
 	return !Unread(sector) && !s.ByDesign(sector) && !slices.ContainsFunc(r.Sectors, s.foreign)
 }
 
+// IsLeftover reports whether a sector is one that an earlier format has left,
+// whose state says nothing of the disk.
+func (g *Geometry) IsLeftover(sector *disk.Sector) bool {
+	home := g.homes[sector]
+	return home != nil && home.Leftover && g.Disk.Sector(sector.Cyl, sector.Head, sector.ID) != sector
+}
+
 // foreign reports whether a sector is a good one of a further format on the disk.
 func (s *Scene) foreign(sector *disk.Sector) bool {
 	f := s.Disk.Format
-	return f != nil && sector.Encoding != f.Encoding && sector.Status == disk.Good &&
+	return f != nil && sector.Encoding != f.Encoding && sector.Status == disk.Good && !s.IsLeftover(sector) &&
 		s.Disk.Sector(sector.Cyl, sector.Head, sector.ID) != sector
 }
 
@@ -59,6 +66,8 @@ const (
 	altered
 	halfTrack
 	fatTrack
+	// leftover holds only what an earlier format has left.
+	leftover
 )
 
 func (s *Scene) natureOf(r *Ring) nature {
@@ -66,6 +75,8 @@ func (s *Scene) natureOf(r *Ring) nature {
 	switch {
 	case len(r.Reads) == 0:
 		return ordinary
+	case r.Leftover:
+		return leftover
 	case r.Relation == disk.Fat:
 		return fatTrack
 	case r.Relation == disk.Own && !r.Whole():
@@ -90,6 +101,8 @@ func (s *Scene) hasUnknownParts(r *Ring) bool {
 // Nature says in a few words what kind of recording a ring has, or returns "" for an ordinary one.
 func (s *Scene) Nature(r *Ring) string {
 	switch kind := s.natureOf(r); {
+	case kind == leftover:
+		return "left over from an earlier format"
 	case r.Relation == disk.Crosstalk:
 		return "crosstalk from the tracks beside it"
 	case r.Relation == disk.Echo:
@@ -118,7 +131,8 @@ func (s *Scene) Explain(at Spot) string {
 	}
 	var parts []string
 	switch sector := at.Sector; {
-	case sector != nil && Unread(sector):
+	case sector != nil && s.IsLeftover(sector):
+	case sector != nil && s.IsUnread(sector):
 		parts = append(parts, "not read")
 	case sector != nil && s.ByDesign(sector) && sector.Placed:
 		parts = append(parts, "an error by design")

@@ -69,3 +69,21 @@ func TestRealOriginalsAreDrawnAsRecordedAndNotAsDamage(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatAnEarlierFormatLeftIsNeitherDiskNorDamage(t *testing.T) {
+	for name, at := range map[string]disk.Pos{
+		"geometry/old_1571_side.scp.gz":    disk.TrackPos(10, 1),
+		"geometry/old_tracks_36_40.scp.gz": disk.TrackPos(37, 0),
+	} {
+		g := glanceAt(corpusScene(t, name), false)
+		ring := g.Band(at)
+		spot := Spot{Ring: ring, Sector: ring.SectorAt(0.25), Angle: 0.25}
+		if !slices.Contains(legendLabels(g.Scene), "Leftover") || !strings.HasSuffix(g.Explain(spot), ": left over from an earlier format") {
+			t.Errorf("%s: the legend is %q, and pointing gives %q", name, legendLabels(g.Scene), g.Explain(spot))
+		}
+		c := pixel(g.picture, g.projection.Point(ring, spot.Angle))
+		if max(c.R, c.G, c.B)-min(c.R, c.G, c.B) > 25 || g.hub() != paletteFor(false).good {
+			t.Errorf("%s: the leftover is %v and not grey, or the hub is %06x", name, c, g.hub())
+		}
+	}
+}

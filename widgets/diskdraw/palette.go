@@ -58,7 +58,7 @@ type palette struct {
 	background, panel, medium, hub, line, text, faint ink
 	good, marginal, poor                              ink
 	recovered, doubtful, bad, missing                 ink
-	unwritten, foreign, blank                         ink
+	unwritten, foreign, leftover, blank               ink
 	altered, recorded, halfTrack, fatTrack            ink
 	deliberate, weak, noFlux                          ink
 	sync, header, data, gap, splice                   ink
@@ -87,7 +87,8 @@ func newPalette(dark bool) *palette {
 		recovered: hex(0xE9EFB0).with(dots), doubtful: hex(0xF79AB0).with(rising),
 		bad: hex(0xDC2638).with(crossed), missing: hex(0x7A1240).with(falling),
 		unwritten: hex(0xA9B2BD).with(level), foreign: hex(0x9AA7B8).with(upright), blank: hex(0xD3D9E0),
-		altered: hex(0x3F8FDB), recorded: hex(0x5D6BD0), halfTrack: hex(0x7CC4F5), fatTrack: hex(0x23408E),
+		leftover: hex(0xB5AFA6).with(dots),
+		altered:  hex(0x3F8FDB), recorded: hex(0x5D6BD0), halfTrack: hex(0x7CC4F5), fatTrack: hex(0x23408E),
 		deliberate: hex(0xA9B4F5).with(upright), weak: hex(0xD9B8FF).with(dots), noFlux: hex(0x161B33),
 		sync: hex(0xF2C230), header: hex(0xC2408C), data: hex(0x3C86C8), gap: hex(0xBAC3CE), splice: hex(0x11161C),
 	}
@@ -97,6 +98,7 @@ func newPalette(dark bool) *palette {
 		p.good, p.missing, p.unwritten = hex(0x23908F), hex(0x9C1B52).with(falling), hex(0x7D8794).with(level)
 		p.foreign, p.blank, p.fatTrack, p.noFlux = hex(0x66748A).with(upright), hex(0x2B333E), hex(0x2E4BB0), hex(0x000000)
 		p.altered, p.gap, p.data, p.splice = hex(0x3583CE), hex(0x414C5A), hex(0x2F74B3), hex(0xFFFFFF)
+		p.leftover = hex(0x5E5A55).with(dots)
 	}
 	p.margins, p.quality = p.marginRamp(p.good, p.good), p.marginRamp(hex(0x17606B), hex(0x0C2F42))
 	return p

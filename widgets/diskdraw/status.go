@@ -11,6 +11,8 @@ import (
 
 func (p *painter) sectorInk(sector *disk.Sector) ink {
 	switch {
+	case p.IsLeftover(sector):
+		return p.leftover
 	case p.IsUnread(sector):
 		return p.medium
 	case p.Scene.foreign(sector):
@@ -25,7 +27,7 @@ func (p *painter) sectorInk(sector *disk.Sector) ink {
 func (p *painter) ringInk(r *Ring) ink {
 	return [...]ink{
 		ordinary: p.good, unrecorded: p.blank, unknown: p.recorded,
-		altered: p.altered, halfTrack: p.halfTrack, fatTrack: p.fatTrack,
+		altered: p.altered, halfTrack: p.halfTrack, fatTrack: p.fatTrack, leftover: p.leftover,
 	}[p.natureOf(r)]
 }
 
@@ -35,6 +37,8 @@ func (p *painter) groundInk(r *Ring) ink {
 	const quiet = 44
 	isTrusted := func(s *disk.Sector) bool { return s.Status.Trusted() }
 	switch kind := p.natureOf(r); {
+	case kind == leftover:
+		return p.leftover.mix(p.medium, 3*quiet)
 	case kind == unrecorded || kind == unknown:
 		return p.ringInk(r)
 	case !slices.ContainsFunc(r.Sectors, isTrusted) && (kind == halfTrack || kind == fatTrack):
@@ -68,7 +72,7 @@ func (p *painter) paintStatus(s *strip) {
 	}
 	s.fill(p.groundInk(r))
 	p.paintSectors(s, func(*disk.Sector) bool { return true })
-	if !r.isIdle() {
+	if r.IsMeasured() {
 		p.shade(s)
 		p.paintWeak(s)
 	}
@@ -179,10 +183,10 @@ func (p *painter) paintQuality(s *strip) {
 	r := s.ring
 	measured := p.Margin(r.Track)
 	switch {
-	case r.isIdle() && !r.Whole():
+	case !r.IsMeasured() && !r.Whole():
 		s.fill(p.quality.at(0.92))
 		return
-	case r.isIdle() || measured.Margins == nil:
+	case !r.IsMeasured() || measured.Margins == nil:
 		s.fill(p.medium)
 	default:
 		colours := make([]ink, margin.Slices)
@@ -198,12 +202,12 @@ func (p *painter) paintQuality(s *strip) {
 		p.paintSectors(s, p.IsLost)
 		p.paintWeak(s)
 	}
-	if !r.isIdle() {
+	if r.IsMeasured() {
 		p.paintFlaws(s)
 	}
 }
 
 // IsLost reports whether a sector was read, and is untrusted through damage.
 func (s *Scene) IsLost(sector *disk.Sector) bool {
-	return sector.Status.Faulty() && !s.IsUnread(sector) && !s.ByDesign(sector)
+	return sector.Status.Faulty() && !s.IsUnread(sector) && !s.ByDesign(sector) && !s.IsLeftover(sector)
 }

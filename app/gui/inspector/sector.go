@@ -96,6 +96,9 @@ func (t *sectorTab) describe() {
 	status, facts := "", "Click a sector on the disk or in the grid to see its verdict and its bytes."
 	t.status.Importance = widget.MediumImportance
 	switch at := in.selected; {
+	case at.Sector != nil && in.scene.IsLeftover(at.Sector):
+		status = "Leftover"
+		facts = "An earlier format has left this sector, and it is no part of this disk. To see what remains of that format, choose it in the lower left corner of the disk view."
 	case at.Sector != nil:
 		status, facts = statusLine(at.Sector, in.scene.ByDesign(at.Sector)), strings.Join(sectorFacts(in.scene.Disk, at.Sector, in.use(at.Sector)), " ")
 		least := in.scene.Margin(at.Ring.Track).Least(at.Sector.Arc)
@@ -118,7 +121,7 @@ func (t *sectorTab) describe() {
 
 // use says what the file system keeps in a sector, or returns "".
 func (in *Inspector) use(s *disk.Sector) string {
-	if s == nil || in.assessment == nil || in.assessment.Volume == nil {
+	if s == nil || in.assessment == nil || in.assessment.Volume == nil || in.scene.IsLeftover(s) {
 		return ""
 	}
 	switch use, file := in.assessment.Volume.Use(s); {

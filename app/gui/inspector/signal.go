@@ -44,7 +44,7 @@ func newSignalTab(in *Inspector) *signalTab {
 // worstSpot returns a track's worst flaw, or the whole track if it has none.
 func (in *Inspector) worstSpot(r *diskdraw.Ring) diskdraw.Spot {
 	measured := in.scene.Margin(r.Track)
-	if margin.GradeOf(measured.Worst) <= margin.Good {
+	if !r.IsMeasured() || margin.GradeOf(measured.Worst) <= margin.Good {
 		return diskdraw.Spot{Ring: r}
 	}
 	return in.spotAt(r, (float64(slices.Index(measured.Margins, measured.Worst))+0.5)/margin.Slices)
@@ -106,7 +106,7 @@ func (in *Inspector) trackFigures(r *diskdraw.Ring) []string {
 	}
 	add(in.scene.Nature(r) != "", in.scene.Nature(r))
 	measured := in.scene.Margin(r.Track)
-	if measured.Margins != nil && r.Recorded() {
+	if measured.Margins != nil && r.IsMeasured() {
 		add(true, fmt.Sprintf("margin %d%%, at worst %s", int(100*measured.Typical), diskdraw.DescribeMargin(measured.Worst)))
 	}
 	lost := countIf(r.Sectors, in.scene.IsLost)
