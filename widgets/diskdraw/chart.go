@@ -81,7 +81,7 @@ func (ch *Chart) Render(sheet Sheet, marks ChartMarks) *image.RGBA {
 	height := c.Rect.Dy() / s.Sides
 	for head := range s.Sides {
 		side := chartSide{canvas: c, Chart: ch, paint: painter{Scene: s, palette: c.palette}, head: head}
-		side.rings = slices.DeleteFunc(slices.Clone(s.Rings), func(r *Ring) bool { return r.Head != head || r.isIdle() && !r.Whole() })
+		side.rings = slices.DeleteFunc(slices.Clone(s.Rings), func(r *Ring) bool { return r.Head != head || !r.IsMeasured() && !r.Whole() })
 		area := image.Rectangle{
 			Min: image.Pt(c.px(chartLeft), head*height+c.px(chartHeading)),
 			Max: image.Pt(c.Rect.Dx()-c.px(chartRight), (head+1)*height-c.px(chartAxis)),

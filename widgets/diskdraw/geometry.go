@@ -182,9 +182,9 @@ func (g *Geometry) reach(r *Ring, neighbour int) float64 {
 	distance := float64(abs(other.Quarter - r.Quarter))
 	switch {
 	case distance >= 4:
-	case r.isIdle() && !other.isIdle():
+	case !r.IsMeasured() && other.IsMeasured():
 		share = 0.1
-	case other.isIdle() && !r.isIdle():
+	case r.IsMeasured() && !other.IsMeasured():
 		share = 0.9
 	case r.Relation != "":
 	case r.home && !other.home:

@@ -11,6 +11,8 @@ import (
 
 func (p *painter) sectorInk(sector *disk.Sector) ink {
 	switch {
+	case p.IsLeftover(sector) && !p.homes[sector].Whole():
+		return p.leftover.with(plain) // Dots between all the tracks would look like pits.
 	case p.IsLeftover(sector):
 		return p.leftover
 	case p.IsUnread(sector):
