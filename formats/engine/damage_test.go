@@ -113,6 +113,27 @@ func TestMoreEvidenceNeverLosesASector(t *testing.T) {
 	}
 }
 
+// In these mixes the second capture shows more of the track's hidden faults,
+// which lifts the risk of some sectors just over the limit.
+func TestAnotherCaptureKeepsWhatWasTrusted(t *testing.T) {
+	for _, seed := range []uint64{111, 147} {
+		truth := decode(t, stored("cbm-1541", 2, seed))
+		d := anyDamage(rand.New(rand.NewPCG(seed, 1)))
+		d.revolutions = 2
+		first := d.capture(master.Bits(truth), seed, 0)
+		d.revolutions = 3
+		before, after := decode(t, first), decode(t, first, d.capture(master.Bits(truth), seed, 1))
+		expect(t, before, truth, 0.05)
+		expect(t, after, truth, 0.05)
+		for _, s := range before.Sectors {
+			now := after.Sector(s.Cyl, s.Head, s.ID)
+			if s.Status.Trusted() && !now.Status.Trusted() {
+				t.Errorf("seed %d: sector %d/%d is now %s, at a risk of %.1g", seed, s.Cyl, s.ID, now.Status, now.Risk)
+			}
+		}
+	}
+}
+
 func TestRevolutionsOfDifferentLengths(t *testing.T) {
 	for _, format := range []string{"cbm-1541", "pc-180"} {
 		for _, d := range []damage{
@@ -176,6 +197,12 @@ func TestDiagnosis(t *testing.T) {
 	faded := func(pulses []pulse) []pulse {
 		return slices.DeleteFunc(pulses, func(pulse) bool { return r.IntN(2) == 0 })
 	}
+	// A hole of two nibbles puts every later nibble out of step.
+	hole := func(pulses []pulse) []pulse {
+		pulses[0].at += 0.3
+		next := slices.IndexFunc(pulses, func(p pulse) bool { return p.at > pulses[0].at+16 })
+		return slices.Delete(pulses, 1, next)
+	}
 	noise := make([]uint32, 60_000)
 	for i := range noise {
 		noise[i] = 60 + uint32(200*r.ExpFloat64())
@@ -200,6 +227,7 @@ func TestDiagnosis(t *testing.T) {
 		{"grain, read once", disk.WeakSignal, damage{revolutions: 1, noise: 0.02, grain: 0.15}.capture(tracks, 1, 0)},
 		{"a tone", disk.Overwritten, spoil(tracks, 0.3, 0.7, tone)},
 		{"a faded stretch", disk.WeakSignal, spoil(tracks, 0.3, 0.7, faded)},
+		{"a hole", disk.SameFault, spoil(tracks, arc.Start+0.02, arc.Start+0.03, hole)},
 		{"no recording", disk.Unformatted, blank},
 		{"part of a revolution", disk.NotCaptured, short},
 		{"a planted error", disk.Protection, healthy.capture(planted, 1, 0)},

@@ -35,7 +35,15 @@ type Result struct {
 // Withstands reports whether the risk stays small if so large a share of the
 // track's fields have a fault that does not show.
 func (r *Result) Withstands(field *encoding.Field, hiddenShare float64) bool {
-	return r.Risk+r.hiddenRisk(field, hiddenShare) < maxRisk
+	return r.Risk+r.hiddenRisk(field, hiddenShare) < riskLimit(field)
+}
+
+// riskLimit is the greatest risk at which a field is trusted.
+func riskLimit(field *encoding.Field) float64 {
+	if field.Cyclic && field.CheckBits >= tuning.StrongCheckBits {
+		return maxCRCRisk
+	}
+	return maxRisk
 }
 
 // hiddenRisk is the chance that a fault which does not show, and a misreading
@@ -79,7 +87,7 @@ func (t *Trellis) result() *Result {
 		// One very unlikely step means that the damage is not of a kind that the
 		// costs describe, and then a short checksum is the only witness.
 		unexplained := t.ended.worstStep > beam && t.field.CheckBits < tuning.StrongCheckBits
-		result.Trusted = result.Risk < maxRisk && !unexplained
+		result.Trusted = result.Risk < riskLimit(t.field) && !unexplained
 	}
 	return result
 }
@@ -140,7 +148,7 @@ func (r *Result) weigh(field *encoding.Field, competitors []competitor, allowanc
 		r.Risk = max(r.Risk, min(r.Spread*luck(field), 1))
 		return
 	}
-	r.Trusted = r.Risk < maxRisk
+	r.Trusted = r.Risk < riskLimit(field)
 }
 
 // luck is the chance that a few small errors pass a field's checksum.

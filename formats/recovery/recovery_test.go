@@ -163,3 +163,19 @@ func TestLearnIgnoresASpliceBesideAField(t *testing.T) {
 		t.Errorf("the field's end weighs %.1f, and %.1f where fields are not known", learned, read.weight(last))
 	}
 }
+
+func TestRiskLimitSuitsTheChecksum(t *testing.T) {
+	crc := &encoding.Field{CheckBits: 16, Cyclic: true}
+	// Where every other sector of a track fails without trace, and the timing leaves two other readings open.
+	result, hiddenShare := &Result{Spread: 3}, 0.5
+	if !result.Withstands(crc, hiddenShare) {
+		t.Error("a reading that a CRC confirms is refused at the risk of one plain read")
+	}
+	if result.Withstands(&encoding.Field{CheckBits: 8}, hiddenShare) {
+		t.Error("a reading that eight bits confirm is trusted")
+	}
+	result.Spread = 30
+	if result.Withstands(crc, hiddenShare) {
+		t.Error("a CRC is trusted to choose among thirty readings on such a track")
+	}
+}

@@ -10,6 +10,10 @@ const (
 	// maxRisk is the greatest chance of a wrong result at which one is trusted.
 	// Nearly all trusted results are far below it.
 	maxRisk = 1e-5
+	// maxCRCRisk is the same for a field with a CRC. One plain read of a damaged field
+	// passes a CRC once in 65,536, so this is what six revolutions risk in any
+	// decoder. Guarded by TestRiskLimitSuitsTheChecksum too.
+	maxCRCRisk = 1e-4
 	// spendableBits is the share of a checksum's bits that may be spent on choosing
 	// between readings. The rest must confirm the choice.
 	spendableBits = 1.0 / 3

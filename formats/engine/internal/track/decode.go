@@ -44,7 +44,7 @@ func (w *worker) decodeSafely(reads []disk.Read, allowed []*encoding.Codec, effo
 			findTurns(&t.Reads[i], nil, lengthOf(&t.Reads[i]))
 		}
 	}()
-	return w.decode(reads, allowed, effort)
+	return w.decodeKeepingTrust(reads, allowed, effort)
 }
 
 // decode reads the sectors of each recording that one position holds.

@@ -80,7 +80,10 @@ func (g signalStats) cause(v verdict) disk.Cause {
 	hasError := complete && (!v.valid || v.read.Kind == encoding.OddMark)
 	// Where the timing suggests a reading that passes, the error may be ours.
 	mendable := !v.valid && v.search != nil && v.search.ValidShare > mendableShare
-	foreign := v.read == nil || v.read.faults > foreignFaults || !complete && g.deliberate()
+	// One flaw can put all the words after it out of step. The field is still the
+	// sector's if legal code fits across the flaw, or if it ends where it should.
+	flawed := v.read != nil && !g.deliberate() && (v.search != nil || v.read.endsInPlace)
+	foreign := v.read == nil || !v.valid && !flawed && v.read.faults > foreignFaults || !complete && g.deliberate()
 	switch {
 	case v.contradicted && g.deliberate():
 		return disk.Overwritten
@@ -88,6 +91,8 @@ func (g signalStats) cause(v verdict) disk.Cause {
 		return disk.Protection
 	case foreign && quiet && g.jitter < tuning.CleanJitter:
 		return disk.Overwritten
+	case v.nearlyTrusted():
+		return disk.WeakSignal // A little more evidence may be enough.
 	case g.repeated && quiet && (g.disputes == 0 || g.noise < g.jitter/3 && g.disputes <= fewDisputes):
 		return disk.SameFault
 	}

@@ -6,6 +6,9 @@ import (
 	"slices"
 
 	"halftrack/formats/clock"
+	"halftrack/formats/disk"
+	"halftrack/formats/encoding"
+	"halftrack/formats/internal/angle"
 	"halftrack/formats/recovery"
 )
 
@@ -63,6 +66,32 @@ func (rec *recording) tryFewerReads(k *slot, header, data *verdict) {
 		header.adopt(partHeader, k.fields(headerOf))
 		data.adopt(partData, k.fields(dataOf))
 	}
+}
+
+// decodeKeepingTrust decodes a track, and keeps what it gave without its last
+// read. Another read changes the track's statistics, which can lift the risk of
+// unchanged contents a little over the limit.
+func (w *worker) decodeKeepingTrust(reads []disk.Read, allowed []*encoding.Codec, effort Effort) *Track {
+	t := w.decode(reads, allowed, effort)
+	open := slices.DeleteFunc(slices.Clone(t.Sectors), func(s *Sector) bool {
+		return !s.nearlyTrusted || s.Fault != disk.DataChecksum
+	})
+	if len(open) == 0 || len(reads) < 2 || len(reads) > maxFallbacks {
+		return t
+	}
+	earlier := w.decodeKeepingTrust(reads[:len(reads)-1], allowed, effort)
+	for _, s := range open {
+		trustedAlike := func(other *Sector) bool {
+			// A header that was accepted only because its data was untrusted vouches for nothing.
+			namedAlike := !s.Named() || other.Named() && *other.Header == *s.Header
+			return other.Status.Trusted() && namedAlike && other.Arc.Contains(angle.Middle(s.Arc)) && bytes.Equal(other.Data, s.Data)
+		}
+		if slices.ContainsFunc(earlier.Sectors, trustedAlike) {
+			s.Status, s.Fault, s.Cause = s.trustedStatus(), disk.NoFault, ""
+			s.Candidates, s.Doubt = nil, nil
+		}
+	}
+	return t
 }
 
 // adopt replaces an open verdict with a trusted one, unless this one or some of

@@ -34,6 +34,11 @@ type verdict struct {
 	method string
 }
 
+// nearlyTrusted reports whether a verdict falls just short of the limit on risk.
+func (v *verdict) nearlyTrusted() bool {
+	return !v.trusted && v.valid && !v.contradicted && v.search != nil && v.risk < nearRisk
+}
+
 // hasCRC reports whether a field has a checksum that can vouch for it alone.
 // A misreading must be legal code too, and then passes once in 65,536 or less.
 func (f *fieldRead) hasCRC() bool {
@@ -137,7 +142,7 @@ func (rec *recording) judge(k *slot) *Sector {
 	default:
 		rec.track.NeedsRecovery = true
 	}
-	if !header.valid && (data.read == nil || data.read.faults > data.read.field.Symbols/8 && !data.valid) {
+	if !header.valid && (data.read == nil || data.read.faults > data.read.field.Symbols/noFieldOneIn && !data.valid) {
 		return nil
 	}
 	s := rec.describe(k, header, data)
@@ -161,20 +166,12 @@ func (rec *recording) judge(k *slot) *Sector {
 func setStatus(s *Sector, header, data verdict, signal sectorSignal) {
 	switch {
 	case data.trusted:
-		s.Status = disk.Recovered
-		agreeing := 0
-		for _, r := range s.Reads {
-			if r.Valid && r.Agrees {
-				agreeing++
-			}
-		}
-		if 2*agreeing >= len(s.Reads) && agreeing > 0 {
-			s.Status = disk.Good
-		}
+		s.Status = s.trustedStatus()
 	case data.read == nil || data.read.Kind == encoding.OddMark:
 		s.Status, s.Fault = disk.Bad, disk.NoData
 	case data.valid:
 		s.Status, s.Fault = disk.Doubtful, disk.DataChecksum
+		s.nearlyTrusted = data.nearlyTrusted()
 	default:
 		s.Status, s.Fault = disk.Bad, disk.DataChecksum
 	}
@@ -194,6 +191,20 @@ func setStatus(s *Sector, header, data verdict, signal sectorSignal) {
 	}
 }
 
+// trustedStatus is Good if half of a sector's passes read it by themselves, and otherwise Recovered.
+func (s *Sector) trustedStatus() disk.Status {
+	agreeing := 0
+	for _, r := range s.Reads {
+		if r.Valid && r.Agrees {
+			agreeing++
+		}
+	}
+	if agreeing > 0 && 2*agreeing >= len(s.Reads) {
+		return disk.Good
+	}
+	return disk.Recovered
+}
+
 // joinFits reports whether joining a read's end to its start lost and doubled
 // nothing: the field ends as another on the track does, and either the join is
 // at the index or the next sector comes when it should.
@@ -206,5 +217,5 @@ func (rec *recording) joinFits(k *slot, data *fieldRead) bool {
 		return true
 	}
 	next := rec.slots[(slices.Index(rec.slots, k)+1)%len(rec.slots)]
-	return math.Abs(angle.Normal(next.angle-k.angle)/rec.spacing()-1) < 0.01
+	return math.Abs(angle.Normal(next.angle-k.angle)/rec.spacing()-1) < joinTolerance
 }

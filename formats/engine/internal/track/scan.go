@@ -32,6 +32,9 @@ type fieldRead struct {
 	valid bool
 	// hasEpilogue says that the usual symbols follow.
 	hasEpilogue bool
+	// endsInPlace says that they lie a field's length after the mark, even if a
+	// fault has put the words between out of step.
+	endsInPlace bool
 	// inDamagedRead says that some sector mostly fails in the same read.
 	inDamagedRead bool
 	// before is the cells of the mark, and after those that follow the field.
@@ -100,6 +103,7 @@ func (sc *scanner) field(mark encoding.Mark, field *encoding.Field) *fieldRead {
 		epilogue := symbols[field.Symbols:]
 		_, faults := field.Code.Read(sc.cells, f.end, epilogue)
 		f.hasEpilogue = faults == 0 && bytes.Equal(epilogue, field.Tail)
+		f.endsInPlace = f.hasEpilogue || sc.epilogueNear(field, mark.Field+field.Symbols*field.Code.Width)
 	}
 	f.valid = f.faults == 0 && field.Syndrome(f.symbols) == 0
 	f.jitter, f.worst = sc.time.Timing(mark.Field, f.end)
@@ -109,6 +113,18 @@ func (sc *scanner) field(mark encoding.Mark, field *encoding.Field) *fieldRead {
 	f.after = uint32(sc.cells.Peek(f.end) >> 44)
 	f.startNS, f.endNS = sc.time.Time(mark.Field), sc.time.Time(f.end)
 	return f
+}
+
+// epilogueNear reports whether a field's epilogue starts within maxSlip of a cell.
+func (sc *scanner) epilogueNear(field *encoding.Field, cell int) bool {
+	epilogue := make([]byte, len(field.Tail))
+	for at := cell - maxSlip; at <= cell+maxSlip; at++ {
+		_, faults := field.Code.Read(sc.cells, at, epilogue)
+		if faults == 0 && bytes.Equal(epilogue, field.Tail) {
+			return true
+		}
+	}
+	return false
 }
 
 // follows reports whether a mark is near enough after a header mark to start its data.

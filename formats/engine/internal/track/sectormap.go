@@ -176,12 +176,12 @@ func (m *sectorMap) spacing() float64 {
 func (m *sectorMap) fillGaps() {
 	spacing := m.spacing()
 	known := slices.Clone(m.slots)
-	if len(known) < 4 || spacing < 0.02 {
+	if len(known) < fewestForSpacing || spacing < leastSpacing {
 		return
 	}
 	for i, k := range known {
 		gap := angle.Normal(known[(i+1)%len(known)].angle - k.angle)
-		for n := 1.0; n < gap/spacing-0.8; n++ {
+		for n := 1.0; n < gap/spacing-leastRoom; n++ {
 			m.slots = append(m.slots, &slot{angle: angle.Normal(k.angle + n*spacing)})
 		}
 	}

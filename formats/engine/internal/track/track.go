@@ -58,6 +58,8 @@ type Sector struct {
 
 	// headerRisk is the chance that recovery misread the header, or 0 if it was not tried.
 	headerRisk float64
+	// nearlyTrusted says that its data falls just short of the limit on risk.
+	nearlyTrusted bool
 }
 
 // Named reports whether the sector's header is trusted.
@@ -83,10 +85,6 @@ func (t *Track) MayHideSectors() bool {
 	// Among sectors, one small flaw is enough to hide a header.
 	return t.roomForSector()
 }
-
-// flawlessJitter is the timing error, in cells rms, below which the fast PLL makes
-// no mistake: half a cell is then eight standard deviations. Guarded by TestRecovery.
-const flawlessJitter = 0.06
 
 // roomForSector reports whether two of the track's sectors lie far enough apart for a third between.
 func (t *Track) roomForSector() bool {

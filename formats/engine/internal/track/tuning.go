@@ -19,6 +19,12 @@ const (
 	// from which a third may lie between. Gaps make it at most 1.3 on standard
 	// formats, and a lost sector at least 2. Guarded by TestRecovery.
 	roomForSector = 1.7
+	// flawlessJitter is the timing error, in cells rms, below which the fast PLL makes
+	// no mistake: half a cell is then eight standard deviations. Guarded by TestRecovery.
+	flawlessJitter = 0.06
+	// Something without a header is no data field if more than one in noFieldOneIn of
+	// its words is illegal. Noise has half of them so. Guarded by TestRecovery.
+	noFieldOneIn = 8
 )
 
 // Alignment.
@@ -31,6 +37,10 @@ const (
 	// periodTolerance is the share by which two revolutions of a steady drive may
 	// differ. Guarded by TestTimerIndexGivesWayToTheData.
 	periodTolerance = 0.004
+	// partialTurn is the share by which the time between two index pulses may differ
+	// from a revolution before it counts as only part of one: five times
+	// periodTolerance. Guarded by TestTimerIndexGivesWayToTheData.
+	partialTurn = 0.02
 	// leadCells is the cells before a header that recovery takes in with it, for
 	// the clock to settle on and the passes to be lined up by. Guarded by TestRecovery.
 	leadCells = 320
@@ -41,6 +51,10 @@ const (
 	// revolution and be taken for doubled sectors. The real spellwizard has one.
 	// Guarded by TestADoubledSectorIsNoRevolution.
 	maxTwinHeaders = 2
+	// Slots are added where the spacing of fewestForSpacing or more leaves a share
+	// leastRoom of it free. A spacing under leastSpacing turns would make 50 sectors
+	// a track, more than any format has. Guarded by TestRecovery.
+	fewestForSpacing, leastRoom, leastSpacing = 4, 0.8, 0.02
 )
 
 // Speed. Guarded by TestRevolutionsOfDifferentLengths.
@@ -65,6 +79,11 @@ const (
 	// nearMiss is the spread of readings up to which fewer revolutions might settle
 	// a sector. Passes of the real t73 that do so alone spread by up to 1,000 together.
 	nearMiss = 1e4
+	// nearRisk is the risk up to which contents that fewer reads made trusted stay
+	// so: ten times the limit. On the wear model, a second capture of equal quality
+	// lifts one trusted sector in 75 over the limit, and mostly by less than this.
+	// Guarded by TestAnotherCaptureKeepsWhatWasTrusted.
+	nearRisk = 1e-4
 )
 
 // otherGains are those of the PLLs that a pass is tried with when all else has
@@ -99,6 +118,10 @@ const (
 	// A worn data mark is accepted with up to maxWrongMarkCells of its 32 cells
 	// wrong, if every other place is wornMarkMargin cells worse. Guarded by TestHonesty.
 	maxWrongMarkCells, wornMarkMargin = 3, 2
+	// joinTolerance is the share of the usual spacing by which the sector after the
+	// join of a read's end to its start may be out of place: a few bytes, which is
+	// what gaps vary by. Guarded by TestHonesty.
+	joinTolerance = 0.01
 )
 
 // Diagnosis. Guarded by TestDiagnosis.
@@ -109,6 +132,9 @@ const (
 	// foreignFaults is the illegal words from which a field holds something else.
 	// The flaws of the real elephant spoil up to four.
 	foreignFaults = 8
+	// maxSlip is the cells that the clock may gain or lose in the flaws of one field:
+	// one for each of two flaws.
+	maxSlip = 2
 	// mendableShare is the share of all likelihood from which a reading that passes
 	// is taken for the truth, and the error not for a recorded one. One clean pass
 	// with a recorded error has a fifth of this by chance.

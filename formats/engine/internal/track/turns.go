@@ -104,7 +104,7 @@ func findTurns(read *disk.Read, found []*sectorRead, lengthNS float64) {
 	case measured > 0 && len(spans) > 1 && spans[0] != spans[len(spans)-1]:
 		read.Indexed = true // no timer varies: the writer left the flag clear
 	}
-	partial := func(i int) bool { return len(marks) > 2 && math.Abs((marks[i+1]-marks[i])/period-1) > 0.02 }
+	partial := func(i int) bool { return len(marks) > 2 && math.Abs((marks[i+1]-marks[i])/period-1) > partialTurn }
 	if partial(0) {
 		marks = marks[1:]
 	}
