@@ -158,7 +158,10 @@ func (b *browser) show(found listing, fresh bool) {
 		b.header.measure(found.rows)
 	}
 	b.keep(found.rows)
-	if fresh {
+	switch {
+	case fresh && len(kept) > 0:
+		b.scrollTo(max(b.cursor, 0))
+	case fresh:
 		b.scrollTo(0)
 	}
 	if len(kept) != before {

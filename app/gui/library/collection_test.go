@@ -28,7 +28,7 @@ func TestImportGroupsADisksFilesAndSumsUpTheRest(t *testing.T) {
 	b.see("Your collection starts here")
 	b.Dropped(fyne.NewPos(300, 300), []string{dir})
 	b.dialogKey(fyne.KeyReturn)
-	b.see("Imported, but for 1 file")
+	b.see("1 file could not be imported")
 	b.see("2 EXE")
 	b.see("broken.g64")
 	b.wantUnseen("a.exe")

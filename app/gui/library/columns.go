@@ -6,6 +6,9 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/theme"
+
 	"halftrack/app/gui/internal/prefs"
 	"halftrack/catalog"
 )
@@ -40,11 +43,11 @@ func allColumns() []column {
 	}
 	return []column{
 		{"number", "Number", "", 80, false, func(r catalog.Row) string { return numbered(r.ID, "") }},
-		{"identifier", "Identifier", catalog.ByIdentifier, 150, false, func(r catalog.Row) string { return r.Identifier }},
-		{titleColumn, "Title", catalog.ByTitle, 320, true, func(r catalog.Row) string { return r.Title }},
+		{"identifier", "Identifier", catalog.ByIdentifier, 170, false, func(r catalog.Row) string { return r.Identifier }},
+		{titleColumn, "Title", catalog.ByTitle, 260, true, func(r catalog.Row) string { return r.Title }},
 		{"file", "File name", catalog.ByFile, 240, true, func(r catalog.Row) string { return r.File }},
 		{"kinds", "Kinds of file", "", 130, false, func(r catalog.Row) string { return r.Kinds }},
-		{"format", "Format", catalog.ByFormat, 170, true, func(r catalog.Row) string { return r.FormatTitle }},
+		{"format", "Format", catalog.ByFormat, 150, false, func(r catalog.Row) string { return r.FormatTitle }},
 		{"system", "System", "", 130, false, func(r catalog.Row) string { return r.System }},
 		{assessmentColumn, "Assessment", catalog.ByAssessment, 150, false, shortState},
 		{"publisher", "Publisher", catalog.ByPublisher, 160, true, func(r catalog.Row) string { return r.Publisher }},
@@ -116,25 +119,30 @@ func (v *viewSettings) toggle(key string) {
 const narrowestColumn = 44
 
 // naturalWidth is wide enough for a column's title and for most of its texts, so
-// that a column of short or empty texts leaves its room to the others.
-func naturalWidth(c column, rows []catalog.Row) float32 {
-	const letter, padding, dot = 7, 18, 14
-	lengths := []int{0}
+// that a column of short texts leaves its room to the others. It also reports
+// whether the column has any text.
+func naturalWidth(c column, rows []catalog.Row) (width float32, filled bool) {
+	const dotWidth, arrowWidth, slack = 18, 12, 4
+	var texts []string
 	for _, row := range rows {
 		if text := c.text(row); text != "" {
-			lengths = append(lengths, utf8.RuneCountInString(text))
+			texts = append(texts, shortened(text, 100))
 		}
 	}
-	slices.Sort(lengths)
-	longest := lengths[len(lengths)-1]
-	if c.stretches {
-		longest = lengths[len(lengths)*9/10]
+	// Measuring is slow, so only the longest texts that are to fit are measured.
+	slices.SortFunc(texts, func(a, b string) int { return utf8.RuneCountInString(a) - utf8.RuneCountInString(b) })
+	fitting := len(texts)
+	if c.key != titleColumn && (c.stretches || c.key == "kinds") {
+		fitting -= len(texts) / 10
 	}
-	width := float32(max(longest, len(c.title)+1)*letter + padding)
+	for _, text := range texts[max(fitting-8, 0):fitting] {
+		width = max(width, fyne.MeasureText(text, theme.TextSize(), fyne.TextStyle{}).Width)
+	}
 	if c.key == assessmentColumn {
-		width += dot
+		width += dotWidth
 	}
-	return min(width, c.widest)
+	title := fyne.MeasureText(c.title, theme.TextSize(), fyne.TextStyle{Bold: true}).Width + arrowWidth
+	return min(max(width+slack, title)+2*theme.InnerPadding(), c.widest), len(texts) > 0
 }
 
 // fitWidths makes wanted widths add up to a total.

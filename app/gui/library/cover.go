@@ -3,7 +3,9 @@ package library
 import (
 	"context"
 	"image"
+	"image/color"
 	"slices"
+	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
@@ -32,7 +34,10 @@ func loadCover(ctx context.Context, lib *catalog.Library, key coverKey) cover {
 		return cover{}
 	}
 	var c cover
-	for _, entry := range r.Contents.Entries[:min(len(r.Contents.Entries), labelLines)] {
+	// What lies at the top of a disk says more than the first folder's contents.
+	entries := slices.Clone(r.Contents.Entries)
+	slices.SortStableFunc(entries, func(a, b catalog.Entry) int { return strings.Count(a.Path, "/") - strings.Count(b.Path, "/") })
+	for _, entry := range entries[:min(len(entries), labelLines)] {
 		c.files = append(c.files, entry.Path)
 	}
 	if key.trackView {
@@ -65,7 +70,8 @@ func pictureOnDisk(ctx context.Context, lib *catalog.Library, r *catalog.Record)
 	}
 	var pictures []image.Image
 	for i := 0; i < len(volume.Files) && len(pictures) < mostCompared; i++ {
-		if picture := filesys.Picture(volume.Files[i]); picture != nil && !volume.Files[i].Damaged {
+		picture := filesys.Picture(volume.Files[i])
+		if picture != nil && !volume.Files[i].Damaged && !looksLikeNoise(picture) {
 			pictures = append(pictures, picture)
 		}
 	}
@@ -83,17 +89,40 @@ func quickLoad(ctx context.Context, lib *catalog.Library, r *catalog.Record) (*d
 	return lib.Load(ctx, r.ID)
 }
 
-// plainness counts, on a coarse grid, the points of a picture that have its commonest colour.
+// sampleGrid is how many points of a picture are looked at, across and down.
+const sampleGrid = 32
+
+// sampleAt returns the colour at a point of the grid, moved by some pixels.
+func sampleAt(picture image.Image, i int, by image.Point) color.Color {
+	area := picture.Bounds()
+	point := area.Min.Add(by).Add(image.Pt(i%sampleGrid*area.Dx()/sampleGrid, i/sampleGrid*area.Dy()/sampleGrid))
+	return color.RGBAModel.Convert(picture.At(point.X, point.Y))
+}
+
+// plainness counts the samples of a picture that have its commonest colour.
 func plainness(picture image.Image) int {
-	const grid = 24
-	area, counts, most := picture.Bounds(), map[[3]uint32]int{}, 0
-	for i := range grid * grid {
-		r, g, b, _ := picture.At(area.Min.X+i%grid*area.Dx()/grid, area.Min.Y+i/grid*area.Dy()/grid).RGBA()
-		colour := [3]uint32{r, g, b}
+	counts, most := map[color.Color]int{}, 0
+	for i := range sampleGrid * sampleGrid {
+		colour := sampleAt(picture, i, image.Point{})
 		counts[colour]++
 		most = max(most, counts[colour])
 	}
 	return most
+}
+
+// looksLikeNoise recognises a program or a table that has the size and address
+// of a picture: hardly any point has the colour of those near it. The distance
+// is even, so that a dithered area counts as one colour.
+func looksLikeNoise(picture image.Image) bool {
+	const distance = 4
+	alike := 0
+	for i := range sampleGrid * sampleGrid {
+		colour := sampleAt(picture, i, image.Point{})
+		if colour == sampleAt(picture, i, image.Pt(distance, 0)) && colour == sampleAt(picture, i, image.Pt(0, distance)) {
+			alike++
+		}
+	}
+	return 3*alike < sampleGrid*sampleGrid
 }
 
 // shrunk scales a picture down, so that the UI thread need not. It takes nil too.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"fyne.io/fyne/v2/widget"
 
@@ -15,6 +16,16 @@ import (
 	"halftrack/catalog"
 	"halftrack/formats/disk"
 )
+
+// knownSystems lists the systems in the order of their formats.
+var knownSystems = sync.OnceValue(func() (systems []string) {
+	for _, f := range disk.Formats() {
+		if f.System != "" && !slices.Contains(systems, f.System) {
+			systems = append(systems, f.System)
+		}
+	}
+	return systems
+})
 
 // correct asks for the format and system of a disk that was taken for another.
 func (s *Screen) correct(id int64) {
@@ -29,12 +40,10 @@ func (s *Screen) correct(id int64) {
 
 func (s *Screen) askForCorrection(r *catalog.Record) {
 	titles, names := []string{"As detected", "Any IBM FM", "Any IBM MFM"}, []string{"", disk.AnyFM, disk.AnyMFM}
-	var systems []string
 	for _, f := range disk.Formats() {
-		titles, names, systems = append(titles, f.Title), append(names, f.Name), append(systems, f.System)
+		titles, names = append(titles, f.Title), append(names, f.Name)
 	}
-	slices.Sort(systems)
-	format, system := widget.NewSelect(titles, nil), widget.NewSelectEntry(slices.Compact(systems))
+	format, system := widget.NewSelect(titles, nil), widget.NewSelectEntry(slices.Sorted(slices.Values(knownSystems())))
 	format.SetSelectedIndex(max(slices.Index(names, r.Correction.Format), 0))
 	system.SetPlaceHolder("As detected; choose one or type any")
 	system.SetText(r.Correction.System)

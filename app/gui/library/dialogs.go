@@ -55,7 +55,7 @@ func (s *Screen) showReport(title, summary string, lines []string, more ...modal
 		modal.New(s.host.Window, title, uikit.Paragraph(summary), append(more, modal.Button{Text: "OK", Role: modal.Default})...).Show()
 		return
 	}
-	const width, frameHeight, rowHeight, mostRows = 900, 230, 36, 11
+	const width, frameHeight, rowHeight, mostRows = 900, 200, 36, 11
 	// A line may be too long for the list, so the chosen one is shown whole.
 	list, whole := lineList(lines), uikit.Hint("")
 	body := border(container.NewVBox(uikit.Paragraph(summary), widget.NewSeparator()), whole, nil, nil, list)

@@ -2,7 +2,6 @@ package library
 
 import (
 	"cmp"
-	"hash/fnv"
 	"image/color"
 	"slices"
 	"strings"
@@ -115,12 +114,11 @@ func stripeColor(system string) color.Color {
 		{0x3F, 0x5F, 0xA8, 0xFF}, {0x8A, 0x5A, 0x3C, 0xFF}, {0x6B, 0x4F, 0xA0, 0xFF}, {0x4C, 0x74, 0x44, 0xFF},
 		{0x9A, 0x44, 0x6C, 0xFF}, {0x2F, 0x6F, 0x8F, 0xFF}, {0x76, 0x6C, 0x2E, 0xFF},
 	}
-	if system == "" {
+	i := slices.Index(knownSystems(), system)
+	if i < 0 {
 		return color.NRGBA{0x68, 0x73, 0x82, 0xFF}
 	}
-	hash := fnv.New32a()
-	hash.Write([]byte(system))
-	return colours[hash.Sum32()%uint32(len(colours))]
+	return colours[i%len(colours)]
 }
 
 func fitsLabel(text string, style *canvas.Text) bool {

@@ -42,8 +42,8 @@ func (p *diskPage) show(r *catalog.Record) {
 	uikit.Enable(len(r.Captures) > 0, again)
 	parts = append(parts, factTable(diskFacts(r)),
 		buttonRow(widget.NewButton("Correct format…", func() { s.correct(r.ID) }), again),
-		p.flipSideButtons(r),
-		buttonRow(widget.NewButton("Add a capture…", func() { s.addCapture(r.ID) }), widget.NewButton("Show in folder", func() { s.showInFolder(r.ID) })))
+		buttonRow(widget.NewButton("Add a capture…", func() { s.addCapture(r.ID) }), widget.NewButton("Show in folder", func() { s.showInFolder(r.ID) })),
+		p.flipSideButtons(r))
 	for _, c := range slices.Backward(r.Captures) {
 		parts = append(parts, widget.NewSeparator(), p.capture(r, c))
 	}
@@ -77,7 +77,7 @@ func diskFacts(r *catalog.Record) []disk.Field {
 
 // factTable shows the facts that have a value, each beside its name.
 func factTable(facts []disk.Field) fyne.CanvasObject {
-	const nameWidth, longest = 96, 1000
+	const nameWidth, longest = 108, 1000
 	var rows []fyne.CanvasObject
 	for _, fact := range facts {
 		if fact.Value == "" {

@@ -134,7 +134,11 @@ func (d *duplicatesDialog) settled(f *finding) bool {
 
 func (d *duplicatesDialog) showSummary(i int, object fyne.CanvasObject) {
 	f, lines := d.findings[i], object.(*fyne.Container).Objects
-	setText(lines[0].(*widget.Label), shortened(f.disks[0].Name(), 100))
+	var ids []int64
+	for _, row := range f.disks {
+		ids = append(ids, row.ID)
+	}
+	setText(lines[0].(*widget.Label), numbers(ids)+": "+shortened(f.disks[0].Name(), 100))
 	state, text := lines[1].(*widget.Label), f.heading
 	state.Importance = widget.LowImportance
 	if d.settled(f) {
@@ -164,7 +168,7 @@ func (d *duplicatesDialog) showDetail() {
 		left := container.NewStack(uikit.Strut(80, 0), container.NewVBox(choice))
 		parts = append(parts, border(nil, nil, left, container.NewCenter(show), diskCard(row)), widget.NewSeparator())
 	}
-	d.detail.show(append(parts, uikit.Hint(cut(f.advice, 3000))))
+	d.detail.show(append(parts, uikit.Paragraph(cut(f.advice, 3000))))
 	d.showButtons()
 }
 
@@ -173,7 +177,7 @@ func (d *duplicatesDialog) showButtons() {
 	kept, dropped := d.split(f)
 	decided := len(kept) > 0 && len(dropped) > 0 && d.screen.writable()
 	canMerge := decided && len(kept) == 1 && len(dropped) < mostMerged
-	d.merge.Text, d.remove.Text, d.merge.Importance = "Merge…", "Remove those not kept", widget.MediumImportance
+	d.merge.Text, d.remove.Text, d.merge.Importance = "Merge…", "Untick a disk to remove it", widget.MediumImportance
 	if decided {
 		d.remove.Text = "Remove " + numbers(dropped)
 	}

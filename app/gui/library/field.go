@@ -3,6 +3,7 @@ package library
 import (
 	"context"
 	"strings"
+	"unicode/utf8"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -18,19 +19,27 @@ type fieldEntry struct {
 	form *form
 	// label and cell are the two halves of its row.
 	label, cell fyne.CanvasObject
-	lines       int
+	wheel       *wheelPass
+	// lines is its height, which is at least fewestLines.
+	lines, fewestLines int
 }
 
 func newFieldEntry(f *form, key string) *fieldEntry {
 	const longestTitle = 13
-	e := &fieldEntry{form: f}
-	e.MultiLine = fieldFor(key).Long
-	e.Wrapping = fyne.TextWrap(fyne.TextTruncateClip)
-	e.cell = container.NewStack(e, newWheelPass(f.content))
-	if e.MultiLine {
-		e.Wrapping, e.cell = fyne.TextWrapWord, e
+	field := fieldFor(key)
+	e := &fieldEntry{form: f, wheel: newWheelPass(f.content), fewestLines: 1}
+	e.MultiLine, e.Wrapping, e.cell = field.Long, fyne.TextWrap(fyne.TextTruncateClip), container.NewStack(e, e.wheel)
+	if field.Long {
+		e.Wrapping = fyne.TextWrapWord
 	}
-	e.OnChanged = func(text string) { f.changed(key, text) }
+	// A custom field may have several lines, but most have a word or two.
+	if field.Long && !field.Custom() {
+		e.fewestLines = 2
+	}
+	e.OnChanged = func(text string) {
+		f.changed(key, text)
+		e.fitHeight()
+	}
 	e.OnSubmitted = func(string) { f.editor.save() }
 	e.ExtendBaseWidget(e)
 	title := titleFor(key)
@@ -41,19 +50,28 @@ func newFieldEntry(f *form, key string) *fieldEntry {
 	return e
 }
 
-// show sets the text and the placeholder, and gives a long text room.
 func (e *fieldEntry) show(text, placeholder string) {
-	const lettersPerLine, fewestLines, mostLines = 36, 2, 8
 	if e.Text != text {
 		e.SetText(text)
 	}
 	if e.PlaceHolder != placeholder {
 		e.SetPlaceHolder(placeholder)
 	}
-	lines := min(max(strings.Count(text, "\n")+len(text)/lettersPerLine+1, fewestLines), mostLines)
+	e.fitHeight()
+}
+
+// fitHeight gives a long text room. Only a text that outgrows it is scrolled by the wheel.
+func (e *fieldEntry) fitHeight() {
+	const lettersPerLine, mostLines = 30, 8
+	needed := 0
+	for line := range strings.SplitSeq(e.Text, "\n") {
+		needed += utf8.RuneCountInString(line)/lettersPerLine + 1
+	}
+	lines := min(max(needed, e.fewestLines), mostLines)
 	if e.MultiLine && lines != e.lines {
 		e.lines = lines
 		e.SetMinRowsVisible(lines)
+		uikit.Show(lines < mostLines, e.wheel)
 		e.form.content.Refresh()
 	}
 }
@@ -78,13 +96,17 @@ func (e *fieldEntry) FocusLost() {
 	})
 }
 
-// TypedKey returns to the list on Escape.
+// TypedKey returns to the list on Escape. Enter saves, unless the field is meant for several lines.
 func (e *fieldEntry) TypedKey(event *fyne.KeyEvent) {
-	if event.Name == fyne.KeyEscape {
+	enter := event.Name == fyne.KeyReturn || event.Name == fyne.KeyEnter
+	switch {
+	case event.Name == fyne.KeyEscape:
 		e.form.editor.screen.focusList()
-		return
+	case enter && e.fewestLines == 1 && !strings.Contains(e.Text, "\n"):
+		e.form.editor.save()
+	default:
+		e.Entry.TypedKey(event)
 	}
-	e.Entry.TypedKey(event)
 }
 
 func (e *fieldEntry) TypedShortcut(shortcut fyne.Shortcut) {
@@ -93,7 +115,7 @@ func (e *fieldEntry) TypedShortcut(shortcut fyne.Shortcut) {
 	}
 }
 
-// A wheelPass lies over an entry of one line, which would swallow the mouse
+// A wheelPass lies over an entry, which would swallow the mouse
 // wheel, and scrolls the form instead.
 type wheelPass struct {
 	widget.BaseWidget

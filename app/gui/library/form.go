@@ -12,6 +12,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/gui/internal/modal"
+	"halftrack/app/gui/internal/prefs"
 	"halftrack/app/gui/uikit"
 	"halftrack/catalog"
 )
@@ -29,17 +30,22 @@ type form struct {
 	// stored holds what the library has, by key. It is empty for several disks.
 	stored map[string]string
 	// libraryNames are the custom fields of the collection, and addedNames those
-	// that the user has added and may not have filled in yet.
+	// that the user has added here, the latest last.
 	libraryNames, addedNames []string
 	// filling says that a change of text is not the user's.
 	filling bool
 }
 
-// mostOfferedFields bounds the custom fields that a disk shows while they are empty.
-const mostOfferedFields = 24
+// mostOfferedFields bounds the custom fields that a disk shows while they are
+// empty. The metadata of imported images can bring dozens.
+const mostOfferedFields = 6
+
+// addedFieldsKey is the preference that holds the addedNames.
+const addedFieldsKey = "catalog.fields"
 
 func newForm(e *editor) *form {
 	f := &form{editor: e, rows: container.New(layout.NewFormLayout()), entries: map[string]*fieldEntry{}, stored: map[string]string{}}
+	f.addedNames = prefs.Get[[]string](addedFieldsKey)
 	f.addField = &widget.Button{Text: "Add a field…", Icon: theme.ContentAddIcon(), Importance: widget.LowImportance, OnTapped: f.askForField}
 	body := container.NewVBox(f.rows, container.NewHBox(layout.NewSpacer(), f.addField))
 	f.content = container.NewVScroll(container.New(layout.NewCustomPaddedLayout(0, 0, 0, 2*theme.Padding()), body))
@@ -48,11 +54,19 @@ func newForm(e *editor) *form {
 
 // offer gives the form the names of the collection's custom fields.
 func (f *form) offer(names []string) {
-	names = names[:min(len(names), mostOfferedFields)]
 	if !slices.Equal(names, f.libraryNames) {
 		f.libraryNames = names
 		f.fill()
 	}
+	f.rememberFields()
+}
+
+// offeredNames lists the custom fields that every disk shows.
+func (f *form) offeredNames() []string {
+	if len(f.libraryNames) > mostOfferedFields {
+		return f.addedNames
+	}
+	return slices.Concat(f.libraryNames, f.addedNames)
 }
 
 // show shows a record's details, or with nil none.
@@ -81,7 +95,7 @@ func (f *form) wantedKeys(typed map[string]string) []string {
 			keys = append(keys, untagKey)
 		}
 	}
-	for _, name := range slices.Concat(f.libraryNames, f.addedNames) {
+	for _, name := range f.offeredNames() {
 		custom = append(custom, customPrefix+name)
 	}
 	// The record's own spelling of a name comes first, and so is the one that stays.
@@ -163,7 +177,8 @@ func (f *form) scrollTo(entry *fieldEntry) {
 }
 
 func (f *form) askForField() {
-	name := &widget.Entry{PlaceHolder: "Such as Donor, Rights or Accession number"}
+	name := widget.NewSelectEntry(f.libraryNames)
+	name.SetPlaceHolder("Such as Donor, Rights or Accession number")
 	body := container.NewVBox(uikit.Paragraph("A field of your own is offered for every disk, and is searched and exported like the others."), name)
 	var d *modal.Dialog
 	d = modal.New(f.editor.screen.host.Window, "Add a field", body, modal.Cancel(), modal.Button{Text: "Add", Role: modal.Default, Stay: true, Action: func() {
@@ -178,14 +193,30 @@ func (f *form) askForField() {
 	d.Show()
 }
 
-// add shows a custom field, unless a field has that name, and returns its key.
+// add shows a custom field, unless one of the usual fields has that name, and returns its key.
 func (f *form) add(name string) string {
-	for _, key := range f.keys {
-		if strings.EqualFold(name, titleFor(key)) || strings.EqualFold(name, key) {
-			return key
+	for _, field := range catalog.Fields() {
+		if strings.EqualFold(name, field.Title) || strings.EqualFold(name, field.Name) {
+			return field.Name
 		}
 	}
-	f.addedNames = append(f.addedNames, name)
+	names := append(slices.DeleteFunc(f.addedNames, func(other string) bool { return strings.EqualFold(other, name) }), name)
+	f.addedNames = names[max(len(names)-2*mostOfferedFields, 0):]
 	f.fill()
+	for _, key := range f.keys {
+		if strings.EqualFold(key, customPrefix+name) {
+			return key // This has the record's own spelling.
+		}
+	}
 	return customPrefix + name
+}
+
+// rememberFields keeps the added fields for the next start, but for those that no disk uses.
+func (f *form) rememberFields() {
+	used := slices.DeleteFunc(slices.Clone(f.addedNames), func(name string) bool {
+		return !slices.ContainsFunc(f.libraryNames, func(other string) bool { return strings.EqualFold(other, name) })
+	})
+	if !slices.Equal(used, prefs.Get[[]string](addedFieldsKey)) {
+		prefs.Set(addedFieldsKey, used)
+	}
 }

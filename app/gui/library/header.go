@@ -3,6 +3,7 @@ package library
 import (
 	"cmp"
 	"image/color"
+	"slices"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
@@ -24,12 +25,14 @@ type header struct {
 	content       *fyne.Container
 	titles, grips *fyne.Container
 	columns       []column
-	// natural holds the width that each column's texts ask for.
+	// natural holds the width that each column's texts ask for, and filled
+	// whether it has any.
 	natural map[string]float32
+	filled  map[string]bool
 }
 
 func newHeader(b *browser) *header {
-	h := &header{browser: b, natural: map[string]float32{}}
+	h := &header{browser: b, natural: map[string]float32{}, filled: map[string]bool{}}
 	h.titles, h.grips = container.New(columnLayout{h}), container.New(gripLayout{h})
 	h.content = container.NewVBox(container.NewStack(h.titles, h.grips), widget.NewSeparator())
 	h.measure(nil)
@@ -39,30 +42,32 @@ func newHeader(b *browser) *header {
 
 // measure fits the columns to some rows.
 func (h *header) measure(rows []catalog.Row) {
-	const foundWidth = 330
+	const foundWidth = 340
 	for _, c := range allColumns() {
-		h.natural[c.key] = naturalWidth(c, rows)
+		h.natural[c.key], h.filled[c.key] = naturalWidth(c, rows)
 	}
-	h.natural[foundColumn] = foundWidth
+	h.natural[foundColumn], h.filled[foundColumn] = foundWidth, true
 	uikit.Relayout(h.content)
 }
 
-// build shows the chosen columns. During a search, where each disk was found
-// follows the title.
-func (h *header) build() {
+func (h *header) searching() bool { return h.browser.query.Text != "" }
+
+// shownColumns are the chosen ones. During a search, those that do not name the
+// disk or give its state make way for where it was found.
+func (h *header) shownColumns() []column {
 	b := h.browser
-	h.columns, h.titles.Objects, h.grips.Objects = nil, nil, nil
-	chosen := b.view.chosen()
-	needsFound := b.query.Text != ""
-	for i, c := range chosen {
-		h.columns = append(h.columns, c)
-		if needsFound && (c.key == titleColumn || i == len(chosen)-1) {
-			h.columns = append(h.columns, column{key: foundColumn, title: "Found in", stretches: true, text: b.foundIn})
-			needsFound = false
-		}
+	if !h.searching() {
+		return b.view.chosen()
 	}
+	staying := []string{"number", "identifier", titleColumn, "file", assessmentColumn, b.view.SortBy}
+	columns := slices.DeleteFunc(b.view.chosen(), func(c column) bool { return !slices.Contains(staying, c.key) })
+	return append(columns, column{key: foundColumn, title: "Found in", stretches: true, text: b.foundIn})
+}
+
+func (h *header) build() {
+	h.columns, h.titles.Objects, h.grips.Objects = h.shownColumns(), nil, nil
 	for i, c := range h.columns {
-		h.titles.Objects = append(h.titles.Objects, newColumnTitle(b, c))
+		h.titles.Objects = append(h.titles.Objects, newColumnTitle(h.browser, c))
 		if i > 0 {
 			h.grips.Objects = append(h.grips.Objects, newGrip(h, i-1))
 		}
@@ -70,12 +75,21 @@ func (h *header) build() {
 	h.content.Refresh()
 }
 
-func (h *header) widths(total float32) []float32 {
-	wanted := make([]float32, len(h.columns))
-	for i, c := range h.columns {
-		wanted[i] = max(cmp.Or(h.browser.view.Widths[c.key], h.natural[c.key]), narrowestColumn)
+// widthKey names a dragged width. A search has other columns, and so widths of its own.
+func (h *header) widthKey(c column) string {
+	if h.searching() {
+		return "search " + c.key
 	}
-	return fitWidths(h.columns, wanted, total)
+	return c.key
+}
+
+func (h *header) widths(total float32) []float32 {
+	columns, wanted := slices.Clone(h.columns), make([]float32, len(h.columns))
+	for i, c := range columns {
+		wanted[i] = max(cmp.Or(h.browser.view.Widths[h.widthKey(c)], h.natural[c.key]), narrowestColumn)
+		columns[i].stretches = c.stretches && h.filled[c.key]
+	}
+	return fitWidths(columns, wanted, total)
 }
 
 // drag moves the line after a column, and leaves the other lines where they are.
@@ -88,7 +102,7 @@ func (h *header) drag(i int, by float32) {
 		view.Widths = map[string]float32{}
 	}
 	for i, c := range h.columns {
-		view.Widths[c.key] = widths[i]
+		view.Widths[h.widthKey(c)] = widths[i]
 	}
 	uikit.Relayout(h.content)
 	h.browser.redraw()

@@ -92,9 +92,9 @@ func (s *Screen) reportImport(files []catalog.Imported, cancelled bool) {
 	case len(files) == len(failed)+len(skipped)+len(lines[catalog.Known]):
 		title = "Nothing was imported"
 	case len(failed) > 0:
-		title = "Imported, but for " + condition.Count(len(failed), "file")
+		title = condition.Count(len(failed), "file") + " could not be imported"
 	}
-	s.footer.say(title + ": " + summary)
+	s.footer.say("Import: " + summary)
 	var more []modal.Button
 	if len(skipped) > 0 {
 		more = append(more, modal.Button{Text: "Skipped files…", Stay: true, Action: func() {

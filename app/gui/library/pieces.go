@@ -13,6 +13,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/condition"
+	"halftrack/app/gui/internal/tip"
 	"halftrack/app/gui/uikit"
 	"halftrack/catalog"
 )
@@ -87,15 +88,17 @@ func megabytes(bytes int64) string { return fmt.Sprintf("%.1f MB", float64(bytes
 type banner struct {
 	content *fyne.Container
 	text    *widget.Label
+	area    *tip.Area
 }
 
 func newBanner(buttons ...fyne.CanvasObject) *banner {
 	b := &banner{text: uikit.Line("")}
+	b.area = tip.Wrap(b.text, "")
 	// A see-through amber suits both the light and the dark theme.
 	ground := canvas.NewRectangle(color.NRGBA{R: 0xF4, G: 0xB0, B: 0x2E, A: 0x38})
 	ground.CornerRadius = theme.InputRadiusSize()
 	icon := container.NewPadded(widget.NewIcon(theme.NewWarningThemedResource(theme.WarningIcon())))
-	b.content = container.NewStack(ground, container.NewPadded(border(nil, nil, icon, container.NewHBox(buttons...), b.text)))
+	b.content = container.NewStack(ground, container.NewPadded(border(nil, nil, icon, container.NewHBox(buttons...), b.area)))
 	b.content.Hide()
 	return b
 }
@@ -106,6 +109,7 @@ func (b *banner) say(text string) bool {
 		return false
 	}
 	b.text.SetText(text)
+	b.area.Hint = text
 	uikit.Show(text != "", b.content)
 	return true
 }

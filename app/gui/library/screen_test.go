@@ -76,7 +76,10 @@ func TestAColumnOfShortTextsLeavesItsRoomToOthers(t *testing.T) {
 	rows := slices.Repeat([]catalog.Row{{Title: "SCANNER", File: "vice-scan35-with-errors.g64"}}, 8)
 	view := viewSettings{Columns: []string{titleColumn, "file"}}
 	columns := view.chosen()
-	widths := fitWidths(columns, []float32{naturalWidth(columns[0], rows), naturalWidth(columns[1], rows)}, 600)
+	uitest.New(t)
+	title, _ := naturalWidth(columns[0], rows)
+	file, _ := naturalWidth(columns[1], rows)
+	widths := fitWidths(columns, []float32{title, file}, 600)
 	if widths[1] < 2*widths[0] || widths[0]+widths[1] < 599 || widths[0]+widths[1] > 601 {
 		t.Errorf("the widths are %v", widths)
 	}

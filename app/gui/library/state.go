@@ -2,7 +2,6 @@ package library
 
 import (
 	"cmp"
-	"fmt"
 	"image/color"
 
 	"fyne.io/fyne/v2"
@@ -33,8 +32,13 @@ func shortState(row catalog.Row) string {
 // fullState is a disk's state with the count of its sectors. What was read of a
 // disk says nothing of files that have changed since, so that is then left out.
 func fullState(row catalog.Row) string {
-	if row.Fault != "" {
-		return fmt.Sprintf("%s: the disk cannot be relied on", row.State())
+	switch {
+	case row.Fault != "":
+		return row.State() + ": repair or relink it"
+	case row.Assessment == disk.Protected:
+		return row.State() // Counting ordinary sectors would make it look damaged.
+	case row.Assessment == disk.Unverified:
+		return row.State() + ": this image cannot show faults"
 	}
 	return joined(": ", row.State(), row.Verdict)
 }

@@ -191,7 +191,7 @@ func describeDraft(d drafts.Draft, others int) string {
 	}
 	text := strings.TrimSpace(fmt.Sprintf("Not saved yet for %s: %s. %s", d.Name, strings.Join(fields, ", "), d.Problem))
 	if others > 0 {
-		text += fmt.Sprintf(" (%d more after this.)", others)
+		return fmt.Sprintf("(1 of %d) %s", others+1, text)
 	}
 	return text
 }

@@ -140,7 +140,7 @@ func TestACustomFieldIsOfferedForEveryDisk(t *testing.T) {
 	b.press("Add a field…")
 	b.dialogKey(fyne.KeyReturn)
 	b.see("Give the field a name")
-	b.dialogEntry(0).SetText("Donor")
+	test.Type(b.canvas().Focused(), "Donor")
 	b.dialogKey(fyne.KeyReturn)
 	test.Type(b.canvas().Focused(), "Mrs Ångström")
 	b.press("Save")
