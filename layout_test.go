@@ -18,7 +18,8 @@ func TestImportRules(t *testing.T) {
 		"hw":      {"hw", "formats"},
 		"catalog": {"catalog", "formats"},
 		"widgets": {"widgets", "formats", "assets"},
-		"app":     {"app", "widgets", "hw", "catalog", "formats", "assets"},
+		"docs":    {},
+		"app":     {"app", "docs", "widgets", "hw", "catalog", "formats", "assets"},
 	}
 	for top, allowed := range mayImport {
 		err := filepath.WalkDir(top, func(path string, _ fs.DirEntry, err error) error {

@@ -34,7 +34,8 @@ func (s *shell) export(ext string) {
 		uikit.Inform(s.window, cannotExport+" yet", "It is still being read. Wait for the capture to end, or pause it.")
 		return
 	}
-	s.offerExport(s.inspector.Scene().Disk, s.doc.title, ext)
+	d, title := s.visibleDisk()
+	s.offerExport(d, title, ext)
 }
 
 // exportDisk offers to export a disk that need not be on show.

@@ -33,6 +33,8 @@ type exportDialog struct {
 	explanation     *container.Scroll
 }
 
+var exportSize = fyne.NewSize(860, 500)
+
 func (s *shell) showExport(d *disk.Disk, targets []imagefile.Target, name, ext string) {
 	first := max(slices.IndexFunc(targets, func(t imagefile.Target) bool { return t.Ext == ext }), 0)
 	e := &exportDialog{shell: s, disk: d, targets: targets, heading: uikit.Heading(""), losses: uikit.Paragraph("")}
@@ -54,7 +56,8 @@ func (s *shell) showExport(d *disk.Disk, targets []imagefile.Target, name, ext s
 		container.NewBorder(nil, nil, container.NewStack(uikit.Strut(350, 0), e.list), nil, container.NewPadded(e.explanation)))
 	e.dialog = modal.New(s.window, "Export “"+shortName(name)+"”", body,
 		modal.Cancel(), modal.Button{Text: "Export", Role: modal.Default, Stay: true, Action: e.confirm})
-	e.dialog.ShowSized(fyne.NewSize(860, 500))
+	e.dialog.OnStep = func(direction int) { e.list.Select(e.rowOf(e.chosen) + direction) }
+	e.dialog.ShowSized(exportSize)
 	e.list.Select(first)
 }
 
@@ -71,6 +74,11 @@ func (e *exportDialog) choose(t imagefile.Target) {
 	e.explanation.Refresh()
 }
 
+// rowOf returns the row of a target's kind, or -1. A row's title may go on to name a format.
+func (e *exportDialog) rowOf(target imagefile.Target) int {
+	return slices.IndexFunc(e.targets, func(t imagefile.Target) bool { return strings.HasPrefix(t.Title, target.Title) })
+}
+
 // nameChanged lets a typed extension choose the kind of file.
 func (e *exportDialog) nameChanged(name string) {
 	ext := strings.ToLower(filepath.Ext(strings.TrimSpace(name)))
@@ -84,7 +92,7 @@ func (e *exportDialog) nameChanged(name string) {
 		e.unfit = err
 		return
 	}
-	i := slices.IndexFunc(e.targets, func(t imagefile.Target) bool { return strings.HasPrefix(t.Title, typed.Title) })
+	i := e.rowOf(typed)
 	e.list.UnselectAll()
 	if i >= 0 {
 		typed.Losses = e.targets[i].Losses
@@ -114,6 +122,6 @@ func (e *exportDialog) confirm() {
 
 // reopen brings the dialog back with its entries, after a failure.
 func (e *exportDialog) reopen(err error) {
-	e.dialog.ShowSized(fyne.NewSize(860, 500))
+	e.dialog.ShowSized(exportSize)
 	e.dialog.Complain("The file was not saved. " + uikit.Sentence(err))
 }

@@ -26,22 +26,25 @@ func (s *shell) file(then func()) {
 			if len(results) == 0 {
 				return last, fmt.Errorf("%s holds no disk image any more", filepath.Base(path))
 			}
-			if last = results[0]; last.ID == 0 {
+			last = results[0]
+			if last.ID == 0 {
 				return last, fmt.Errorf("%s: %s", filepath.Base(path), last.Reason)
 			}
 		}
 		return last, nil
 	}, func(last catalog.Imported, err error) {
-		if s.notice.clear(); err != nil {
+		s.notice.clear()
+		if err != nil {
 			uikit.ShowError(s.window, "The disk was not added", err)
 			return
 		}
+		outcome := "Added to the catalog as “" + last.Title + "”"
 		if last.Outcome == catalog.Known {
-			s.notice.done("The catalog has this already, as “" + last.Title + "”")
-		} else {
-			s.notice.done("Added to the catalog as “" + last.Title + "”")
+			outcome = "The catalog has this already, as “" + last.Title + "”"
 		}
-		if s.catalog.Reveal(last.ID); s.doc.disk == doc.disk {
+		s.notice.offer(outcome, "Show it", func() { s.revealRecord(last.ID) })
+		s.catalog.Reveal(last.ID)
+		if s.doc.disk == doc.disk {
 			s.doc.record, s.doc.unfiled = last.ID, nil
 			s.enableMenus()
 			then()
@@ -52,7 +55,11 @@ func (s *shell) file(then func()) {
 // readAgain has the bad tracks read again. The new reads join the disk's
 // record, so a file is first added to the catalog.
 func (s *shell) readAgain() {
-	s.tabs.SelectIndex(diskTab)
+	if s.doc.disk.Remains != "" {
+		uikit.Inform(s.window, "Leftovers are not read again", "What they lack was overwritten when the disk was formatted anew.")
+		return
+	}
+	s.showHardware(true)
 	if len(s.doc.unfiled) > 0 && !s.doc.disk.Complete() {
 		uikit.Ask(s.window, "Read bad tracks again", "The new reads are kept in the catalog, together with this capture. Copy it into the catalog first?",
 			"Add and go on", widget.HighImportance, func() { s.file(s.readAgain) })

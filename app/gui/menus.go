@@ -4,6 +4,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
 
+	"halftrack/app/gui/internal/manual"
 	"halftrack/app/gui/uikit"
 	"halftrack/widgets/diskdraw"
 )
@@ -41,14 +42,18 @@ func (s *shell) hasDisk() bool   { return s.doc.disk != nil && !s.inCatalog() }
 func (s *shell) finished() bool  { return s.hasDisk() && !s.doc.reading }
 func (s *shell) canExport() bool { return s.finished() || s.inCatalog() }
 
+// canDecode reports whether the disk on show is what its sources decode to, which leftovers are not.
+func (s *shell) canDecode() bool { return s.finished() && s.doc.disk.Remains == "" }
+
 func (s *shell) buildMenus() {
 	s.menus.conditions = map[*fyne.MenuItem]func() bool{}
 	s.menus.recent = s.item("Open recent", "", func() bool { return len(s.prefs.recent()) > 0 }, nil)
 	quit := s.item("Quit", fyne.KeyQ, nil, s.quit)
 	quit.IsQuit = true
-	onDiskTab := func(action func()) func() {
+	atDrive := func(action func()) func() {
 		return func() {
 			s.tabs.SelectIndex(diskTab)
+			s.showHardware(true)
 			action()
 		}
 	}
@@ -56,6 +61,8 @@ func (s *shell) buildMenus() {
 		fyne.NewMenu("File",
 			s.item("Open…", fyne.KeyO, nil, s.pickFile), s.menus.recent,
 			s.item("Add to the catalog", "", func() bool { return s.hasDisk() && len(s.doc.unfiled) > 0 }, func() { s.file(func() {}) }),
+			s.item("Show in the catalog", "", func() bool { return s.hasDisk() && s.doc.record != 0 }, func() { s.revealRecord(s.doc.record) }),
+			s.item("Show in folder", "", func() bool { return s.hasDisk() && (s.doc.record != 0 || s.doc.path != "") }, s.showInFolder),
 			fyne.NewMenuItemSeparator(),
 			s.item("Export…", fyne.KeyE, s.canExport, s.exportVisible),
 			s.item("Open in emulator", fyne.KeyU, s.canExport, s.emulateVisible),
@@ -68,14 +75,22 @@ func (s *shell) buildMenus() {
 			&fyne.MenuItem{Label: "Undo", Shortcut: &fyne.ShortcutUndo{}, Action: s.undo},
 			s.item("Find in the catalog", fyne.KeyF, nil, s.find)),
 		fyne.NewMenu("Disk",
-			s.item("Merge with another capture…", "", s.finished, s.pickMerge),
-			s.item("Decode as another format…", "", s.finished, s.pickFormat),
-			s.item("Read bad tracks again…", fyne.KeyR, s.finished, s.readAgain),
+			s.item("Image disk", fyne.KeyI, nil, atDrive(s.drive.ImageDisk)),
+			s.item("Rename the last disk…", fyne.KeyT, nil, atDrive(s.drive.CorrectLatest)),
 			fyne.NewMenuItemSeparator(),
-			s.item("Write to a disk…", "", s.finished, onDiskTab(func() { s.drive.WriteBack(s.inspector.Scene().Disk) })),
-			s.item("Drive check…", "", nil, onDiskTab(s.drive.ShowDriveCheck))),
+			s.item("Merge with another capture…", "", s.canDecode, s.pickMerge),
+			s.item("Decode as another format…", "", s.canDecode, s.pickFormat),
+			s.item("Open leftovers of an earlier format…", "", s.hasLeftovers, s.pickLeftovers),
+			s.item("Read bad tracks again…", fyne.KeyR, s.canDecode, s.readAgain),
+			fyne.NewMenuItemSeparator(),
+			s.item("Write to a disk…", "", s.finished, atDrive(func() { s.drive.WriteBack(s.inspector.Scene().Disk) })),
+			fyne.NewMenuItemSeparator(),
+			s.item("Which drive is this…", "", nil, atDrive(s.drive.ShowDriveQuestion)),
+			s.item("Drive check…", fyne.KeyK, nil, atDrive(s.drive.ShowDriveCheck)),
+			s.item("Advanced options…", "", nil, atDrive(s.drive.ShowAdvanced))),
 		s.viewMenu(),
 		fyne.NewMenu("Help",
+			s.item("Manual", "", nil, func() { manual.Show(s.window) }),
 			s.item("Keys and mouse", "", nil, s.showKeys),
 			s.item("Copy diagnostics", "", nil, s.copyDiagnostics),
 			s.item("About Halftrack", "", nil, s.showAbout)))
@@ -86,6 +101,8 @@ func (s *shell) viewMenu() *fyne.Menu {
 	menu := fyne.NewMenu("View",
 		s.item("Disk", fyne.KeyD, nil, func() { s.tabs.SelectIndex(diskTab) }),
 		s.item("Catalog", fyne.KeyL, nil, func() { s.tabs.SelectIndex(catalogTab) }),
+		s.item("Show or hide the Hardware panel", fyne.KeyLeftBracket, func() bool { return !s.inCatalog() }, s.toggleHardware),
+		s.item("Show or hide the right-hand panel", fyne.KeyRightBracket, s.hasDisk, s.inspector.TogglePanel),
 		fyne.NewMenuItemSeparator())
 	for i, layer := range diskdraw.Layers() {
 		menu.Items = append(menu.Items, s.item(layer.Title(), fyne.KeyName(rune('1'+i)), s.hasDisk, func() { s.inspector.SetLayer(layer) }))

@@ -67,7 +67,7 @@ func (s *shell) openFile(path string) {
 	})
 }
 
-// dropped opens a file. Several, or any dropped on the catalog, are offered for import.
+// dropped opens a file. Several, or a folder, are offered for import. The Catalog tab takes its own drops.
 func (s *shell) dropped(at fyne.Position, items []fyne.URI) {
 	var paths []string
 	for _, item := range items {
@@ -75,14 +75,10 @@ func (s *shell) dropped(at fyne.Position, items []fyne.URI) {
 	}
 	switch {
 	case len(paths) == 0 || s.inDialog():
-	case len(paths) == 1 && s.tabs.SelectedIndex() == diskTab:
-		s.openFile(paths[0])
 	case s.inCatalog():
-		if c, ok := fyne.Widget(s.catalog).(interface{ Dropped(fyne.Position, []string) }); ok {
-			c.Dropped(at, paths)
-			return
-		}
-		fallthrough
+		s.catalog.Dropped(at, paths)
+	case len(paths) == 1 && !uikit.IsFolder(paths[0]):
+		s.openFile(paths[0])
 	default:
 		s.tabs.SelectIndex(catalogTab)
 		s.catalog.Import(paths)

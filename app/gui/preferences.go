@@ -47,3 +47,5 @@ func windowSize() fyne.Size {
 	}
 	return size
 }
+
+func rememberSize(w fyne.Window) { prefs.Set(sizeKey, w.Canvas().Size()) }

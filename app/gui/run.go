@@ -3,7 +3,6 @@
 package gui
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,7 +17,6 @@ import (
 	"halftrack/app/gui/uikit"
 	"halftrack/app/version"
 	"halftrack/assets"
-	"halftrack/catalog"
 )
 
 const (
@@ -47,8 +45,13 @@ func Run(ctx context.Context, file, libraryDir string) error {
 	if err != nil {
 		return err
 	}
-	s := start(w, cmp.Or(libraryDir, catalog.DefaultDir()), file)
-	defer context.AfterFunc(ctx, func() { fyne.Do(a.Quit) })()
+	s := start(w, libraryDir, file)
+	defer context.AfterFunc(ctx, func() {
+		fyne.Do(func() {
+			rememberSize(w)
+			a.Quit()
+		})
+	})()
 	w.Show()
 	keyhook.Install(w, s.filterKey)
 	a.Run()

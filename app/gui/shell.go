@@ -3,12 +3,12 @@ package gui
 import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/layout"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/gui/drivepanel"
 	"halftrack/app/gui/inspector"
-	"halftrack/app/gui/internal/prefs"
 	"halftrack/app/gui/internal/tip"
 	"halftrack/app/gui/library"
 	"halftrack/app/gui/uikit"
@@ -37,6 +37,8 @@ type document struct {
 	// fromDrive marks a disk that the Hardware panel showed, and reading one
 	// that is still being read.
 	fromDrive, reading bool
+	// justFiled marks a disk from the drive whose record is announced next.
+	justFiled bool
 }
 
 // The shell joins the screens. Its methods are for the UI thread.
@@ -51,28 +53,33 @@ type shell struct {
 	// lookingAway says that another disk was opened during a capture.
 	lookingAway bool
 
-	tabs      *container.AppTabs
-	drive     *drivepanel.Panel
-	inspector *inspector.Inspector
-	catalog   *library.Screen
-	welcome   *fyne.Container
-	menus     menus
-	notice    notice
+	tabs               *container.AppTabs
+	drive              *drivepanel.Panel
+	inspector          *inspector.Inspector
+	catalog            *library.Screen
+	welcome            *fyne.Container
+	hardware, diskPage *fyne.Container
+	menus              menus
+	notice             notice
 }
 
-func newShell(w fyne.Window, lib *catalog.Library) *shell {
+func newShell(w fyne.Window, lib *catalog.Library, switchLibrary func(dir string) error) *shell {
 	s := &shell{window: w, library: lib, prefs: preferences{fyne.CurrentApp().Preferences()}, stopLoading: func() {}}
-	s.inspector = inspector.New(inspector.Host{Window: w, Export: s.export, ReadAgain: s.readAgain})
+	s.inspector = inspector.New(inspector.Host{Window: w, Export: s.export, ReadAgain: s.readAgain, ToggleHardware: s.toggleHardware})
 	s.inspector.Content.Hide()
 	s.welcome = container.NewCenter()
-	s.drive = drivepanel.New(drivepanel.Host{Window: w, Library: lib, Show: s.showFromDrive, Saved: s.saved})
+	s.drive = drivepanel.New(drivepanel.Host{
+		Window: w, Library: lib, Show: s.showFromDrive, Saved: s.saved,
+		Began: s.captureBegan, Open: s.openRecord, Reveal: s.revealRecord, SwitchLibrary: switchLibrary,
+	})
 	s.catalog = library.New(library.Host{
 		Window: w, Library: lib, Export: s.exportDisk, Emulate: s.emulate,
 		Open: func(d *disk.Disk, title string, id int64) { s.show(document{disk: d, title: title, record: id}) },
 	})
-	left := container.NewBorder(nil, nil, nil, widget.NewSeparator(), s.drive)
+	s.hardware = container.NewBorder(nil, nil, nil, widget.NewSeparator(), s.drive)
+	s.diskPage = container.New(layout.NewBorderLayout(nil, nil, s.hardware, nil), s.hardware, container.NewStack(s.welcome, s.inspector.Content))
 	s.tabs = container.NewAppTabs(
-		container.NewTabItemWithIcon("Disk", theme.MediaRecordIcon(), container.NewBorder(nil, nil, left, nil, container.NewStack(s.welcome, s.inspector.Content))),
+		container.NewTabItemWithIcon("Disk", theme.MediaRecordIcon(), s.diskPage),
 		container.NewTabItemWithIcon("Catalog", theme.StorageIcon(), s.catalog),
 	)
 	s.tabs.OnSelected = func(*container.TabItem) { s.tabChanged() }
@@ -81,11 +88,7 @@ func newShell(w fyne.Window, lib *catalog.Library) *shell {
 	s.showRecent()
 	w.SetOnDropped(s.dropped)
 	w.SetCloseIntercept(s.quit)
-	w.Canvas().SetOnTypedRune(func(r rune) {
-		if s.inspecting() {
-			s.inspector.Keys().TypedRune(r)
-		}
-	})
+	w.Canvas().SetOnTypedRune(s.typedRune)
 	w.Canvas().SetOnTypedKey(func(e *fyne.KeyEvent) {
 		if s.inspecting() {
 			s.inspector.Keys().TypedKey(e)
@@ -111,15 +114,37 @@ func (s *shell) show(doc document) {
 }
 
 func (s *shell) showFromDrive(d *disk.Disk, title string, reading *disk.Pos) {
-	if s.lookingAway = s.lookingAway && reading != nil; s.lookingAway {
+	s.lookingAway = s.lookingAway && reading != nil
+	if s.lookingAway {
 		return
 	}
 	if !s.doc.fromDrive || !s.doc.reading && reading != nil {
 		s.inspector.Zoom(0)
 	}
-	s.setDocument(document{disk: d, title: title, fromDrive: true, reading: reading != nil})
+	s.setDocument(document{disk: d, title: title, fromDrive: true, reading: reading != nil, justFiled: !s.drive.Busy()})
 	s.inspector.Update(d, title, reading)
 }
+
+// captureBegan takes the last disk off the screen, so that its verdict cannot
+// be taken for that of the disk in the drive.
+func (s *shell) captureBegan() {
+	s.stopLoading()
+	s.doc, s.lookingAway = document{}, false
+	s.inspector.Content.Hide()
+	s.showPage(container.NewVBox(uikit.Strut(440, 0), centred("Nothing has been read from the disk in the drive.")))
+	s.window.SetTitle(appName)
+	s.enableMenus()
+}
+
+// showHardware shows or folds away the Hardware panel.
+func (s *shell) showHardware(on bool) {
+	if on != s.drive.Visible() {
+		uikit.Show(on, s.drive, s.hardware)
+		s.diskPage.Refresh()
+	}
+}
+
+func (s *shell) toggleHardware() { s.showHardware(!s.drive.Visible()) }
 
 func (s *shell) setDocument(doc document) {
 	old := s.doc
@@ -139,21 +164,9 @@ func (s *shell) setDocument(doc document) {
 	s.enableMenus()
 }
 
-// saved follows a change that the Hardware panel made to the catalog.
-func (s *shell) saved(id int64) {
-	if s.doc.fromDrive && !s.doc.reading && s.doc.record == 0 {
-		s.doc.record = id
-	}
-	if s.tabs.SelectedIndex() == catalogTab { // The user's search and selection stay.
-		s.catalog.Reload()
-	} else {
-		s.catalog.Reveal(id)
-	}
-}
-
 // quit closes the window, after asking if the drive is at work.
 func (s *shell) quit() {
-	prefs.Set(sizeKey, s.window.Canvas().Size())
+	rememberSize(s.window)
 	if !s.drive.Busy() {
 		s.window.Close()
 		return
@@ -169,4 +182,14 @@ func (s *shell) close() {
 	s.inspector.Close()
 	s.tasks.Close()
 	s.notice.clear()
+}
+
+// detach takes a closed shell's menus and handlers off the window, which lives on.
+func (s *shell) detach() {
+	s.window.SetMainMenu(nil)
+	s.window.SetTitle(appName)
+	s.window.SetCloseIntercept(nil)
+	s.window.SetOnDropped(func(fyne.Position, []fyne.URI) {})
+	s.window.Canvas().SetOnTypedRune(nil)
+	s.window.Canvas().SetOnTypedKey(nil)
 }

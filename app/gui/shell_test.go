@@ -2,6 +2,7 @@ package gui
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -45,6 +46,19 @@ func newUser(t *testing.T, libraryDir, file string) *user {
 
 func (u *user) see(text string)     { u.t.Helper(); u.See(u.window, text) }
 func (u *user) press(button string) { u.t.Helper(); u.Press(u.window, button) }
+
+// seeDisk waits until a disk with so many trusted sectors is on show.
+func (u *user) seeDisk(trusted int) {
+	u.t.Helper()
+	u.Until(fmt.Sprintf("a disk with %d trusted sectors", trusted), func() bool {
+		if u.shell == nil || u.shell.doc.disk == nil {
+			return false
+		}
+		sectors := slices.Clone(u.shell.doc.disk.Sectors)
+		return len(slices.DeleteFunc(sectors, func(s *disk.Sector) bool { return !s.Status.Trusted() })) == trusted
+	})
+	u.see(u.shell.doc.title)
+}
 
 func (u *user) item(label string) *fyne.MenuItem {
 	for _, menu := range u.window.MainMenu().Items {
@@ -107,10 +121,9 @@ func TestFromImageDiskToTheCatalogAcrossQuitsAndRestarts(t *testing.T) {
 	if len(u.records()) == 0 { // On a slow machine the drive may have got to the end.
 		u.see("An unfinished capture was found")
 		u.press("Resume")
-		u.see("Saved in the catalog")
-		if u.see("683 of 683 sectors good"); u.shell.doc.record == 0 {
-			t.Error("the disk on show does not know its record")
-		}
+		u.see("This sitting: 1 disk")
+		u.Until("the record", func() bool { return u.shell.doc.record != 0 })
+		u.seeDisk(683)
 	}
 	ids := u.records()
 	if len(ids) != 1 || len(capture.Unfinished(u.library)) != 0 {
@@ -132,7 +145,8 @@ func TestFromImageDiskToTheCatalogAcrossQuitsAndRestarts(t *testing.T) {
 	u.shell.catalog.Reveal(record.ID)
 	u.press("Open")
 	u.see("Nothing selected")
-	if u.see("683 of 683 sectors good"); u.window.Title() != record.Name()+" – Halftrack" {
+	u.seeDisk(683)
+	if u.window.Title() != record.Name()+" – Halftrack" {
 		t.Errorf("the window is called %q", u.window.Title())
 	}
 	if check, err := u.library.Verify(t.Context(), nil); err != nil || check.Files == 0 || len(check.Faults) > 0 {
@@ -152,7 +166,7 @@ func TestOpeningFilesRightAndWrong(t *testing.T) {
 		t.Error("there is nothing to export or to open again")
 	}
 	u.shell.dropped(fyne.Position{}, []fyne.URI{storage.NewFileURI(good)})
-	u.see("683 of 683 sectors good")
+	u.seeDisk(683)
 	u.shell.dropped(fyne.Position{}, []fyne.URI{storage.NewFileURI(wrong)})
 	u.press("OK")
 	if u.see("sampler.d64"); !slices.Equal(u.shell.prefs.recent(), []string{good}) {
@@ -206,14 +220,14 @@ func TestExportSaysWhatIsLostAndSparesTheSource(t *testing.T) {
 func TestMergingAndFiling(t *testing.T) {
 	first := demoFile(t, 0, "first.g64", 3)
 	u := newUser(t, t.TempDir(), first)
-	u.see("682 of 683 sectors good")
+	u.seeDisk(682)
 	for _, refused := range []string{first, demoFile(t, 2, "another.g64")} {
 		u.shell.merge(refused)
 		u.see("The captures were not merged")
 		u.press("OK")
 	}
 	u.shell.merge(demoFile(t, 0, "second.g64", 40))
-	u.see("683 of 683 sectors good")
+	u.seeDisk(683)
 	u.choose("Add to the catalog")
 	u.see("Added to the catalog")
 	record, err := u.library.Get(t.Context(), u.shell.doc.record)
@@ -224,7 +238,7 @@ func TestMergingAndFiling(t *testing.T) {
 
 func TestDecodingAsAnotherFormat(t *testing.T) {
 	u := newUser(t, t.TempDir(), demoFile(t, 0, "sampler.g64"))
-	u.see("683 of 683 sectors good")
+	u.seeDisk(683)
 	u.choose("Decode as another format…")
 	uitest.Find[*widget.Select](u.window)[0].SetSelected("Commodore 1571")
 	u.press("Decode")
@@ -258,9 +272,23 @@ func TestThemeAndDiagnostics(t *testing.T) {
 	}
 }
 
-func TestPreferencesOfVersion1(t *testing.T) {
+func TestPreferencesOfEveryVersion(t *testing.T) {
+	for file, size := range map[string]fyne.Size{"preferences-v1.json": {Width: 1270, Height: 680}, "preferences-v2.json": {Width: 1500, Height: 900}} {
+		store := loadPreferences(t, filepath.Join("testdata", file))
+		p := preferences{store}
+		if windowSize() != size {
+			t.Errorf("%s: the window is %v", file, windowSize())
+		}
+		rememberSize(test.NewTempWindow(t, widget.NewLabel("")))
+		if p.look() != uikit.DarkLook || !slices.Equal(p.recent(), []string{"/disks/games.scp", "/disks/letters.woz"}) || store.Int("version") != 2 {
+			t.Errorf("%s: got %q and %q, as version %d", file, p.look(), p.recent(), store.Int("version"))
+		}
+	}
+}
+
+func loadPreferences(t *testing.T, path string) fyne.Preferences {
 	var stored map[string]json.RawMessage
-	data, err := os.ReadFile("testdata/preferences-v1.json")
+	data, err := os.ReadFile(path)
 	if err != nil || json.Unmarshal(data, &stored) != nil {
 		t.Fatal("the fixture cannot be read: ", err)
 	}
@@ -268,13 +296,15 @@ func TestPreferencesOfVersion1(t *testing.T) {
 	for key, value := range stored {
 		var text string
 		var list []string
-		if json.Unmarshal(value, &text) == nil {
+		var number int
+		switch {
+		case json.Unmarshal(value, &text) == nil:
 			store.SetString(key, text)
-		} else if json.Unmarshal(value, &list) == nil {
+		case json.Unmarshal(value, &list) == nil:
 			store.SetStringList(key, list)
+		case json.Unmarshal(value, &number) == nil:
+			store.SetInt(key, number)
 		}
 	}
-	if p := (preferences{store}); p.look() != uikit.DarkLook || !slices.Equal(p.recent(), []string{"/disks/games.scp", "/disks/letters.woz"}) {
-		t.Errorf("got %q and %q", p.look(), p.recent())
-	}
+	return store
 }

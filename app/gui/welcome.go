@@ -34,7 +34,7 @@ func (s *shell) showWelcome(recent []string) {
 	formats := centred("Opens flux, bit and sector images: SCP, KryoFlux, A2R, G64, WOZ, HFE, D64, DSK, ADF, IMG and more, also in a zip.")
 	formats.Importance = widget.LowImportance
 	page := container.NewVBox(uikit.Strut(440, 0), logo(128), title,
-		centred("Press Image disk to read the disk in the drive. With no board attached, the demo drive shows how that goes."),
+		centred("Type the title of the disk in your hand, put it in the drive, and press Enter. With no board attached, the demo drive shows how that goes."),
 		centred("Or drop a disk image on this window."),
 		container.NewCenter(widget.NewButtonWithIcon("Open a disk image…", theme.FolderOpenIcon(), s.pickFile)), formats)
 	for _, path := range recent[:min(len(recent), mostRecent)] {
@@ -42,7 +42,13 @@ func (s *shell) showWelcome(recent []string) {
 		button.Importance = widget.LowImportance
 		page.Add(container.NewCenter(button))
 	}
+	s.showPage(page)
+}
+
+// showPage shows a page in the place of the disk view.
+func (s *shell) showPage(page fyne.CanvasObject) {
 	s.welcome.Objects = []fyne.CanvasObject{page}
+	s.welcome.Show()
 	s.welcome.Refresh()
 }
 

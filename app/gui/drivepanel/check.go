@@ -7,39 +7,46 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
-	"fyne.io/fyne/v2/dialog"
 	"fyne.io/fyne/v2/layout"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/drivecheck"
+	"halftrack/app/gui/internal/modal"
 	"halftrack/app/gui/uikit"
 	"halftrack/hw"
 )
 
 // ShowDriveCheck opens the drive check.
 func (p *Panel) ShowDriveCheck() {
-	const title = "Drive check"
-	if !p.free(title) {
-		return
+	if p.free(checkTitle) {
+		p.whenDriveKnown(p.showDriveCheck)
 	}
+}
+
+const checkTitle = "Drive check"
+
+func (p *Panel) showDriveCheck() {
 	summary := uikit.Paragraph("Put in a formatted disk that you know to be good, and not a valuable one. The check only reads.")
 	table := container.New(layout.NewFormLayout())
-	d := dialog.NewCustomWithoutButtons(title+": "+p.drive.chosen.Title, container.NewBorder(summary, nil, nil, nil, container.NewVScroll(table)), p.host.Window)
-	start := &widget.Button{Text: "Start", Importance: widget.HighImportance}
-	start.OnTapped = func() {
-		start.Disable()
+	var d *modal.Dialog
+	start := func() {
+		if p.state != idle {
+			return
+		}
+		d.Button("Start").Disable()
 		table.RemoveAll()
 		summary.SetText("Checking…")
 		p.checkDrive(func(f drivecheck.Finding) { addFinding(table, f) }, func(outcome string) {
 			summary.SetText(outcome)
-			start.Enable()
+			d.Button("Start").Enable()
+			d.Fit()
 		})
 	}
-	d.SetButtons([]fyne.CanvasObject{widget.NewButton("Close", d.Hide), start})
-	d.SetOnClosed(func() { p.stop() })
-	d.Resize(fyne.NewSize(680, 480))
-	d.Show()
+	d = modal.New(p.host.Window, checkTitle+": "+p.drive.chosen.Title, container.NewBorder(summary, nil, nil, nil, container.NewVScroll(table)),
+		modal.Button{Text: "Close", Role: modal.Dismiss}, modal.Button{Text: "Start", Role: modal.Default, Stay: true, Action: start})
+	d.OnClosed = func() { p.stop() }
+	d.ShowSized(fyne.NewSize(700, 520))
 }
 
 func (p *Panel) checkDrive(found func(drivecheck.Finding), done func(outcome string)) {

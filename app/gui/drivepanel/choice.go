@@ -12,12 +12,14 @@ type choice[T comparable] struct {
 	values []T
 }
 
-func newChoice[T comparable](values []T, name func(T) string, changed func()) choice[T] {
+func newChoice[T comparable](values []T, name func(T) string, changed func(T)) choice[T] {
 	names := make([]string, len(values))
 	for i, v := range values {
 		names[i] = name(v)
 	}
-	return choice[T]{widget.NewSelect(names, func(string) { changed() }), values}
+	c := choice[T]{widget.NewSelect(names, nil), values}
+	c.OnChanged = func(string) { changed(c.value()) }
+	return c
 }
 
 func (c choice[T]) value() T { return c.values[max(c.SelectedIndex(), 0)] }

@@ -6,15 +6,13 @@ import (
 	"context"
 	"fmt"
 	"runtime"
-	"strings"
 	"sync"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/container"
-	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/capture"
+	"halftrack/app/gui/internal/setup"
 	"halftrack/app/gui/uikit"
 	"halftrack/app/settings"
 	"halftrack/app/version"
@@ -33,6 +31,28 @@ type Host struct {
 	Show func(d *disk.Disk, title string, reading *disk.Pos)
 	// Saved says that a disk's record was added or changed.
 	Saved func(id int64)
+
+	// The callbacks from here on may be nil.
+
+	// Began says that a capture has begun, so that the disk on show is not the one in the drive.
+	Began func()
+	// Open shows a disk of the catalog, and Reveal its record.
+	Open, Reveal func(id int64)
+	// SwitchLibrary opens another library, or says why it cannot yet.
+	SwitchLibrary func(dir string) error
+}
+
+func (h Host) withDefaults() Host {
+	if h.Began == nil {
+		h.Began = func() {}
+	}
+	if h.Open == nil {
+		h.Open = func(int64) {}
+	}
+	if h.Reveal == nil {
+		h.Reveal = func(int64) {}
+	}
+	return h
 }
 
 // world is what lies outside the panel, which tests replace.
@@ -69,22 +89,20 @@ type Panel struct {
 	trace     hw.Trace
 	// capture belongs to the worker while reading or saving.
 	capture *capture.Capture
-	// setAside holds the journals that the user chose to leave for another day.
-	setAside map[string]bool
+	// setAside holds the journals that the user chose to leave for another
+	// day, each with the identifier that it has taken, if any.
+	setAside map[string]string
 	// cancelled says that the reading was stopped by Cancel and not by Pause.
 	cancelled bool
 	board     hw.Info
+	// backAwaited is the last disk, if its back holds a recording that is not read yet.
+	backAwaited *sitter
 
-	content                        fyne.CanvasObject
-	drive                          *driveChooser
-	options                        *optionsForm
-	batch                          *batchForm
-	image, pause, cancel, noIndex  *widget.Button
-	check                          *widget.Button
-	bar                            *widget.ProgressBar
-	status, detail, notices, about *widget.Label
-	twins                          *widget.Label
-	controls                       *fyne.Container
+	drive   *driveChooser
+	options *optionsForm
+	hand    *handForm
+	sitting *sitting
+	face
 }
 
 // New returns the panel, which offers to resume any unfinished capture.
@@ -93,97 +111,25 @@ func New(host Host) *Panel {
 }
 
 func newPanel(host Host, w world) *Panel {
-	p := &Panel{host: host, world: w, setAside: map[string]bool{}, stop: func() {}}
+	p := &Panel{host: host.withDefaults(), world: w, setAside: map[string]string{}, stop: func() {}}
 	p.ExtendBaseWidget(p)
 	p.life, p.end = context.WithCancel(context.Background())
 	var err error
 	p.stored, err = settings.Load()
 	p.build()
-	p.drive.setBoards(nil)
+	p.drive.restore()
 	p.enter(idle)
-	p.say("Ready", "Put a disk in the drive and press Image disk.", widget.MediumImportance)
+	p.say("Ready", "Put the disk in and press Enter.", widget.MediumImportance)
 	if err != nil {
 		p.notify(uikit.Sentence(err))
 	}
+	p.sitting.restore()
 	p.offerUnfinished()
 	p.workers.Go(func() {
+		p.onUI(p.resumeCorrection)
 		w.watch(p.life, func(boards []devices.Device) { p.onUI(func() { p.drive.setBoards(boards) }) })
 	})
 	return p
-}
-
-func (p *Panel) build() {
-	p.status, p.detail, p.notices, p.about = uikit.Paragraph(""), uikit.Paragraph(""), uikit.Paragraph(""), uikit.Paragraph("")
-	p.status.TextStyle.Bold, p.notices.Importance, p.about.SizeName = true, widget.WarningImportance, theme.SizeNameCaptionText
-	p.twins = uikit.Paragraph("")
-	p.twins.Importance = widget.WarningImportance
-	p.notify("")
-	p.options, p.batch, p.drive = newOptionsForm(p), newBatchForm(p), newDriveChooser(p)
-	p.image = widget.NewButtonWithIcon("Image disk", theme.MediaRecordIcon(), func() { p.imageDisk(p.options.settings()) })
-	p.image.Importance = widget.HighImportance
-	p.pause = widget.NewButton("Pause", p.pauseOrResume)
-	p.cancel = widget.NewButtonWithIcon("Cancel", theme.CancelIcon(), p.cancelWork)
-	p.noIndex = widget.NewButton("Read without the index", func() {
-		s := p.options.settings()
-		s.NoIndex = true
-		p.imageDisk(s)
-	})
-	p.check = widget.NewButton("Drive check", p.ShowDriveCheck)
-	p.bar = widget.NewProgressBar()
-	p.controls = container.NewVBox(p.bar, container.NewGridWithColumns(2, p.pause, p.cancel))
-	const buttonHeight, width = 52, 290
-	body := container.NewVBox(
-		uikit.Heading("Hardware"),
-		p.drive.device, container.NewBorder(nil, nil, p.drive.unit, nil, p.options.format), p.about,
-		container.NewStack(uikit.Strut(0, buttonHeight), p.image, p.controls),
-		uikit.Tight(p.status, p.detail, p.twins, p.notices), p.noIndex,
-		widget.NewSeparator(), p.batch.content, p.options.fold,
-	)
-	tools := container.NewGridWithColumns(2, p.check, widget.NewButtonWithIcon("Settings", theme.SettingsIcon(), p.ShowSettings))
-	p.content = container.NewStack(uikit.Strut(width, 0),
-		container.NewBorder(nil, container.NewPadded(tools), nil, nil, container.NewVScroll(container.NewPadded(body))))
-}
-
-// CreateRenderer is for Fyne.
-func (p *Panel) CreateRenderer() fyne.WidgetRenderer { return widget.NewSimpleRenderer(p.content) }
-
-// enter changes the state, and with it what can be pressed.
-func (p *Panel) enter(s state) {
-	p.state = s
-	uikit.Enable(s == idle, p.image, p.check, p.drive.unit, p.batch.on)
-	// A board that was unplugged may come back on another port.
-	uikit.Enable(s == idle || s == paused, p.drive.device)
-	uikit.Enable(s == reading || s == paused, p.pause)
-	uikit.Enable(s != saving, p.cancel)
-	p.options.enable(s == idle)
-	uikit.Show(s == idle, p.image)
-	uikit.Show(s != idle, p.controls)
-	p.noIndex.Hide()
-	p.pause.Text, p.pause.Icon, p.pause.Importance = "Pause", theme.MediaPauseIcon(), widget.MediumImportance
-	if s == paused {
-		p.pause.Text, p.pause.Icon, p.pause.Importance = "Resume", theme.MediaPlayIcon(), widget.HighImportance
-	}
-	p.pause.Refresh()
-	p.content.Refresh()
-}
-
-func (p *Panel) say(status, detail string, importance widget.Importance) {
-	p.status.Importance = importance
-	p.status.SetText(status)
-	p.detail.SetText(detail)
-	uikit.Show(detail != "", p.detail)
-}
-
-// notify adds a line that stays until the next job, or with "" clears them all.
-func (p *Panel) notify(text string) {
-	const most = 3
-	lines := append(strings.FieldsFunc(p.notices.Text, func(c rune) bool { return c == '\n' }), text)
-	if text == "" {
-		lines = nil
-		p.showTwins(nil)
-	}
-	p.notices.SetText(strings.Join(lines[max(len(lines)-most, 0):], "\n"))
-	uikit.Show(text != "", p.notices)
 }
 
 // onUI runs a function on the UI thread, unless the panel has closed by then.
@@ -221,8 +167,8 @@ func (p *Panel) free(title string) bool {
 // withBoard opens a board for as long as use runs. Between jobs its port stays
 // free for the command line and other programs.
 func (p *Panel) withBoard(ctx context.Context, port string, s capture.Settings, use func(hw.Board) error) error {
-	// At this pace the demo drive takes under ten seconds for a disk.
-	const demoPace = 5
+	// At this pace the demo drive takes about ten seconds for a disk.
+	const demoPace = 6
 	board, err := p.world.open(ctx, port, devices.Options{Config: s.Config(), Trace: &p.trace, DemoPace: demoPace})
 	if err != nil {
 		return err
@@ -239,9 +185,28 @@ func (p *Panel) withBoard(ctx context.Context, port string, s capture.Settings, 
 // remember changes the settings. If they cannot be stored they still hold for now.
 func (p *Panel) remember(change func(*settings.Settings)) {
 	change(&p.stored)
-	if err := settings.Update(change); err != nil {
+	p.reportUnsaved(setup.Update(change))
+}
+
+func (p *Panel) reportUnsaved(err error) {
+	if err != nil {
 		p.notify("The settings were not saved. " + uikit.Sentence(err))
 	}
+}
+
+// ShowSettings opens the settings.
+func (p *Panel) ShowSettings() {
+	// The command line may have changed them.
+	if now, err := settings.Load(); err == nil {
+		p.stored = now
+	}
+	setup.Show(setup.Host{Window: p.host.Window, Library: p.host.Library.Dir(), Switch: p.host.SwitchLibrary, Save: p.remember}, p.stored)
+}
+
+// Reload shows this sitting's disks and the next identifier as the catalog has them now.
+func (p *Panel) Reload() {
+	p.sitting.reload()
+	p.hand.showIdentifier()
 }
 
 // Busy reports whether the drive is in use or a capture is being saved.
@@ -250,12 +215,12 @@ func (p *Panel) Busy() bool { return p.state != idle && p.state != paused }
 // Close stops any work and waits until the motor is off. An unfinished capture
 // is offered again at the next start.
 func (p *Panel) Close() {
-	p.batch.commit()
 	p.end()
 	p.workers.Wait()
 	if p.capture != nil {
-		_ = p.capture.Close() // Every track is on disk already.
+		_ = p.closeCapture() // Every track is on disk already.
 	}
+	p.hand.close()
 }
 
 // Diagnostics returns the versions, the device and the last exchanges with it.

@@ -3,9 +3,12 @@ package drivepanel
 import (
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 
 	"fyne.io/fyne/v2/widget"
 
+	"halftrack/app/capture"
 	"halftrack/app/gui/uikit"
 	"halftrack/catalog"
 	"halftrack/formats/disk"
@@ -14,14 +17,15 @@ import (
 
 // save files the capture in the catalog and gives the verdict.
 func (p *Panel) save() {
-	c, label := p.capture, p.batch.typed()
+	c := p.capture
 	var filed catalog.Filed
 	var meaning string
 	p.say("Saving to the catalog", "", widget.MediumImportance)
 	p.bar.SetValue(1)
 	p.begin(saving, func(ctx context.Context) (err error) {
 		// Closing the window waits for this, rather than leave it half done.
-		if filed, err = c.File(context.WithoutCancel(ctx), p.host.Library, label.details()); err != nil {
+		filed, err = c.File(context.WithoutCancel(ctx), p.host.Library, catalog.Details{})
+		if err != nil {
 			return err
 		}
 		if volume, err := filesys.Read(filed.Disk); err == nil {
@@ -33,23 +37,61 @@ func (p *Panel) save() {
 			p.hold("The capture is not in the catalog yet", uikit.Sentence(err), widget.DangerImportance)
 			return
 		}
-		p.release(nil, "", "")
-		detail, importance := fmt.Sprintf("Saved in the catalog as “%s”.", filed.Record.Name()), widget.SuccessImportance
-		if meaning != "" {
-			detail = meaning + ". " + detail
-		}
-		if !filed.Disk.Complete() || !c.Finished() {
-			importance = widget.WarningImportance
-		}
-		p.say(filed.Disk.Verdict(), detail, importance)
-		p.showTwins(filed.Twins)
-		p.batch.saved(filed.Record.ID, label)
+		p.showFiled(c, filed, meaning)
 		p.host.Show(filed.Disk, filed.Record.Name(), nil)
 		p.host.Saved(filed.Record.ID)
-		if !p.batch.on.Checked {
+		if !p.InBatch() {
 			p.offerUnfinished()
 		}
 	})
+}
+
+// showFiled gives the verdict on a capture. The meaning is what that means for the disk's files.
+func (p *Panel) showFiled(c *capture.Capture, filed catalog.Filed, meaning string) {
+	id, entry := filed.Record.ID, p.sitting.live
+	if entry.row.ID != 0 && entry.row.ID != id { // It proved to be another disk.
+		entry = &sitter{}
+	}
+	if mayHaveBack(c) && c.Job.Record == 0 {
+		entry.back = new(c.TurnedOver(id))
+	}
+	if other := filed.Record.FlipSide; other != 0 && !slices.Contains(p.sitting.records(), other) {
+		p.sitting.add(&sitter{}, other)
+	}
+	p.sitting.add(entry, id)
+	correctionFiled(entry)
+	p.release(nil, "", "")
+
+	assessment, shortfalls := filed.Disk.Assessment(), c.Shortfalls()
+	importance := widget.WarningImportance
+	if (assessment == disk.Sound || assessment == disk.Protected) && len(shortfalls) == 0 && c.Finished() {
+		importance = widget.SuccessImportance
+	}
+	sentences := append([]string{filed.Disk.Verdict(), meaning}, shortfalls...)
+	if entry.back != nil || c.Back() == capture.BackCaptured {
+		sentences = append(sentences, c.Back().Advice())
+	}
+	rename := "Rename…"
+	if filed.Record.TitleIsAutomatic() {
+		rename = "Name it…"
+	}
+	p.say(assessment.Title(), paragraphOf(sentences), importance,
+		link{"Saved in the catalog", func() { p.host.Reveal(id) }}, link{rename, func() { p.correct(entry) }})
+	p.showTwins(filed.Twins)
+	if entry.back != nil && c.Back() != capture.BackBlank {
+		p.offerBack(entry, c.Back() == capture.BackRecorded)
+	}
+}
+
+// paragraphOf joins the sentences that are not empty, each with its full stop.
+func paragraphOf(sentences []string) string {
+	var whole []string
+	for _, s := range sentences {
+		if s != "" {
+			whole = append(whole, uikit.Capitalized(strings.TrimSuffix(s, "."))+".")
+		}
+	}
+	return strings.Join(whole, " ")
 }
 
 // seekTwins warns, while the drive still runs, of a disk that is in the collection already.
@@ -77,4 +119,5 @@ func (p *Panel) showTwins(twins []catalog.Twin) {
 	}
 	p.twins.SetText(text)
 	uikit.Show(text != "", p.twins)
+	p.relayout()
 }

@@ -5,11 +5,10 @@ import (
 	"fmt"
 	"strings"
 
-	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/dialog"
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/capture"
+	"halftrack/app/gui/internal/modal"
 	"halftrack/app/gui/uikit"
 	"halftrack/formats/engine"
 	"halftrack/formats/filesys"
@@ -19,56 +18,52 @@ import (
 // askWhatToKeep settles the fate of an unfinished capture. Nothing that was
 // read is thrown away unless the user says so.
 func (p *Panel) askWhatToKeep() {
-	done, _ := p.capture.Progress()
-	if done == 0 {
-		p.release(p.capture.Close(), "Cancelled", "")
+	if !hasReads(p.capture) {
+		p.release(p.closeCapture(), "Cancelled", "")
 		return
 	}
+	done, _ := p.capture.Progress()
 	text := fmt.Sprintf("Tracks read so far: %d. An old disk may not survive another read, so think twice before you discard them.", done)
-	d := dialog.NewCustomWithoutButtons("Keep what has been read?", uikit.Paragraph(text), p.host.Window)
-	button := func(text string, importance widget.Importance, action func()) fyne.CanvasObject {
-		return &widget.Button{Text: text, Importance: importance, OnTapped: func() {
-			d.Hide()
-			action()
-		}}
+	discard := func() {
+		c := p.capture
+		p.capture = nil // This frees its identifier.
+		p.keepUnread(c.Details())
+		p.release(c.Discard(), "Cancelled", "The tracks were discarded.")
+		p.offerUnfinished()
 	}
-	d.SetButtons([]fyne.CanvasObject{
-		button("Back", widget.MediumImportance, func() {}),
-		button("Discard", widget.DangerImportance, func() {
-			p.release(p.capture.Discard(), "Cancelled", "The tracks were discarded.")
-			p.offerUnfinished()
-		}),
-		button("Finish later", widget.MediumImportance, func() {
-			p.setAside[p.capture.Path()] = true
-			p.release(p.capture.Close(), "Set aside", "Halftrack offers to resume that capture at its next start.")
-			p.offerUnfinished()
-		}),
-		button("Save as it is", widget.HighImportance, p.save),
-	})
-	uikit.ShowDialog(d)
+	later := func() {
+		p.setAside[p.capture.Path()] = p.sitting.live.details.Identifier
+		p.release(p.closeCapture(), "Set aside", "Halftrack offers to resume that capture at its next start.")
+		p.offerUnfinished()
+	}
+	modal.New(p.host.Window, "Keep what has been read?", uikit.Paragraph(text),
+		modal.Button{Text: "Back", Role: modal.Dismiss}, modal.Button{Text: "Discard", Role: modal.Danger, Action: discard},
+		modal.Button{Text: "Finish later", Action: later}, modal.Button{Text: "Save as it is", Role: modal.Default, Action: p.save}).Show()
 }
 
 // offerUnfinished takes up a capture that an earlier run left behind.
 func (p *Panel) offerUnfinished() {
 	for _, path := range capture.Unfinished(p.host.Library) {
-		if p.setAside[path] {
+		if _, aside := p.setAside[path]; aside {
 			continue
 		}
 		c, err := capture.Open(path)
 		if err != nil {
-			if p.setAside[path] = true; !errors.Is(err, capture.ErrInUse) {
+			p.setAside[path] = ""
+			if !errors.Is(err, capture.ErrInUse) {
 				p.notify(uikit.Sentence(err))
 			}
 			continue
 		}
-		if done, _ := c.Progress(); done == 0 {
-			_ = c.Close() // It was killed before its first track, and goes.
+		p.capture = c
+		if !hasReads(c) {
+			_ = p.closeCapture() // It was killed before its first track, and goes.
 			continue
 		}
-		if p.capture = c; devices.IsDemo(c.Job.Device) || devices.IsDemo(p.drive.chosen.Port) {
+		if devices.IsDemo(c.Job.Device) || devices.IsDemo(p.drive.chosen.Port) {
 			p.drive.choosePort(c.Job.Device)
 		}
-		p.batch.identifier = "" // The journal has its own.
+		p.sitting.setLive(c)
 		advice := "Put the same disk in the drive and press Resume."
 		if c.Finished() {
 			advice = "Press Resume to put it in the catalog."
@@ -82,7 +77,7 @@ func (p *Panel) offerUnfinished() {
 // nameDisk tells the user which disk an unfinished capture is of. It does not
 // show the disk, which would displace a file opened at the start.
 func (p *Panel) nameDisk(c *capture.Capture) {
-	im, identifier := c.Image(), c.Job.Identifier
+	im, identifier := c.Image(), p.sitting.live.details.Identifier
 	p.workers.Go(func() {
 		d, err := engine.Decode(p.life, engine.Options{}, im)
 		if err != nil || d.Format == nil {
@@ -98,7 +93,7 @@ func (p *Panel) nameDisk(c *capture.Capture) {
 		}
 		p.onUI(func() {
 			if p.capture == c && p.state == paused {
-				p.detail.SetText(p.detail.Text + " " + text)
+				p.sayDetail(p.detail.Text + " " + text)
 			}
 		})
 	})

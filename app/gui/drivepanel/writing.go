@@ -25,6 +25,10 @@ func (p *Panel) WriteBack(d *disk.Disk) {
 		uikit.Ask(p.host.Window, writeTitle, uikit.Sentence(err), "Open Settings", widget.HighImportance, p.ShowSettings)
 		return
 	}
+	p.whenDriveKnown(func() { p.prepareWrite(d) })
+}
+
+func (p *Panel) prepareWrite(d *disk.Disk) {
 	port, s := p.drive.chosen.Port, p.options.settings()
 	var job *writeback.Job
 	p.notify("")
@@ -36,14 +40,15 @@ func (p *Panel) WriteBack(d *disk.Disk) {
 			return err
 		})
 	}, func(err error) {
-		if errors.Is(err, writeback.ErrDriveType) {
-			p.options.fold.Open(0)
-		}
 		if errors.Is(err, context.Canceled) {
 			p.release(nil, "Nothing was written", "")
 			return
 		}
-		if p.release(err, "Nothing was written", ""); err != nil {
+		p.release(err, "Nothing was written", "")
+		if errors.Is(err, writeback.ErrDriveType) {
+			p.offer("Say which drive this is…", nil, p.ShowDriveQuestion)
+		}
+		if err != nil {
 			return
 		}
 		text := append([]string{"In the drive now: " + job.Present + ".", "Everything on it will be lost for good."}, job.Warnings...)

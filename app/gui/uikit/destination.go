@@ -90,7 +90,7 @@ func (d *Destination) Confirm(save func(path string)) {
 	}
 	path := TypedPath(name, TypedPath(d.folder.Text, lastFolder()))
 	dir := filepath.Dir(path)
-	if isFolder(dir) {
+	if IsFolder(dir) {
 		confirmReplacing(d.window, path, save)
 		return
 	}

@@ -9,7 +9,6 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
-	"fyne.io/fyne/v2/dialog"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
@@ -30,16 +29,6 @@ func Sentence(err error) string {
 func Capitalized(text string) string {
 	_, size := utf8.DecodeRuneInString(text)
 	return strings.ToUpper(text[:size]) + text[size:]
-}
-
-// ShowDialog shows one of Fyne's own dialogs wide enough for wrapped text. Such
-// a dialog does not obey Escape and Enter, so Halftrack's screens use none.
-func ShowDialog(d dialog.Dialog) {
-	const width = 520
-	d.Show()
-	// The height of wrapped text is known only once it has its width.
-	d.Resize(fyne.NewSize(width, 0))
-	d.Resize(fyne.NewSize(width, 0))
 }
 
 var okButton = modal.Button{Text: "OK", Role: modal.Default}

@@ -42,6 +42,8 @@ type pathDialog struct {
 	// folder is the one that is listed, and all and shown are what it holds.
 	folder     string
 	all, shown []listedFile
+	// stepping says that an arrow key is moving the selection.
+	stepping bool
 }
 
 type listedFile struct {
@@ -62,7 +64,11 @@ func showPathDialog(w fyne.Window, request system.Request, picked func(path stri
 			row.Objects[1].(*widget.Icon).SetResource(icon)
 		})
 	p.list.HideSeparators = true
-	p.list.OnSelected = func(i widget.ListItemID) { p.goTo(filepath.Join(p.folder, p.shown[i].name)) }
+	p.list.OnSelected = func(i widget.ListItemID) {
+		if !p.stepping {
+			p.goTo(filepath.Join(p.folder, p.shown[i].name))
+		}
+	}
 	p.path.OnChanged = func(string) { p.follow() }
 	verb := "Open"
 	if request.Kind == system.OpenFolder {
@@ -74,6 +80,7 @@ func showPathDialog(w fyne.Window, request system.Request, picked func(path stri
 	top := container.NewBorder(nil, nil, widget.NewLabel("Path"), buttons, p.path)
 	p.dialog = modal.New(w, request.Title, container.NewBorder(top, nil, nil, nil, p.list),
 		modal.Cancel(), modal.Button{Text: verb, Role: modal.Default, Stay: true, Action: func() { p.confirm(picked) }})
+	p.dialog.OnStep = p.step
 	p.dialog.ShowSized(fyne.NewSize(720, 500))
 	p.goTo(lastFolder())
 	// What is typed or pasted first replaces the whole path.
@@ -82,12 +89,30 @@ func showPathDialog(w fyne.Window, request system.Request, picked func(path stri
 
 func (p *pathDialog) goTo(path string) {
 	const separator = string(filepath.Separator)
-	if isFolder(path) {
+	if IsFolder(path) {
 		path = strings.TrimSuffix(path, separator) + separator
 	}
+	p.setPath(path)
+}
+
+func (p *pathDialog) setPath(path string) {
 	p.path.TypedKey(&fyne.KeyEvent{Name: fyne.KeyEnd}) // This ends any selection.
 	SetText(p.path, path)
 	p.window.Canvas().Focus(p.path)
+}
+
+// step puts the next or previous name of the list in the path field, and enters no folder.
+func (p *pathDialog) step(direction int) {
+	_, name := filepath.Split(p.path.Text)
+	i := slices.IndexFunc(p.shown, func(f listedFile) bool { return f.name == name }) + direction
+	if i < 0 || i >= len(p.shown) {
+		return
+	}
+	name = p.shown[i].name
+	p.setPath(filepath.Join(p.folder, name))
+	p.stepping = true
+	p.list.Select(slices.IndexFunc(p.shown, func(f listedFile) bool { return f.name == name }))
+	p.stepping = false
 }
 
 // follow lists the folder in the path field, narrowed to the names that start as typed.
@@ -124,7 +149,7 @@ func (p *pathDialog) read(folder string) []listedFile {
 		suits := len(p.request.Extensions) == 0 || slices.Contains(p.request.Extensions, strings.ToLower(filepath.Ext(name)))
 		switch {
 		case strings.HasPrefix(name, "."):
-		case entry.IsDir() || entry.Type() == os.ModeSymlink && isFolder(filepath.Join(folder, name)):
+		case entry.IsDir() || entry.Type() == os.ModeSymlink && IsFolder(filepath.Join(folder, name)):
 			folders = append(folders, listedFile{name, true})
 		case suits && p.request.Kind == system.OpenFile:
 			files = append(files, listedFile{name, false})

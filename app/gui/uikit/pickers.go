@@ -17,7 +17,7 @@ const lastFolderKey = "lastFolder"
 
 func lastFolder() string {
 	dir := fyne.CurrentApp().Preferences().String(lastFolderKey)
-	if !isFolder(dir) {
+	if !IsFolder(dir) {
 		dir, _ = os.UserHomeDir() // With none, the working folder serves.
 	}
 	return dir
@@ -25,7 +25,8 @@ func lastFolder() string {
 
 func rememberFolder(dir string) { fyne.CurrentApp().Preferences().SetString(lastFolderKey, dir) }
 
-func isFolder(path string) bool {
+// IsFolder reports whether there is a folder at a path.
+func IsFolder(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.IsDir()
 }

@@ -11,14 +11,15 @@ import (
 	"strings"
 	"unicode"
 
+	"halftrack/app/settings"
 	"halftrack/formats/disk"
 	"halftrack/formats/imagefile"
 )
 
-// FileMark stands for the disk image in an emulator's command line.
+// FileMark stands for the disk image in an emulator's arguments.
 const FileMark = "{file}"
 
-// Split cuts a command line at the spaces outside double quotes. No other
+// Split cuts typed arguments at the spaces outside double quotes. No other
 // character has a meaning, so a Windows path needs no escapes.
 func Split(line string) []string {
 	quoted := false
@@ -32,7 +33,7 @@ func Split(line string) []string {
 	return words
 }
 
-// Join makes the command line that [Split] cuts into these words.
+// Join makes the text that [Split] cuts into these words.
 func Join(words ...string) string {
 	words = slices.Clone(words)
 	for i, word := range words {
@@ -43,22 +44,21 @@ func Join(words ...string) string {
 	return strings.Join(words, " ")
 }
 
-// CheckProgram returns an error unless a command line starts with a program that can be run.
-func CheckProgram(line string) error {
-	words := Split(line)
-	if len(words) == 0 || words[0] == "" {
+// CheckProgram returns an error unless an emulator's program can be run.
+func CheckProgram(e settings.Emulator) error {
+	if e.Program == "" {
 		return errors.New("name the emulator's program")
 	}
-	if _, err := exec.LookPath(words[0]); err != nil {
-		return fmt.Errorf("there is no program %s; choose the emulator's program file", words[0])
+	if _, err := exec.LookPath(e.Program); err != nil {
+		return fmt.Errorf("there is no program %s; choose the emulator's program file", e.Program)
 	}
 	return nil
 }
 
-// Emulate saves a copy of a disk in a new temporary folder, and starts a
-// command line on it. No shell is involved. The caller waits for the command.
-func Emulate(line string, d *disk.Disk, title string) (cmd *exec.Cmd, file string, err error) {
-	if err := CheckProgram(line); err != nil {
+// Emulate saves a copy of a disk in a new temporary folder, and starts an
+// emulator on it. No shell is involved. The caller waits for the command.
+func Emulate(e settings.Emulator, d *disk.Disk, title string) (cmd *exec.Cmd, file string, err error) {
+	if err := CheckProgram(e); err != nil {
 		return nil, "", err
 	}
 	targets := Targets(d)
@@ -69,13 +69,12 @@ func Emulate(line string, d *disk.Disk, title string) (cmd *exec.Cmd, file strin
 	if err != nil {
 		return nil, "", err
 	}
-	words := Split(line)
-	if !strings.Contains(line, FileMark) {
-		words = append(words, FileMark)
-	}
-	cmd = exec.Command(words[0])
-	for _, word := range words[1:] {
+	cmd = exec.Command(e.Program)
+	for _, word := range e.Args {
 		cmd.Args = append(cmd.Args, strings.ReplaceAll(word, FileMark, file))
+	}
+	if !strings.Contains(Join(e.Args...), FileMark) {
+		cmd.Args = append(cmd.Args, file)
 	}
 	return cmd, file, cmd.Start()
 }

@@ -6,18 +6,17 @@ import (
 
 	"halftrack/formats/disk"
 	"halftrack/formats/imagefile"
+	"halftrack/formats/survey"
 )
 
-// trackImages are the kinds of file that keep whole tracks, and that emulators read.
-var trackImages = []string{".g64", ".g71", ".woz", ".moof", ".hfe"}
-
-// Preferred returns the index of the target to offer first: the usual sector
-// image, but a track image for a protected disk, which sectors cannot hold.
-func Preferred(d *disk.Disk, targets []imagefile.Target) int {
-	if d.Assessment() != disk.Protected {
+// preferred returns the index of the target to offer first: the usual sector
+// image, but the track image of a disk that is protected or has no known sector.
+func preferred(d *disk.Disk, targets []imagefile.Target) int {
+	if d.Format != nil && !d.HasProtection() {
 		return 0
 	}
-	return max(slices.IndexFunc(targets, func(t imagefile.Target) bool { return slices.Contains(trackImages, t.Ext) }), 0)
+	ext := survey.TrackImage(d)
+	return max(slices.IndexFunc(targets, func(t imagefile.Target) bool { return t.Ext == ext }), 0)
 }
 
 // Targets lists the kinds of file that can hold a disk, the preferred one first.
@@ -26,6 +25,6 @@ func Targets(d *disk.Disk) []imagefile.Target {
 	if len(targets) == 0 {
 		return nil
 	}
-	i := Preferred(d, targets)
+	i := preferred(d, targets)
 	return slices.Concat(targets[i:i+1], targets[:i], targets[i+1:])
 }

@@ -12,7 +12,7 @@ import (
 // KeyMenu stands for the Menu key, and for Shift+F10.
 const KeyMenu fyne.KeyName = "Menu"
 
-// Install has filter called for Escape, Enter, the function keys F1 and F5, and
+// Install has filter called for Escape, Enter, Up, Down, the page keys, F1 and
 // [KeyMenu]. A key for which it returns true goes no further. The window must
 // have been shown. Install does nothing to a window of Fyne's test driver.
 func Install(w fyne.Window, filter func(fyne.KeyName) bool) {
@@ -26,11 +26,13 @@ func Install(w fyne.Window, filter func(fyne.KeyName) bool) {
 		return
 	}
 	var next glfw.KeyCallback
-	// taken holds the keys that are down and were filtered out. Their repeats are
-	// dropped too, so that a held Enter does not answer one dialog after another.
+	// taken holds the keys that are down and were filtered out. Enter and Escape
+	// do not repeat, lest a held key answer one dialog after another.
 	taken := map[glfw.Key]bool{}
 	next = native.SetKeyCallback(func(from *glfw.Window, key glfw.Key, scancode int, action glfw.Action, mods glfw.ModifierKey) {
-		if name := nameOf(key, mods); action == glfw.Press {
+		name := nameOf(key, mods)
+		repeats := name != fyne.KeyReturn && name != fyne.KeyEscape
+		if action == glfw.Press || action == glfw.Repeat && repeats {
 			taken[key] = name != "" && filter(name)
 		}
 		if !taken[key] {
@@ -51,5 +53,6 @@ func nameOf(key glfw.Key, mods glfw.ModifierKey) fyne.KeyName {
 
 var names = map[glfw.Key]fyne.KeyName{
 	glfw.KeyEscape: fyne.KeyEscape, glfw.KeyEnter: fyne.KeyReturn, glfw.KeyKPEnter: fyne.KeyReturn,
-	glfw.KeyF1: fyne.KeyF1, glfw.KeyF5: fyne.KeyF5, glfw.KeyMenu: KeyMenu,
+	glfw.KeyF1: fyne.KeyF1, glfw.KeyPageUp: fyne.KeyPageUp, glfw.KeyPageDown: fyne.KeyPageDown, glfw.KeyMenu: KeyMenu,
+	glfw.KeyUp: fyne.KeyUp, glfw.KeyDown: fyne.KeyDown,
 }

@@ -53,7 +53,7 @@ func top(c fyne.Canvas) *Dialog {
 	return f.dialog
 }
 
-// HandleKey gives Escape or Enter to the dialog in front, and reports whether
+// HandleKey gives Escape, Enter, Up, Down or a page key to the dialog in front, and reports whether
 // it took the key. The window calls it before the focused widget gets a key.
 func HandleKey(c fyne.Canvas, key fyne.KeyName) bool {
 	d := top(c)
@@ -66,8 +66,23 @@ func HandleKey(c fyne.Canvas, key fyne.KeyName) bool {
 		return true
 	case fyne.KeyReturn, fyne.KeyEnter:
 		return PressFocused(c) || d.enter(c.Focused())
+	case fyne.KeyUp:
+		return call(d.OnStep, -1)
+	case fyne.KeyDown:
+		return call(d.OnStep, 1)
+	case fyne.KeyPageUp:
+		return call(d.OnPage, -1)
+	case fyne.KeyPageDown:
+		return call(d.OnPage, 1)
 	}
 	return false
+}
+
+func call(handler func(int), direction int) bool {
+	if handler != nil {
+		handler(direction)
+	}
+	return handler != nil
 }
 
 func (d *Dialog) escape() {

@@ -45,6 +45,10 @@ func Cancel() Button { return Button{Text: "Cancel", Role: Dismiss} }
 type Dialog struct {
 	// OnClosed is called when the dialog closes, in whatever way.
 	OnClosed func()
+	// OnStep, if set, gets Up and Down as -1 and 1, whatever has the focus.
+	OnStep func(direction int)
+	// OnPage is the same for Page Up and Page Down.
+	OnPage func(direction int)
 
 	popUp     *widget.PopUp
 	complaint *widget.Label

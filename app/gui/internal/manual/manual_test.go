@@ -1,0 +1,61 @@
+package manual
+
+import (
+	"net/url"
+	"slices"
+	"strings"
+	"testing"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/test"
+	"fyne.io/fyne/v2/widget"
+
+	"halftrack/widgets/uitest"
+)
+
+func TestBlocks(t *testing.T) {
+	got := blocks("# A title, too\n\n![x](y.png)\n\nTwo\nlines.\n\n```sh\na\n\nb\n```\n\n| x |\n|---|\n")
+	want := []block{"# A title, too", "![x](y.png)", "Two\nlines.", "```a\n\nb", "| x |\n|---|"}
+	if !slices.Equal(got, want) || got[0].anchor() != "a-title-too" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestAPictureIsShownOrElseItsWords(t *testing.T) {
+	w := test.NewTempWindow(t, container.NewVBox(picture("![Built in](images/window.png)"), picture("![Not there](images/none.png)")))
+	if text := uitest.Text(w); strings.TrimSpace(text) != "Not there" || w.Content().MinSize().Height < 300 {
+		t.Errorf("the page has %q, and the size %v", text, w.Content().MinSize())
+	}
+}
+
+func TestEveryPageRendersAndALinkTurnsToItsPage(t *testing.T) {
+	test.NewTempApp(t)
+	for _, p := range pages() {
+		for _, b := range blocks(p.text) {
+			if b.render(func(*url.URL) func() { return nil }) == nil {
+				t.Errorf("%s: %q is not shown", p.file, b)
+			}
+		}
+	}
+	w := test.NewTempWindow(t, widget.NewLabel(""))
+	w.Resize(fyne.NewSize(1200, 700))
+	Show(w)
+	texts := func() []string {
+		var all []string
+		for _, text := range uitest.Find[*widget.RichText](w) {
+			all = append(all, text.String())
+		}
+		return all
+	}
+	before := texts()
+	for _, link := range uitest.Find[*widget.Hyperlink](w) {
+		if link.URL.Path == "imaging.md" {
+			link.OnTapped()
+			break
+		}
+	}
+	if slices.Equal(before, texts()) {
+		t.Error("the manual still shows its first page")
+	}
+}
