@@ -1,0 +1,190 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"fmt"
+	"image"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"halftrack/formats/corpustest"
+)
+
+const screenWidth, screenHeight = 1366, 768
+
+// A desktop is a virtual screen with a new user's home folder.
+type desktop struct {
+	*testing.T
+	program, home string
+	// frames is the folder in which Xvfb keeps the screen's pixels.
+	frames   string
+	look     look
+	env      []string
+	pictures int
+}
+
+func newDesktop(t *testing.T) *desktop {
+	for _, tool := range []string{"Xvfb", "openbox", "xdotool", "setxkbmap", "wish"} {
+		corpustest.Tool(t, tool)
+	}
+	d := &desktop{T: t, program: filepath.Join(t.TempDir(), "halftrack"), home: t.TempDir(), frames: t.TempDir(), look: chosenLook()}
+	if out, err := exec.Command("go", "build", "-o", d.program, ".").CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	d.env = []string{"HOME=" + d.home, "PATH=" + os.Getenv("PATH"), "LANG=C.UTF-8", "FYNE_THEME=" + d.look.name,
+		// With no session bus the window uses its own path field, and starts no program of the desktop.
+		"DBUS_SESSION_BUS_ADDRESS=unix:path=" + filepath.Join(d.home, "no-bus")}
+	return d
+}
+
+func (d *desktop) command(name string, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(d.Context(), name, args...)
+	cmd.Env, cmd.WaitDelay = d.env, 10*time.Second
+	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
+	return cmd
+}
+
+// start starts a program, which ends with the test at the latest.
+func (d *desktop) start(cmd *exec.Cmd) {
+	if err := cmd.Start(); err != nil {
+		d.Fatal(err)
+	}
+	d.Cleanup(func() { _ = cmd.Wait() })
+}
+
+// switchOn starts the screen, on a display number that is free.
+func (d *desktop) switchOn() {
+	server := d.command("Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-nocursor", "-fbdir", d.frames,
+		"-screen", "0", fmt.Sprintf("%dx%dx24", screenWidth, screenHeight))
+	out, err := server.StdoutPipe()
+	if err != nil {
+		d.Fatal(err)
+	}
+	d.start(server)
+	number, err := bufio.NewReader(out).ReadString('\n')
+	if err != nil {
+		d.Fatal("Xvfb did not start: ", err)
+	}
+	d.env = append(d.env, "DISPLAY=:"+strings.TrimSpace(number))
+	// xdotool types a character that the layout lacks by binding a key for a moment,
+	// which a busy program misses. So the layout is one that has the test's letters.
+	if out, err := d.command("setxkbmap", "de").CombinedOutput(); err != nil {
+		d.Fatalf("setxkbmap: %v: %s", err, out)
+	}
+	d.start(d.command("openbox"))
+	d.until("the window manager", func() bool { return d.command("xdotool", "get_num_desktops").Run() == nil })
+}
+
+func (d *desktop) until(what string, done func() bool) {
+	d.Helper()
+	for deadline := time.Now().Add(3 * time.Minute); !done(); time.Sleep(100 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			d.photograph("timed out")
+			d.Fatalf("timed out waiting for %s; the window is called %q", what, d.title())
+		}
+	}
+}
+
+func (d *desktop) xdotool(args string) {
+	d.Helper()
+	if out, err := d.command("xdotool", strings.Fields(args)...).CombinedOutput(); err != nil {
+		d.Fatalf("xdotool %s: %v: %s", args, err, out)
+	}
+}
+
+func (d *desktop) typeText(text string) {
+	d.Helper()
+	if out, err := d.command("xdotool", "type", text).CombinedOutput(); err != nil {
+		d.Fatalf("typing %q: %v: %s", text, err, out)
+	}
+}
+
+func (d *desktop) title() string {
+	out, _ := d.command("xdotool", "getactivewindow", "getwindowname").Output() // There may be no window yet.
+	return strings.TrimSpace(string(out))
+}
+
+func (d *desktop) click(at image.Point) {
+	d.xdotool(fmt.Sprintf("mousemove %d %d click 1", at.X, at.Y))
+}
+
+// press waits for a main button right of a column, and clicks it.
+func (d *desktop) press(name string, from int) {
+	d.Helper()
+	var at image.Point
+	d.until("the button "+name, func() bool {
+		at = d.button(from)
+		return at != image.Point{}
+	})
+	d.click(at)
+}
+
+// dragSource is a program whose whole window is a file to drag, as in a file manager.
+const dragSource = `
+package require tkdnd
+wm title . source
+wm geometry . 60x40+0+0
+wm attributes . -topmost 1
+pack [label .file -background #ff00ff] -fill both -expand 1
+tkdnd::drag_source register .file DND_Files
+bind .file <<DragInitCmd>> {puts dragging; flush stdout; list copy DND_Files [list $env(FILE)]}
+bind .file <<DragEndCmd>> exit
+`
+
+// drop drags a file from another program, and lets go of it at a point.
+func (d *desktop) drop(file string, at image.Point) {
+	d.Helper()
+	const magenta = 0xFF00FF
+	source := d.command("wish")
+	source.Env, source.Stdin = append(slices.Clone(d.env), "FILE="+file), strings.NewReader(dragSource)
+	said, err := source.StdoutPipe()
+	if err != nil {
+		d.Fatal(err)
+	}
+	d.start(source)
+	var from image.Point
+	d.until("a file to drag", func() bool {
+		from = d.screen().patch(magenta, 0)
+		return from != image.Point{}
+	})
+	d.xdotool(fmt.Sprintf("mousemove %d %d mousedown 1 mousemove_relative 12 0 mousemove_relative 12 0", from.X, from.Y))
+	if _, err := bufio.NewReader(said).ReadString('\n'); err != nil {
+		d.Fatal("no drag began: ", err)
+	}
+	d.xdotool(fmt.Sprintf("mousemove %d %d sleep 1 mousemove %d %d sleep 1 mouseup 1", at.X-1, at.Y, at.X, at.Y))
+	d.until("the drag to end", func() bool {
+		return d.screen().patch(magenta, 0) == image.Point{} && strings.HasSuffix(d.title(), "Halftrack")
+	})
+}
+
+// open opens the window, and returns a function that waits for it to close cleanly.
+func (d *desktop) open() (window *exec.Cmd, closed func()) {
+	var complaints bytes.Buffer
+	d.xdotool("mousemove 1360 760") // The pointer would tint a button.
+	window = d.command(d.program)
+	window.Stderr = &complaints
+	d.start(window)
+	d.until("the window", func() bool { return d.title() == "Halftrack" && d.button(0) != image.Point{} })
+	return window, func() {
+		d.Helper()
+		ctx, cancel := context.WithTimeout(d.Context(), 3*time.Minute)
+		defer cancel()
+		defer context.AfterFunc(ctx, func() { _ = window.Process.Kill() })()
+		if err := window.Wait(); err != nil {
+			d.Fatalf("the window ended with %v:\n%s", err, &complaints)
+		}
+	}
+}
+
+func (d *desktop) files(pattern string) []string {
+	found, _ := filepath.Glob(filepath.Join(d.home, pattern)) // The patterns are well formed.
+	return found
+}
