@@ -28,10 +28,6 @@ func checkedRecord(ctx context.Context, lib *catalog.Library, id int64) (*catalo
 	if err != nil {
 		return nil, err
 	}
-	for _, file := range r.Files() {
-		if r.Fault == "" {
-			r.Fault = lib.SizeFault(r, file)
-		}
-	}
+	r.Fault = lib.QuickFault(r)
 	return r, nil
 }

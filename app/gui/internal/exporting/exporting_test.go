@@ -10,7 +10,6 @@ import (
 
 	"halftrack/app/settings"
 	"halftrack/formats/demo"
-	"halftrack/formats/disk"
 	"halftrack/formats/engine"
 )
 
@@ -35,7 +34,7 @@ func TestOnlyAProtectedDiskIsOfferedAsTracksFirst(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		first, isProtected := Targets(d)[0].Ext, d.Assessment() == disk.Protected
+		first, isProtected := Targets(d)[0].Ext, made.Name == "protected"
 		if isProtected {
 			protected++
 		}
