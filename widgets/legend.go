@@ -44,11 +44,18 @@ type legendRenderer struct {
 	// keys holds the parts of each entry from left to right, and objects them all.
 	keys    [][]fyne.CanvasObject
 	objects []fyne.CanvasObject
+	// rows is how many the keys took at the last width.
+	rows int
 }
 
 func (r *legendRenderer) Destroy()                     {}
 func (r *legendRenderer) Objects() []fyne.CanvasObject { return r.objects }
-func (r *legendRenderer) MinSize() fyne.Size           { return fyne.NewSize(200, 2*legendLine) }
+
+// MinSize always has room for two rows, so that the disk seldom changes size as keys come and go.
+func (r *legendRenderer) MinSize() fyne.Size {
+	const mostRows = 4
+	return fyne.NewSize(200, float32(min(max(r.rows, 2), mostRows))*legendLine+legendSpace)
+}
 
 func (r *legendRenderer) Refresh() {
 	l := r.legend
@@ -89,14 +96,15 @@ func (r *legendRenderer) Layout(size fyne.Size) {
 		for _, part := range parts {
 			width += part.MinSize().Width + legendSpace
 		}
-		if n := len(rows); n == 0 || n == 1 && widths[0]+width > size.Width {
+		if n := len(rows); n == 0 || size.Width > 0 && widths[n-1]+width > size.Width+legendBetween {
 			rows, widths = append(rows, nil), append(widths, 0)
 		}
 		last := len(rows) - 1
 		rows[last], widths[last] = append(append(rows[last], parts...), nil), widths[last]+width
 	}
+	r.rows = len(rows)
 	for i, row := range rows {
-		x, y := max(size.Width-widths[i]+legendBetween, 0)/2, size.Height/2+(float32(i)-float32(len(rows)-1)/2)*legendLine
+		x, y := max(size.Width-widths[i]+legendBetween, 0)/2, (size.Height-legendSpace)/2+(float32(i)-float32(len(rows)-1)/2)*legendLine
 		for _, part := range row {
 			if part == nil {
 				x += legendBetween

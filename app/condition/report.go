@@ -73,11 +73,11 @@ func (p *page) fields(class string, fields ...disk.Field) {
 }
 
 func (p *page) verdict(scene *diskdraw.Scene, a Assessment) {
-	class := string(scene.Assessment())
+	class, title := string(scene.Assessment()), scene.Assessment().Title()
 	if scene.AtRisk() {
-		class = "at-risk"
+		class, title = "at-risk", title+", but at risk"
 	}
-	p.add(`<p class="verdict %s"><strong>%s</strong> · %s`, class, scene.Assessment().Title(), scene.Verdict())
+	p.add(`<p class="verdict %s"><strong>%s</strong> · %s`, class, title, scene.Verdict())
 	signal, _ := scene.Signal()
 	if signal != "" {
 		p.add(`<span>The signal is %s.</span>`, signal)

@@ -13,6 +13,7 @@ import (
 	"halftrack/app/condition"
 	"halftrack/app/gui/uikit"
 	"halftrack/formats/disk"
+	"halftrack/formats/survey"
 	"halftrack/widgets/diskdraw"
 )
 
@@ -50,7 +51,7 @@ func (t *findingsTab) show() {
 			actions = append(actions, widget.NewButton("Show", func() { in.reveal(diskdraw.Spot{Ring: in.scene.Band(f.Tracks[0])}) }))
 		}
 		keep := widget.NewButton("Export as "+f.Keep+" to keep this…", func() { in.host.Export(f.Keep) })
-		t.add(uikit.Capitalized(strings.ReplaceAll(string(f.Kind), "-", " ")), f.Text, append(actions, keep)...)
+		t.add(findingTitle(f.Kind), f.Text, append(actions, keep)...)
 	}
 	const mostWarnings = 30
 	if n := len(a.Warnings); n > 0 {
@@ -61,6 +62,13 @@ func (t *findingsTab) show() {
 	} else {
 		t.add("Nothing unusual", "No damage, copy protection or odd recording was found.")
 	}
+}
+
+func findingTitle(kind survey.Kind) string {
+	if kind == survey.HalfTracks {
+		return "Half-tracks"
+	}
+	return uikit.Capitalized(strings.ReplaceAll(string(kind), "-", " "))
 }
 
 func (t *findingsTab) add(title, text string, actions ...fyne.CanvasObject) {

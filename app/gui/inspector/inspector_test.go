@@ -216,7 +216,7 @@ func worn(t *testing.T) *disk.Disk {
 
 func TestTheChartLeadsToATracksWorstSpot(t *testing.T) {
 	b := open(t, worn(t))
-	b.See(b.w, "Sound · 683 of 683 sectors good")
+	b.See(b.w, "Sound, but at risk · 683 of 683 sectors good")
 	b.See(b.w, "signal marginal on track 30")
 	width := b.chart.chart.Size().Width
 	test.TapAt(b.chart.chart, fyne.NewPos(46+(width-54)*29.5/35, 80))

@@ -24,7 +24,11 @@ func formatTitle(d *disk.Disk) string {
 // showVerdict leads with the assessment, and puts the reasons under it.
 func (s *stage) showVerdict() {
 	in, d := s.in, s.in.scene.Disk
-	verdict := in.scene.Assessment().Title() + " · " + in.scene.Verdict()
+	title := in.scene.Assessment().Title()
+	if in.grade > margin.Good && in.reading == nil && in.scene.AtRisk() { // AtRisk would wait for the grade.
+		title += ", but at risk"
+	}
+	verdict := title + " · " + in.scene.Verdict()
 	importance, icon := verdictLook(in.scene.Assessment(), in.grade)
 	reasons := []string{formatTitle(d)}
 	add := func(when bool, reason string) {
