@@ -97,6 +97,9 @@ func TestHeads(t *testing.T) {
 			_, got, err := c.Save(t.Context(), b.out)
 			must(t, err)
 			lacks(t, c, test.shortfall)
+			if warned := strings.Contains(c.Log(), "reads only one"); warned != (test.heads == 2 && test.fault != virtual.NoisyHead) || c.timesRead()[place{5, 1}] > 1 {
+				t.Errorf("the full reads were %v, and the log is\n%s", c.timesRead(), c.Log())
+			}
 			if s := got.Sector(1, 1, 1); s != nil && s.Status.Trusted() {
 				t.Error("side 1 has a trusted sector")
 			}

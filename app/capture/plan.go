@@ -117,6 +117,7 @@ func (s *session) planWhole(ctx context.Context) error {
 	if settings.Sides == 0 && (p.Mirror || settings.Preset == Quick && (flippy || !upperHeard) && !s.claimsTwoSides()) {
 		p.Sides = 1
 	}
+	s.warnOfMissingSide()
 	status, err := s.drive.Status(ctx)
 	if err != nil {
 		return err

@@ -9,7 +9,7 @@ import (
 // weak lists the positions that deserve their nth retry: those with a sector
 // whose diagnosis says that another read can help, and the unsettled ones.
 func (s *session) weak(d *disk.Disk, n int) (places []place) {
-	times := s.timesRead()
+	times, live := s.timesRead(), [2]bool{!s.silent(0), !s.silent(1)}
 	for _, view := range views(d) {
 		for _, t := range view.Tracks {
 			at, own := s.placeOf(t)
@@ -18,7 +18,9 @@ func (s *session) weak(d *disk.Disk, n int) (places []place) {
 				return sector.Status.Faulty() && sector.Cause.RetryHelps() && view.Sector(sector.Cyl, sector.Head, sector.ID) == sector
 			})
 			chosen := slices.Contains(s.plan.Places, at) || !s.Job.Again && times[at] > 0
-			if own && chosen && (helps || unsettled(t) || n == 1 && mayBeDirty(t)) && times[at] <= n && !slices.Contains(places, at) {
+			worthIt := helps || unsettled(t) || n == 1 && mayBeDirty(t)
+			// A head that gives no pulses anywhere is dead, and reading again would only wear the disk.
+			if own && chosen && live[at.Head] && worthIt && times[at] <= n && !slices.Contains(places, at) {
 				places = append(places, at)
 			}
 		}

@@ -62,6 +62,19 @@ func (s *session) travelShortfall() string {
 	return fmt.Sprintf("The disk is recorded up to cylinder %d, the last that this drive is known to reach, and may go on. If the head can go further, raise the drive's last cylinder and image the disk again.", last)
 }
 
+// silent reports whether a head has given no pulses on any read so far.
+func (s *session) silent(head int) bool {
+	return !slices.ContainsFunc(s.reads, func(r read) bool { return r.Head == head && !s.sampleOf(r).silent })
+}
+
+// warnOfMissingSide tells the user after the survey that a side will be lacking,
+// so that a frail disk can be saved for a better drive.
+func (s *session) warnOfMissingSide() {
+	if s.claimsTwoSides() && s.Job.Settings.Sides != 1 && (s.plan.Mirror || s.silent(1)) {
+		s.notice("The disk has two sides, and this drive reads only one. If the disk is frail, stop now and use another drive.")
+	}
+}
+
 // headShortfall says why a side of the disk is missing, or may be.
 func (s *session) headShortfall(ctx context.Context, d *disk.Disk) (string, error) {
 	var reads, heard, silent [2]int

@@ -139,16 +139,16 @@ func printOutcome(w io.Writer, c *capture.Capture, d *disk.Disk) {
 	}
 	_, _ = fmt.Fprintln(w, d.Verdict())
 	_, _ = fmt.Fprintln(w, "Assessment:", d.Assessment().Title())
+	printEach(w, disk.ShortfallPrefix, c.Shortfalls())
+	if len(c.Shortfalls()) > 0 && c.Job.Settings.Drive == capture.AnyDrive {
+		_, _ = fmt.Fprintln(w, "No drive is remembered for this port: add --drive-type, and --remember-drive to keep it.")
+	}
 	// The sectors that an intact original lacks were never there.
 	if d.Assessment() != disk.Protected {
 		printDiagnoses(w, d)
 	}
 	if d.HasProtection() {
 		_, _ = fmt.Fprintln(w, "A sector image would not keep this disk's protection: keep the SCP files. 'halftrack info' says more.")
-	}
-	printEach(w, disk.ShortfallPrefix, c.Shortfalls())
-	if len(c.Shortfalls()) > 0 && c.Job.Settings.Drive == capture.AnyDrive {
-		_, _ = fmt.Fprintln(w, "No drive is remembered for this port: add --drive-type, and --remember-drive to keep it.")
 	}
 	switch back := c.Back(); back {
 	case capture.BackRecorded:
