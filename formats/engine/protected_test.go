@@ -200,3 +200,30 @@ func TestAScrapOfFluxShowsNothing(t *testing.T) {
 		t.Errorf("%s, want incomplete", d.Assessment())
 	}
 }
+
+func TestPaddingIsNoProtection(t *testing.T) {
+	padding := fluxtest.FromCells(strings.Repeat("01", 25_000), 200e6)
+	for tracks, want := range map[int]disk.Assessment{1: disk.Protected, 5: disk.Sound} {
+		_, bits := fluxtest.Recipe{Format: "cbm-1541", Cyls: 35}.Master(t)
+		for i := range tracks {
+			bits.Tracks = append(bits.Tracks, disk.RawTrack{Step: 4 * (35 + i), Bits: padding})
+		}
+		if got := decode(t, bits).Assessment(); got != want {
+			t.Errorf("one pattern on %d further tracks: %s, want %s", tracks, got, want)
+		}
+	}
+	d, err := imagefile.Load(t.Context(), engine.Options{}, corpustest.Path(t, "ibm/sectortest360.hfe"))
+	if err != nil || d.Assessment() != disk.Sound {
+		t.Errorf("a PC disk whose HFE file is padded is not sound (%v)", err)
+	}
+}
+
+func TestAWornDiskHasNoPlantedErrors(t *testing.T) {
+	d, err := imagefile.Load(t.Context(), engine.Options{}, corpustest.Path(t, "apple2/elephant.scp.zip"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if d.Assessment() != disk.Damaged || d.HasProtection() {
+		t.Errorf("%s, with protection %t", d.Assessment(), d.HasProtection())
+	}
+}

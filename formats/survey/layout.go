@@ -15,7 +15,7 @@ func (v *surveyor) twoFormats() Finding {
 	var titles []string
 	for _, other := range v.Others {
 		tracks := holding(other, func(s *disk.Sector) bool { return s.Status.Trusted() })
-		if len(tracks) == 0 {
+		if len(tracks) == 0 || !sharesReads(v.Disk, other) {
 			continue
 		}
 		titles = append(titles, other.Format.Title)
@@ -33,6 +33,18 @@ func (v *surveyor) twoFormats() Finding {
 			v.Format.Title, strings.Join(titles, " and "))
 	}
 	return f
+}
+
+// sharesReads reports whether two formats lie on one side. The back of a flippy
+// disk has reads of its own.
+func sharesReads(d, other *disk.Disk) bool {
+	for _, t := range other.Tracks {
+		same := d.Track(t.Pos)
+		if len(t.Reads) > 0 && same != nil && len(same.Reads) > 0 {
+			return same.Reads[0].Head == t.Reads[0].Head
+		}
+	}
+	return true
 }
 
 // holding returns the tracks of the sectors that pass a test.
@@ -77,7 +89,7 @@ func (v *surveyor) extraTracks() Finding {
 		return s.Cyl >= usual && s.Status.Trusted() && s.Encoding == v.Format.Encoding && !disk.Filler(s.Data)
 	}
 	f.Tracks = v.where(func(s *scan) bool {
-		return s.Whole() && s.Cyl() >= usual && (slices.ContainsFunc(s.Sectors, used) || s.Head < v.Format.Heads && s.varied && s.Encoding == "")
+		return !s.Leftover && s.Whole() && s.Cyl() >= usual && (slices.ContainsFunc(s.Sectors, used) || s.Head < v.Format.Heads && s.varied && s.Encoding == "")
 	})
 	return f
 }

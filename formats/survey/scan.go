@@ -52,7 +52,7 @@ func scanTracks(d *disk.Disk) []*scan {
 }
 
 func scanTrack(d *disk.Disk, t *disk.Track) *scan {
-	s := &scan{Track: t, own: t.Recorded() || t.Whole() && t.Relation == disk.Empty}
+	s := &scan{Track: t, own: !t.Leftover && (t.Recorded() || t.Whole() && t.Relation == disk.Empty)}
 	if !s.own {
 		return s
 	}

@@ -20,7 +20,7 @@ type pass struct {
 // index alone maps them.
 func (s *solver) followReference(closed bool) {
 	l := &s.loop
-	s.follow(s.times[l.end:], l.start+l.length, 0, closed)
+	s.held = s.follow(s.times[l.end:], l.start+l.length, 0, closed)
 	s.follow(s.times[:l.first], l.start-l.length, indexSlack, closed)
 }
 
@@ -45,8 +45,14 @@ func (s *solver) followOther(r *disk.Read, indexed bool) {
 		// Another drive has its index elsewhere, so search the whole loop.
 		i, j, found = s.anchor(s.times, count, l.unrolled, -s.times[0], 2*turnNS)
 	}
-	if found {
-		s.follow(s.times, s.times[i]-l.unrolled[j], indexSlack, true)
+	if !found {
+		return
+	}
+	passes, mapped := len(s.passes), len(s.mapped)
+	held := s.follow(s.times, s.times[i]-l.unrolled[j], indexSlack, true)
+	// A read that was laid on the wrong repeat of a pattern would dispute all the rest.
+	if 1-held > mostAstray+2*(1-s.held) {
+		s.passes, s.mapped = s.passes[:passes], s.mapped[:mapped]
 	}
 }
 
@@ -66,11 +72,12 @@ type tracker struct {
 }
 
 // follow maps transitions onto the loop, and adds each lap of them as a pass.
-// At first their times are offset later than the loop's, give or take slack.
-func (s *solver) follow(times []float64, offset, slack float64, lock bool) {
+// At first their times are offset later than the loop's, give or take slack. It
+// returns the share of them at which it held the lock.
+func (s *solver) follow(times []float64, offset, slack float64, lock bool) (held float64) {
 	const stride = 8
 	if len(times) == 0 {
-		return
+		return 0
 	}
 	first := len(s.mapped)
 	s.mapped = append(s.mapped, times...)
@@ -98,6 +105,7 @@ func (s *solver) follow(times []float64, offset, slack float64, lock bool) {
 		switch t.health {
 		case lockScore:
 			t.sure, t.sureOffset = i, t.offset
+			held++
 		case 0:
 			// Noise has had its say in the offset since then.
 			t.offset, t.drift = t.sureOffset, 0
@@ -109,6 +117,7 @@ func (s *solver) follow(times []float64, offset, slack float64, lock bool) {
 		}
 	}
 	s.splitLaps(first)
+	return held / float64(len(times))
 }
 
 // acquire tries to lock on at a transition, within reach of where the tracker expects it.

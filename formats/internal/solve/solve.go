@@ -75,12 +75,14 @@ type solver struct {
 	// times has the transitions of the read in hand, and mapped those of all the
 	// passes in the time of the loop.
 	times, mapped []float64
-	loop          loop
-	passes        []pass
-	clusters      []cluster
-	kept          []transition
-	sliced        clock.Sliced
-	grid          clock.Grid
+	// held is the share of the reference read's later revolutions that repeat its loop.
+	held     float64
+	loop     loop
+	passes   []pass
+	clusters []cluster
+	kept     []transition
+	sliced   clock.Sliced
+	grid     clock.Grid
 }
 
 var solvers = sync.Pool{New: func() any { return &solver{} }}

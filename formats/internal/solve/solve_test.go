@@ -56,6 +56,21 @@ func TestSolve(t *testing.T) {
 	}
 }
 
+// A short read without an index may be laid on the wrong one of two like halves.
+func TestAReadThatFitsOnlyInPartHasNoVote(t *testing.T) {
+	like := fluxtest.Cells(fluxtest.Unknown(15_000, 1))
+	first, second := fluxtest.Cells(fluxtest.Unknown(10_000, 2)), fluxtest.Cells(fluxtest.Unknown(10_000, 3))
+	written, turned := fluxtest.FromCells(like+first+like+second, 200e6), fluxtest.FromCells(like+second+like+first, 200e6)
+	read := func(b *disk.Bits, revolutions int) disk.Read {
+		im := fluxtest.Drive{Revolutions: revolutions, Noise: 0.04}.Read(&disk.Image{Tracks: []disk.RawTrack{{Bits: b}}})
+		return asRead(im.Tracks[0].Flux)
+	}
+	got := solve.Solve([]disk.Read{read(written, 3), read(turned, 1)}, solve.Hint{})
+	if fluxtest.Turned(got.Bits, written) < 0 || len(got.Weak) > 0 {
+		t.Errorf("the track is changed, with %d weak areas", len(got.Weak))
+	}
+}
+
 func TestOneRevolutionProvesNothing(t *testing.T) {
 	got := solved(fluxtest.Drive{Revolutions: 1, Noise: 0.03}, fluxtest.Unknown(50_000, 1), solve.Hint{})
 	if got.Compared || got.Steady() || got.Bits == nil {

@@ -40,6 +40,9 @@ const (
 	// headerSlack is the same where only sector headers gave the revolution's time,
 	// and blindSlack where nothing did: a timer may assume 300 rpm for 360, or the reverse.
 	headerSlack, blindSlack = 0.01 * turnNS, 0.23 * turnNS
+	// mostAstray is the share of another read that may fail to repeat the loop, beyond
+	// twice what the reference read's own revolutions do. Clean reads have under 0.01.
+	mostAstray = 0.03
 	// wander is the share of the time since the last match by which two revolutions
 	// may have drifted apart: the speed variation that drives are specified to stay under.
 	wander = 0.01

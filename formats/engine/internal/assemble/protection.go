@@ -51,6 +51,7 @@ func (b *builder) describeRecording(t *track.Track, out *disk.Track) {
 func (b *builder) markProtection() {
 	b.disk.Warnings = append(b.disk.Warnings, b.side.Assumptions...)
 	b.dropCrosstalk()
+	b.excuseSuppliedTracks()
 	weak := b.weakSectors()
 	worn := slices.ContainsFunc(b.disk.Tracks, func(t *disk.Track) bool { return t.Worn }) ||
 		slices.ContainsFunc(b.disk.Sectors, func(s *disk.Sector) bool { return weak[s] == nil && b.showsWear(s) })
@@ -62,6 +63,9 @@ func (b *builder) markProtection() {
 		}
 	}
 	protected = protected || !worn && b.fewOddSectors()
+	if worn && !protected {
+		b.blameTheDrive()
+	}
 	for _, s := range b.disk.Sectors {
 		if s.Status.Faulty() {
 			b.rediagnose(s, protected)
@@ -86,6 +90,51 @@ func (b *builder) dropCrosstalk() {
 			}
 		}
 	}
+}
+
+// excuseSuppliedTracks clears the wear of a whole track whose sectors all read
+// cleanly half a step away. Its recording lies there, and it hears only the edge.
+func (b *builder) excuseSuppliedTracks() {
+	for _, t := range b.disk.Tracks {
+		if !t.Worn || !t.Whole() || !b.inFormat(t.Pos) {
+			continue
+		}
+		trusted := 0
+		for _, s := range t.Sectors {
+			if b.trustedHere(s) {
+				trusted++
+			}
+		}
+		ordinaryAt := func(quarters int) bool {
+			beside := b.side.Tracks[disk.Pos{Quarter: t.Quarter + quarters, Head: t.Head}]
+			return beside != nil && beside.Ordinary()
+		}
+		t.Worn = trusted < b.format.Shape(t.Cyl(), t.Head).Sectors || !ordinaryAt(-2) && !ordinaryAt(2)
+	}
+}
+
+// blameTheDrive takes back the diagnosis of planted checksum errors on a disk that
+// is otherwise unprotected and widely overwritten. A drive that wrote where it
+// should not can also have written a bad sector.
+func (b *builder) blameTheDrive() {
+	if b.countCause(disk.Overwritten) <= mostOddSectors {
+		return
+	}
+	for _, s := range b.disk.Sectors {
+		if s.Cause == disk.Protection && s.Fault == disk.DataChecksum {
+			s.Cause = disk.SameFault
+		}
+	}
+}
+
+func (b *builder) countCause(cause disk.Cause) int {
+	count := 0
+	for _, s := range b.disk.Sectors {
+		if s.Status.Faulty() && s.Cause == cause {
+			count++
+		}
+	}
+	return count
 }
 
 // markTracks marks the tracks that were not meant to be ordinary, and reports
@@ -114,12 +163,7 @@ func (b *builder) markTracks(worn bool) (protected bool) {
 // fewOddSectors reports whether all that is amiss is a sector or two with clean
 // timing, outside any file. A program may look for them; a crash would have hit a file.
 func (b *builder) fewOddSectors() bool {
-	odd := 0
-	for _, s := range b.disk.Sectors {
-		if s.Status.Faulty() && s.Cause == disk.Overwritten {
-			odd++
-		}
-	}
+	odd := b.countCause(disk.Overwritten)
 	return odd > 0 && odd <= mostOddSectors && len(b.disk.Tracks) >= leastTracks && !b.hasDamagedFile()
 }
 
@@ -189,7 +233,22 @@ func (b *builder) unknownRecording(out *disk.Track) bool {
 	understood := t.Count(func(s *track.Sector) bool { return !s.Status.Faulty() })
 	// Beside its boot sector, the first track may be all in a recording of its own.
 	nearlyNone := understood == 0 || out.Cyl() == 0 && understood == 1 && len(t.Sectors) == 1
-	return nearlyNone && (t.Transitions >= leastRecording || t.State == track.Regular)
+	return nearlyNone && (t.Transitions >= leastRecording || t.State == track.Regular) && !b.isPadding(out.Pos)
+}
+
+// isPadding reports whether a track beyond the format has the one pattern with
+// which a tool fills all such tracks. A key track has no twin.
+func (b *builder) isPadding(at disk.Pos) bool {
+	if b.format == nil || b.inFormat(at) || !b.side.Tracks[at].OnePattern() {
+		return false
+	}
+	for other, t := range b.side.Tracks {
+		apart := other.Head != at.Head || max(other.Quarter-at.Quarter, at.Quarter-other.Quarter) >= 4
+		if apart && !b.inFormat(other) && t.Good() && t.OnePattern() {
+			return true
+		}
+	}
+	return false
 }
 
 func (b *builder) inFormat(at disk.Pos) bool {

@@ -94,13 +94,11 @@ func (n Neighbourhood) Home(at disk.Pos) disk.Pos {
 
 // isFat reports whether one recording covers a position and two whole tracks.
 func (n Neighbourhood) isFat(at disk.Pos) bool {
-	// A track of one pattern is like any other of that pattern.
-	const leastVariety = 8
 	spans := func(outer disk.Pos) bool {
 		inner := moved(outer, 4)
 		return inner.Cyl() <= lastCyl48 && sameRecording(n[outer], n[inner]) && sameRecording(n[at], n[outer]) &&
 			!n[outer].Reads[0].Echo && !n[inner].Reads[0].Echo &&
-			(n[at].Encoding != "" || len(n[at].Fingerprint()) >= leastVariety)
+			(n[at].Encoding != "" || !n[at].OnePattern())
 	}
 	whole := disk.TrackPos(at.Cyl(), at.Head)
 	return spans(whole) || at.Whole() && spans(moved(whole, -4))

@@ -61,6 +61,14 @@ func (c *Comparison) Fingerprint() solve.Fingerprint {
 	return c.fingerprint()
 }
 
+// OnePattern reports whether the track is a short pattern over and over, and so
+// like any other of that pattern.
+func (c *Comparison) OnePattern() bool {
+	// Splices add a few different stretches to the pattern's own.
+	const leastVariety = 12
+	return len(c.Fingerprint()) < leastVariety
+}
+
 // Count returns how many of the track's sectors pass a test.
 func (t *Track) Count(test func(*Sector) bool) int {
 	count := 0
