@@ -22,9 +22,10 @@ type description struct {
 	Assessment disk.Assessment `json:"assessment,omitempty"`
 	Signal     string          `json:"signal,omitempty"`
 	formatView
-	Others   []formatView  `json:"other_formats"`
-	Findings []infoFinding `json:"findings"`
-	Warnings []string      `json:"warnings"`
+	Others    []formatView   `json:"other_formats"`
+	Leftovers []leftoverView `json:"leftovers"`
+	Findings  []infoFinding  `json:"findings"`
+	Warnings  []string       `json:"warnings"`
 }
 
 // A formatView is the disk seen as one format.
@@ -38,6 +39,16 @@ type formatView struct {
 	Sectors   int                 `json:"sectors"`
 	Counts    map[disk.Status]int `json:"counts"`
 	Diagnoses []diagnosis         `json:"diagnoses"`
+}
+
+// A leftoverView is what remains of an earlier format.
+type leftoverView struct {
+	// Number is what --leftover takes, and Where says in words where it lies.
+	Number   int    `json:"number"`
+	Where    string `json:"where"`
+	Format   string `json:"format"`
+	Title    string `json:"format_title"`
+	Readable int    `json:"readable_sectors"`
 }
 
 type geometry struct {
@@ -70,7 +81,7 @@ type infoFinding struct {
 func describeImage(im *disk.Image) *description {
 	return &description{
 		File: im.Name, Container: im.Container, Metadata: append([]disk.Field{}, im.Meta...),
-		formatView: describeFormat(&disk.Disk{}), Others: []formatView{}, Findings: []infoFinding{},
+		formatView: describeFormat(&disk.Disk{}), Others: []formatView{}, Leftovers: []leftoverView{}, Findings: []infoFinding{},
 		Warnings: append([]string{}, im.Warnings...),
 	}
 }
@@ -88,6 +99,12 @@ func describeDisk(d *disk.Disk) *description {
 	}
 	for _, other := range d.Others {
 		doc.Others = append(doc.Others, describeFormat(other))
+	}
+	for i, old := range d.Leftovers {
+		counts := old.Count()
+		doc.Leftovers = append(doc.Leftovers, leftoverView{
+			Number: i + 1, Where: old.Remains, Format: old.Format.Name, Title: old.Format.Title, Readable: counts[disk.Good] + counts[disk.Recovered],
+		})
 	}
 	for _, f := range survey.Findings(d) {
 		finding := infoFinding{Kind: f.Kind, Text: f.Text, Keep: f.Keep}

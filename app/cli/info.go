@@ -97,6 +97,9 @@ func (doc *description) print(w io.Writer, d *disk.Disk) {
 	for _, other := range doc.Others {
 		row("Also holds", other.formatText()+": "+other.Verdict)
 	}
+	for _, old := range doc.Leftovers {
+		row("Leftover", fmt.Sprintf("%s, %s: %d readable sectors; open it with --leftover %d", old.Title, old.Where, old.Readable, old.Number))
+	}
 	_ = table.Flush()
 	if len(doc.Findings) > 0 {
 		_, _ = fmt.Fprintln(w, "\nFindings")

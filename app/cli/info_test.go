@@ -41,7 +41,7 @@ func TestInfoJSON(t *testing.T) {
 
 func TestInfoText(t *testing.T) {
 	for name, phrases := range map[string][]string{
-		"c64/spellwizard-dual.scp.zip": {"Greaseweazle 1.16.1", "3 turns at 300.0 rpm", "477 of 683", "Also holds", "atari-90", "Findings"},
+		"c64/spellwizard-dual.scp.zip": {"Greaseweazle 1.16.1", "3 turns at 300.0 rpm", "477 sectors good", "Also holds", "atari-90", "Findings"},
 		"apple2/woztest-bilestoad.woz": {"The Bilestoad", "between whole tracks", "Volume number", "track 34, sector 0-15 missing"},
 	} {
 		expect(t, 3, []string{"info", corpustest.Path(t, name)}, phrases...)
@@ -68,4 +68,19 @@ func TestInfoKeepsAFilesTextFromTheTerminal(t *testing.T) {
 	if im.Get("title") != title {
 		t.Errorf("title %q", im.Get("title"))
 	}
+}
+
+func TestALeftoverIsListedAndOpens(t *testing.T) {
+	path := corpustest.Path(t, "geometry/old_tracks_36_40.scp.gz")
+	expect(t, 0, []string{"info", path}, "Leftover", "tracks 36 to 40: 85 readable sectors", "--leftover 1")
+	type document struct {
+		Counts    map[disk.Status]int
+		Leftovers []struct{ Number int }
+	}
+	doc := parsed[document](t, expect(t, 0, []string{"info", "--json", path}))
+	old := parsed[document](t, expect(t, 3, []string{"info", "--json", "--leftover", "1", path}))
+	if len(doc.Leftovers) != 1 || doc.Leftovers[0].Number != 1 || old.Counts[disk.Good] != 85 {
+		t.Errorf("the disk is %+v, and its leftover %+v", doc, old)
+	}
+	expect(t, 1, []string{"info", "--leftover", "2", path}, "no leftover 2")
 }

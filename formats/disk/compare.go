@@ -127,15 +127,15 @@ func Invert(data []byte) []byte {
 // may differ, as some formatters have it.
 func Filler(data []byte) bool { return len(data) < 3 || bytes.Equal(data[1:len(data)-1], data[2:]) }
 
-// BadSectorText reports whether a sector holds the text that Greaseweazle or HxC
-// writes in place of one that it could not read.
+// BadSectorText reports whether a sector holds the text that Greaseweazle, HxC or
+// Disk-Utilities writes in place of one that it could not read.
 func BadSectorText(data []byte) bool {
 	const period = 16
 	if len(data) < period {
 		return false
 	}
 	switch string(data[:period]) {
-	case "-=[BAD SECTOR]=-", "!! BAD SECTOR !!", "!!  MISSING   !!":
+	case "-=[BAD SECTOR]=-", "!! BAD SECTOR !!", "!!  MISSING   !!", "NDOSNDOSNDOSNDOS":
 		return bytes.Equal(data[period:], data[:len(data)-period])
 	}
 	return false

@@ -26,6 +26,8 @@ type Image struct {
 	Meta []Field
 	// Warnings say what was irregular about the file.
 	Warnings []string
+	// CutShort says that the file has lost its end, so that it lacks tracks or sectors.
+	CutShort bool
 
 	// File holds the file's bytes, if a copy to its own kind must keep more of
 	// them than the image can express. It is nil otherwise.
@@ -45,6 +47,9 @@ type Image struct {
 	// Format is the geometry of Sectors, or nil to have it found from them.
 	// Beside Tracks it is a hint, used when nothing decodes.
 	Format *Format
+	// Recut is set for a file that does not record its geometry. It returns the
+	// file's contents in a format, or as they were first read if that is nil or does not fit.
+	Recut func(*Format) *Image
 }
 
 // A RawTrack is one read at one head position. It has Flux or Bits.

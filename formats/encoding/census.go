@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/internal/angle"
 	"halftrack/formats/internal/stats"
 )
 
@@ -18,6 +19,9 @@ type Census struct {
 	Headerless map[disk.Pos]int
 	// CellsPerTurn is the usual number of cells in a revolution, or 0 without timing.
 	CellsPerTurn float64
+	// InversionAssumed says that the bytes come from a file that holds them as the
+	// computer saw them. That they are inverted here is then no sign of a machine.
+	InversionAssumed bool
 }
 
 // A Declaration is what a disk says of its own extent. The zero value says nothing.
@@ -29,6 +33,9 @@ type Declaration struct {
 	// Exact says that whatever lies beyond this extent is no part of the disk.
 	// Otherwise the disk is at least so large.
 	Exact bool
+	// NoSpareCyls says that no copier or protection of the machine formats a run of
+	// cylinders beyond these, so that even a short run is an earlier format.
+	NoSpareCyls bool
 }
 
 // All lists the sectors in order of track.
@@ -56,6 +63,21 @@ func (c *Census) Part(keep func(at disk.Pos) bool) *Census {
 	part.Tracks = maps.Clone(c.Tracks)
 	maps.DeleteFunc(part.Tracks, func(at disk.Pos, _ []*disk.Sector) bool { return !keep(at) })
 	return &part
+}
+
+// Spacing is the usual angle from one sector to the next, or 0 without timing.
+func (c *Census) Spacing() float64 {
+	var spacings []float64
+	for _, sectors := range c.Tracks {
+		for i := 1; i < len(sectors); i++ {
+			// A spacing much longer than a sector has a lost one in it.
+			spacing := angle.Normal(sectors[i].Arc.Start - sectors[i-1].Arc.Start)
+			if spacing < 1.8*angle.Width(sectors[i].Arc) {
+				spacings = append(spacings, spacing)
+			}
+		}
+	}
+	return stats.Median(spacings)
 }
 
 // FewestCyls is the number of cylinders on the smallest disks that we know.

@@ -8,7 +8,8 @@ import (
 )
 
 // addReads adds a source's reads at a position to those of the earlier sources.
-// Of a read and its copy only the longer is kept, since a copy confirms nothing.
+// Of a read and its copy only one is kept, since a copy confirms nothing: the
+// first, unless it lacks revolutions that the other has.
 // It returns how many were copies.
 func addReads(known, added []disk.Read) (all []disk.Read, copies int) {
 	all = known
@@ -19,7 +20,7 @@ func addReads(known, added []disk.Read) (all []disk.Read, copies int) {
 			continue
 		}
 		copies++
-		if len(read.Flux.Cells) > len(all[i].Flux.Cells) {
+		if len(read.Flux.Index) > len(all[i].Flux.Index) && len(read.Flux.Cells) > len(all[i].Flux.Cells) {
 			all[i] = read
 		}
 	}

@@ -49,6 +49,7 @@ func (d *Decoder) Decode(ctx context.Context, images ...*disk.Image) (*disk.Disk
 	if err != nil {
 		return nil, err
 	}
+	images = recut(images, want)
 	d.pool.Begin(allowedCodecs(want))
 	defer d.pool.End()
 	arranged, err := d.arrange(ctx, images)
@@ -84,6 +85,23 @@ func (d *Decoder) Decode(ctx context.Context, images ...*disk.Image) (*disk.Disk
 	}
 	disks[0].Others = disks[1:]
 	return chooseLeftover(disks[0], d.Leftover)
+}
+
+// recut returns the images, with those that do not record their geometry cut into
+// the sectors of the wanted format, which may be nil.
+func recut(images []*disk.Image, want *disk.Format) []*disk.Image {
+	images = slices.Clone(images)
+	for i, im := range images {
+		if im.Recut == nil {
+			continue
+		}
+		cut := *im.Recut(want)
+		if cut.Format != im.Format {
+			cut.Name, cut.Path = im.Name, im.Path
+			images[i] = &cut
+		}
+	}
+	return images
 }
 
 // chooseLeftover returns a disk's nth leftover, or for 0 the disk itself.

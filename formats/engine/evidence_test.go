@@ -101,6 +101,23 @@ func TestAnImageWithAFaultRecordMends(t *testing.T) {
 	expectDisk(t, decode(t, marked, exported(r.truth)), r.truth, "cbm-1541", 682)
 }
 
+func TestAnExportWithAFaultRecordBettersNoVerdict(t *testing.T) {
+	r := recordFormat(t, "cbm-1541", 1, 0)
+	tracks := worn(r.all(), 20)
+	header := decode(t, imageOf(tracks[:1])).Sectors[5].Arc.Start
+	tracks[0] = scratched(tracks[0], header-0.001, header+0.002)
+	alone := decode(t, imageOf(tracks))
+	own := exported(alone)
+	for i, s := range alone.Sectors {
+		if s.Status.Faulty() {
+			own.Sectors[i].Status, own.Sectors[i].Fault = disk.Bad, disk.DataChecksum
+		}
+	}
+	if got := decode(t, imageOf(tracks), own); trusted(got) != trusted(alone) {
+		t.Errorf("%s with its export, %s without", got.Verdict(), alone.Verdict())
+	}
+}
+
 func TestAnIndependentImageSettlesADoubt(t *testing.T) {
 	truth, capture := captured(t, "cbm-1541", 3, damage{revolutions: 1, noise: 0.12})
 	capture.Tracks[2].Flux = &disk.Flux{TickNS: 25, Cells: disk.PackCells([]uint32{8e6}), Index: []int64{0, 8e6}}

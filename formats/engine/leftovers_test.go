@@ -27,6 +27,18 @@ func TestLeftovers(t *testing.T) {
 	forty := func(name string, volume int) recording {
 		return record(t, signed(disk.FormatNamed(name).Resized(40, 1), 2, volume))
 	}
+	written := func(f *disk.Format, write func(sectors []disk.Sector)) recording {
+		im := storedAs(f, 1)
+		write(im.Sectors)
+		return record(t, im)
+	}
+	dos33 := written(disk.FormatNamed("apple2-16"), func(sectors []disk.Sector) {
+		copy(sectors[17*16].Data, []byte{0x27: 122, 0x34: 35, 255: 0})
+	})
+	atariDOS := written(disk.FormatNamed("atari-130"), func(sectors []disk.Sector) { copy(sectors[359].Data, []byte{2, 0xF2, 3, 0, 1}) })
+	cpm := record(t, storedAs(&disk.Format{Encoding: disk.MFM, Cyls: 40, Heads: 1, Size: 512, Zones: []disk.Zone{{Sectors: 10, CellNS: 2000, RPM: 300}}}, 1))
+	cpm.truth.Format.Name = disk.AnyMFM
+	oldBack := func(old recording) []disk.RawTrack { return old.only(back) }
 	for name, c := range map[string]struct {
 		present, old recording
 		// step places the present format, and left picks what remains of the old one.
@@ -55,8 +67,12 @@ func TestLeftovers(t *testing.T) {
 		"Color Computer over PC": {recordFormat(t, "coco", 1, 0), old360, nil, func(old recording) []disk.RawTrack {
 			return old.only(func(cyl, head int) bool { return head == 1 || cyl >= 35 })
 		}, "tracks 35 to 39, and side 1"},
-		"1541, 35 tracks over 40":  {c64, forty("cbm-1541", 0x5859), nil, func(old recording) []disk.RawTrack { return old.only(beyond35) }, "tracks 36 to 40"},
-		"Apple, 35 tracks over 40": {apple, forty("apple2-16", 7), nil, func(old recording) []disk.RawTrack { return old.only(beyond35) }, "tracks 35 to 39"},
+		"1541, 35 tracks over 40":                  {c64, forty("cbm-1541", 0x5859), nil, func(old recording) []disk.RawTrack { return old.only(beyond35) }, "tracks 36 to 40"},
+		"Apple, over 40 tracks of the same volume": {dos33, forty("apple2-16", 254), nil, func(old recording) []disk.RawTrack { return old.only(beyond35) }, "tracks 35 to 39"},
+		"CPC over PC":                              {recordFormat(t, "cpc-data", 1, 0), old360, nil, oldBack, "side 1"},
+		"ten sectors over nine":                    {cpm, old360, nil, oldBack, "side 1"},
+		"Atari DOS over two sides of its shape":    {atariDOS, record(t, storedAs(disk.FormatNamed("atari-130").Resized(40, 2), 2)), nil, oldBack, "side 1"},
+		"Apple, 35 tracks over 40":                 {apple, forty("apple2-16", 7), nil, func(old recording) []disk.RawTrack { return old.only(beyond35) }, "tracks 35 to 39"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			tracks, wornStep := c.present.all(), 20
@@ -146,4 +162,40 @@ func TestAProtectionIsNoLeftover(t *testing.T) {
 			t.Errorf("%s: %d leftovers, %s", name, len(got.Leftovers), got.Verdict())
 		}
 	}
+}
+
+func TestAScratchedSideIsNoLeftover(t *testing.T) {
+	r := record(t, storedAs(disk.FormatNamed("pc-360"), 1))
+	last := decode(t, imageOf(r.all()[:1])).Sector(0, 0, 9).Arc
+	tracks := r.all()
+	for i, track := range tracks {
+		if track.Head == 1 {
+			tracks[i] = scratched(track, last.Start, last.End)
+		}
+	}
+	expectDisk(t, decode(t, imageOf(tracks)), r.truth, disk.AnyMFM, 680)
+}
+
+// A drive that is out of alignment rewrites a sector and leaves its old contents beside it.
+func TestAnOlderStateOfTheDiskSuppliesNothing(t *testing.T) {
+	r, im := recordFormat(t, "apple2-16", 1, 254), signed(disk.FormatNamed("apple2-16"), 1, 254)
+	tracks := worn(r.at(evenSteps), 40)
+	alone := decode(t, imageOf(tracks))
+	for i, s := range alone.Sectors {
+		if s.Status.Faulty() || i == 17*16 {
+			im.Sectors[i].Data[0]++
+		}
+	}
+	older := record(t, im).at(func(cyl, _ int) int { return 2*cyl + 1 })
+	expectDisk(t, decode(t, imageOf(tracks, older)), r.truth, "apple2-16", trusted(alone))
+}
+
+func TestALeftoverBetweenEchoes(t *testing.T) {
+	r, old := recordFormat(t, "apple2-16", 1, 254), recordFormat(t, "apple2-16", 2, 254)
+	quarter := func(offset int) func(cyl, _ int) int { return func(cyl, _ int) int { return 4*cyl + offset } }
+	im := imageOf(r.at(quarter(-1)), r.at(quarter(0)), r.at(quarter(1)), old.at(quarter(2)))
+	im.StepsPerTrack = 4
+	got := decode(t, im)
+	expectDisk(t, got, r.truth, "apple2-16", 560)
+	expectWarning(t, got, "560 readable sectors")
 }

@@ -20,6 +20,8 @@ type sideInput struct {
 	reach int
 	// skipping says that the head passed over tracks.
 	skipping bool
+	// cutShort says that a file has lost its end.
+	cutShort bool
 }
 
 func newSideInput() *sideInput { return &sideInput{reads: map[disk.Pos][]disk.Read{}} }
@@ -59,6 +61,7 @@ func (d *Decoder) arrange(ctx context.Context, images []*disk.Image) (*arrangeme
 			a.first = l
 		}
 		a.add(source, l, places, groups)
+		a.front.cutShort = a.front.cutShort || im.CutShort
 	}
 	return a, nil
 }
@@ -120,7 +123,7 @@ func groupByPlace(im *disk.Image, source int) (places []layout.Place, groups [][
 // decodeSide decodes one side fast and then, if the effort allows, with recovery
 // wherever that might help. It returns a disk for each format found, the main one first.
 func (d *Decoder) decodeSide(ctx context.Context, in *sideInput, want *disk.Format, effort track.Effort) ([]*disk.Disk, error) {
-	side := &assemble.Side{Tracks: map[disk.Pos]*track.Track{}, SectorImages: in.sectorImages, Reach: in.reach, Skipping: in.skipping}
+	side := &assemble.Side{Tracks: map[disk.Pos]*track.Track{}, SectorImages: in.sectorImages, Reach: in.reach, Skipping: in.skipping, CutShort: in.cutShort}
 	err := d.decodeTracks(ctx, in, side, slices.SortedFunc(maps.Keys(in.reads), disk.ComparePos), track.Fast)
 	if err != nil {
 		return nil, err

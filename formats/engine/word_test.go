@@ -82,6 +82,15 @@ func TestAHeadStuckOnTheSecondSide(t *testing.T) {
 	expectWarning(t, got, "both heads gave side 1")
 }
 
+func TestAStuckHeadIsMentionedWhereTheDiskSaysNothing(t *testing.T) {
+	tracks := record(t, storedAs(disk.FormatNamed("pc-360"), 1)).only(front)
+	again := slices.Clone(tracks)
+	for i := range again {
+		again[i].Head = 1
+	}
+	expectWarning(t, decode(t, imageOf(tracks, again)), "both heads gave the same side")
+}
+
 func TestAScratchOnEveryTrack(t *testing.T) {
 	pc, unnamed := recordFormat(t, "pc-180", 1, 0), record(t, storedAs(disk.FormatNamed("pc-180"), 1))
 	last, first := pc.truth.Sector(0, 0, 9), pc.truth.Sector(0, 0, 1)
@@ -136,6 +145,12 @@ func TestTheDisksOwnWord(t *testing.T) {
 		}
 		r := record(t, im)
 		expectDisk(t, decode(t, imageOf(r.only(front))), r.truth, "pc-320", 320)
+	})
+	t.Run("a TI-99/4A volume header without its sides", func(t *testing.T) {
+		im := signed(disk.FormatNamed("ti99-sd").Resized(40, 2), 1, 0)
+		clear(im.Sectors[0].Data[17:19])
+		r := record(t, im)
+		expectDisk(t, decode(t, imageOf(r.only(front))), r.truth, "ti99-sd", 360)
 	})
 	t.Run("the sectors of a 2040", func(t *testing.T) {
 		r := recordFormat(t, "cbm-2040", 1, 0)

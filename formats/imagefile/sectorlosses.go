@@ -93,8 +93,13 @@ func otherFormatLosses(d *disk.Disk, stored map[*disk.Sector]int) []string {
 	}
 	var losses []string
 	for _, other := range d.Others {
-		if n := lacking(other); n > 0 {
+		n := lacking(other)
+		switch {
+		case n == 0:
+		case sharesReads(d, other):
 			losses = append(losses, fmt.Sprintf("The disk's other format, %s, is left out (%s). Export it by itself.", other.Format.Title, sectorCount(n)))
+		default:
+			losses = append(losses, fmt.Sprintf("The other side, a %s disk of its own, is left out (%s). Export it by itself.", other.Format.Title, sectorCount(n)))
 		}
 	}
 	for _, old := range d.Leftovers {

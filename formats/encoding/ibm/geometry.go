@@ -5,7 +5,6 @@ import (
 
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding"
-	"halftrack/formats/internal/angle"
 	"halftrack/formats/internal/stats"
 )
 
@@ -130,16 +129,6 @@ func (g *geometry) hasRoomFor(want disk.Shape) bool {
 	if g.CellsPerTurn == 0 {
 		return 3*g.usual.Sectors >= 2*want.Sectors
 	}
-	var spacings []float64
-	for _, sectors := range g.Tracks {
-		for i := 1; i < len(sectors); i++ {
-			// A spacing much longer than a sector has a lost one in it.
-			spacing := angle.Normal(sectors[i].Arc.Start - sectors[i-1].Arc.Start)
-			if spacing < 1.8*angle.Width(sectors[i].Arc) {
-				spacings = append(spacings, spacing)
-			}
-		}
-	}
 	// The last sector needs no gap after it.
-	return stats.Median(spacings)*(float64(want.Sectors)-0.2) < 1
+	return g.Spacing()*(float64(want.Sectors)-0.2) < 1
 }

@@ -70,8 +70,11 @@ func (g *geometry) ti99Word() word {
 		return word{}
 	}
 	total, sectors, cyls, heads := big(b[10:]), int(b[12]), int(b[17]), int(b[18])
-	if total != cyls*heads*sectors {
-		// The first controller left the tracks and sides out.
+	if heads == 0 && sectors > 0 {
+		// The first controller left the tracks and sides out, and knew only 40 tracks.
+		cyls, heads = 40, total/(40*sectors)
+	}
+	if total == 0 || total != cyls*heads*sectors {
 		return word{system: ti99}
 	}
 	return word{ti99, encoding.Declaration{By: "volume header", Cyls: cyls, Heads: heads, Exact: true}, g.shapeOf(0, sectors, 256)}
@@ -144,7 +147,7 @@ func (g *geometry) diskBASICWord() word {
 	if !found {
 		return word{}
 	}
-	return word{coco, encoding.Declaration{By: "directory", Cyls: encoding.FewestCyls}, g.shapeOf(1, 18, 256)}
+	return word{coco, encoding.Declaration{By: "directory", Cyls: encoding.FewestCyls, Heads: 1, Exact: true}, g.shapeOf(1, 18, 256)}
 }
 
 // heathkitWord looks for the label of HDOS or of Heath's CP/M, or for the CP/M

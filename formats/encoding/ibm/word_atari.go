@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding"
 )
 
 // atariWord knows the disk of an Atari 8-bit drive, which stores every byte
@@ -20,7 +21,9 @@ func (g *geometry) atariWord() word {
 	text := g.lean(true, ' ', 0xE5)
 	switch {
 	case g.hasAtariDOS():
-		is = true
+		return word{system: atari8, Declaration: encoding.Declaration{By: "VTOC", Heads: 1, Exact: true}}
+	case g.InversionAssumed:
+		is = g.hasAtariBoot()
 	case text != 0:
 		is = text > 0
 	case g.hasAtariBoot(), g.writtenSlowly(disk.Formats()[i]):

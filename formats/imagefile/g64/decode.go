@@ -71,6 +71,7 @@ func Decode(data []byte) (*disk.Image, error) {
 	}
 	if lost > 0 {
 		im.Warn(fmt.Sprintf("The file is truncated or its table is wrong: %d of its tracks lie outside it.", lost))
+		im.CutShort = true
 	}
 	return ring.OrError(im)
 }

@@ -53,7 +53,7 @@ func identify(data []byte, ext string) (*disk.Format, string) {
 		return f, bySize
 	}
 	if f := exactFormat(len(data), ""); f != nil && (shown == "" || shown == macintosh && f.Cyls == 80 && f.System == pc) {
-		// Later Macintosh disks are recorded as a PC's are.
+		// Later Macintosh and Apple II disks are recorded as a PC's are.
 		return f, bySize
 	}
 	for _, system := range []string{shown, named} {
@@ -106,25 +106,35 @@ func systemShown(data []byte) string {
 func candidates(system string) []*disk.Format {
 	if system == "" {
 		return slices.Concat(candidates(pc), candidates(macintosh), candidates(amiga), candidates(atariST),
-			candidates(atari8), candidates("TRS-80"), candidates("IBM"), candidates("Roland"))
+			candidates(atari8), candidates("TRS-80"), candidates("Tandy Color Computer"), candidates("IBM"), candidates("Roland"))
 	}
 	// A TI-99/4A dump runs back along its second side, which is not this order.
 	return slices.DeleteFunc(disk.Formats(), func(f *disk.Format) bool { return f.System != system || f.System == ti99 && f.Heads > 1 })
 }
 
+// exactFormat returns the likeliest of [exactFormats], or nil.
 func exactFormat(size int, system string) *disk.Format {
-	formats := candidates(system)
-	for extra := range 6 {
-		for _, f := range formats {
-			if extra > 0 && (f.Encoding == disk.MacGCR || f.Encoding == disk.BrotherGCR) {
-				continue
-			}
-			if f = f.Resized(f.Cyls+extra, f.Heads); dump.Size(f) == size {
-				return f
+	formats := exactFormats(size, system)
+	if len(formats) == 0 {
+		return nil
+	}
+	return formats[0]
+}
+
+// exactFormats lists the system's formats that have a size, with as few extra
+// cylinders as any of them needs.
+func exactFormats(size int, system string) []*disk.Format {
+	var formats []*disk.Format
+	all := candidates(system)
+	for extra := 0; extra <= mostExtraCyls && formats == nil; extra++ {
+		for _, f := range all {
+			fixed := f.Encoding == disk.MacGCR || f.Encoding == disk.BrotherGCR
+			if f = f.Resized(f.Cyls+extra, f.Heads); dump.Size(f) == size && (extra == 0 || !fixed) {
+				formats = append(formats, f)
 			}
 		}
 	}
-	return nil
+	return formats
 }
 
 // nextFormat returns the system's smallest format that a cut or slightly padded file fits.
@@ -171,7 +181,11 @@ func fromBootSector(data []byte, ext string) *disk.Format {
 	return geometry(system, cyls, heads, sectors, size)
 }
 
-const mostCyls = 86
+const (
+	mostCyls = 86
+	// mostExtraCyls is how many cylinders copiers add to a format.
+	mostExtraCyls = 5
+)
 
 // geometry returns the named format with that layout, preferring the system's
 // own, or else makes one.

@@ -5,6 +5,7 @@ package rawimg
 
 import (
 	"fmt"
+	"slices"
 
 	"halftrack/formats/disk"
 	"halftrack/formats/imagefile/internal/dump"
@@ -13,21 +14,52 @@ import (
 // Decode reads a file, finding its geometry from its contents, then from its
 // extension, such as ".st", and its size.
 func Decode(data []byte, ext string) (*disk.Image, error) {
-	f, evidence := identify(data, ext)
-	if f == nil {
+	guess, evidence := identify(data, ext)
+	if guess == nil {
 		return nil, fmt.Errorf("%w: %d bytes is not the size of a known disk, and no boot sector gives the geometry",
 			disk.ErrUnsupported, len(data))
 	}
+	f, evidence := nameMachine(data, ext, guess, evidence)
 	im, err := DecodeFormat(data, f)
 	if err != nil {
 		return nil, err
 	}
-	im.Set("Geometry from", evidence)
-	if evidence == byNearestSize {
+	im.Set(evidenceField, evidence)
+	switch {
+	case evidence == byNearestSize:
 		im.Warn(fmt.Sprintf("The size fits no known disk, so %s is a guess.", f.Title))
+	case evidence == bySize && (f.Encoding != guess.Encoding || f.Inverted != guess.Inverted):
+		im.Warn(fmt.Sprintf("Nothing in the file shows its machine. It has the size of %s; if it is one, read it as the format %s.", guess.Title, guess.Name))
 	}
+	im.Recut = func(want *disk.Format) *disk.Image { return recut(im, data, want) }
 	return im, nil
 }
+
+// evidenceField names the metadata that says what gave the geometry.
+const evidenceField = "Geometry from"
+
+// recut is [disk.Image.Recut] for the image that was first made of some data.
+func recut(first *disk.Image, data []byte, want *disk.Format) *disk.Image {
+	if want == nil || want.Zones == nil || !slices.Contains(encodings, want.Encoding) {
+		return first
+	}
+	for extra := range mostExtraCyls + 1 {
+		f := want.Resized(want.Cyls+extra, want.Heads)
+		if dump.Size(f) != len(data) {
+			continue
+		}
+		im, err := DecodeFormat(data, f)
+		if err == nil {
+			im.Set(evidenceField, "the format that was named")
+			im.Recut = first.Recut
+			return im
+		}
+	}
+	return first
+}
+
+// encodings lists those whose sectors an IMG file can hold.
+var encodings = []disk.Encoding{disk.MFM, disk.FM, disk.MacGCR, disk.AmigaMFM, disk.BrotherGCR, disk.AppleRWTS18}
 
 // DecodeFormat reads sectors whose geometry is known.
 func DecodeFormat(data []byte, f *disk.Format) (*disk.Image, error) {
@@ -49,7 +81,7 @@ func container(f *disk.Format) string {
 // Usual reports whether a raw image is the usual file for a format. It does not
 // record its geometry, so that is only where readers can tell it.
 func Usual(f *disk.Format) bool {
-	return HasAppleBlocks(f) || f.System == pc && f.Name != disk.AnyMFM
+	return f.System == macintosh || f.System == pc && f.Name != disk.AnyMFM
 }
 
 // HasAppleBlocks reports whether a format is that of Apple's 400K or 800K disks.
@@ -73,7 +105,7 @@ func layout(f *disk.Format) []dump.Place {
 
 // Encode writes an IMG file.
 func Encode(d *disk.Disk) ([]byte, []disk.Placement, error) {
-	if !dump.Encoded(d, disk.MFM, disk.FM, disk.MacGCR, disk.AmigaMFM, disk.BrotherGCR, disk.AppleRWTS18) {
+	if !dump.Encoded(d, encodings...) {
 		return nil, nil, dump.Refuse("IMG", "FM, MFM, RWTS18 and 3.5-inch disks", d)
 	}
 	out, placements := dump.Write(0, d, layout(d.Format))

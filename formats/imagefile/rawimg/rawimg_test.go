@@ -1,11 +1,13 @@
 package rawimg
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"testing"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/engine"
 	"halftrack/formats/imagefile/internal/sectortest"
 )
 
@@ -33,7 +35,7 @@ func TestRoundTrip(t *testing.T) {
 // withBPB returns a file with a BIOS parameter block.
 func withBPB(size int, jump byte, sectorSize, total, sectors, heads uint16) []byte {
 	data := make([]byte, size)
-	data[0] = jump
+	data[0], data[13] = jump, 2 // sectors to a cluster
 	for at, value := range map[int]uint16{11: sectorSize, 19: total, 24: sectors, 26: heads} {
 		binary.LittleEndian.PutUint16(data[at:], value)
 	}
@@ -52,7 +54,7 @@ func TestGeometry(t *testing.T) {
 		data      []byte
 		want      string
 	}{
-		{"one-sided 3.5-inch disk of a 360K disk's size", ".img", withBPB(368640, 0xEB, 512, 720, 9, 1), "atarist-360 80x1x9"},
+		{"one-sided 3.5-inch disk of a 360K disk's size", ".img", withBPB(368640, 0xEB, 512, 720, 9, 1), "ibm-mfm 80x1x9"},
 		{"ST disk named .img", ".img", withBPB(737280, 0x60, 512, 1440, 9, 2), "atarist-720 80x2x9"},
 		{"ST disk with 82 tracks", ".st", withBPB(839680, 0, 512, 1640, 10, 2), "atarist-800 82x2x10"},
 		{"tracks that the file system does not count", ".img", withBPB(755712, 0xEB, 512, 1440, 9, 2), "pc-720 82x2x9"},
@@ -67,6 +69,12 @@ func TestGeometry(t *testing.T) {
 		{"HFS named .st", ".st", with(819200, 1024, "BD"), "mac-800 80x2x12"},
 		{"HFS on a high-density disk", ".dsk", with(1474560, 1024, "BD"), "mac-1440 80x2x18"},
 		{"TI-99/4A", ".dsk", with(92160, 13, "DSK"), "ti99-sd 40x1x9"},
+		{"only a PC disk's size", ".img", make([]byte, 737280), "ibm-mfm 80x2x9"},
+		{"only a Macintosh disk's size", ".img", make([]byte, 819200), "ibm-mfm 80x2x10"},
+		{"an ST's own extension", ".st", make([]byte, 737280), "atarist-720 80x2x9"},
+		{"CP/M filler in an Atari disk's size", ".img", bytes.Repeat([]byte{0xE5}, 92160), "ibm-fm 40x1x18"},
+		{"an Atari boot record", ".img", with(92160, 0, "\x00\x03\x00\x07\x40\x15\x4C"), "atari-90 40x1x18"},
+		{"a TRS-80 boot sector in a PC disk's size", ".img", with(184320, 0, "\xFE\x11"), "trs80-dd 40x1x18"},
 	} {
 		im, err := Decode(c.data, c.ext)
 		if err != nil {
@@ -76,6 +84,24 @@ func TestGeometry(t *testing.T) {
 		if f := im.Format; fmt.Sprintf("%s %dx%dx%d", f.Name, f.Cyls, f.Heads, f.Zones[0].Sectors) != c.want {
 			t.Errorf("%s: got %+v, want %s", c.name, f, c.want)
 		}
+	}
+}
+
+func TestANamedFormatCutsTheFileAnew(t *testing.T) {
+	want := sectortest.Disk(t, sectortest.Random(1, disk.FormatNamed("amiga-dd")))
+	im, err := Decode(codec(".img").Write(t, want), ".img")
+	sectortest.Must(t, err)
+	im.Name = "game.img"
+	sectortest.Expect(t, sectortest.Disk(t, im), "1760 of 1760 sectors good", "amiga-dd")
+
+	named, err := engine.Decode(t.Context(), engine.Options{Format: "amiga-dd"}, im)
+	sectortest.Must(t, err)
+	sectortest.Same(t, want, named)
+	if len(named.Warnings) > 0 || named.Sources[0].Name != im.Name {
+		t.Errorf("%s has the warnings %q", named.Sources[0].Name, named.Warnings)
+	}
+	if again := sectortest.Disk(t, named.Sources[0]); again.Format.Name != disk.AnyMFM {
+		t.Errorf("with no format named again it is %s", again.Format.Name)
 	}
 }
 

@@ -30,9 +30,7 @@ func Sign(im *disk.Image) {
 		binary.LittleEndian.PutUint16(first[19:], uint16(total))
 		copy(sector(0, 2), []byte{0xF9, 0xFF, 0xFF})
 	case "Macintosh":
-		if f.Encoding == disk.MFM {
-			copy(sector(0, 3), []byte{0: 'B', 1: 'D', 0x12: byte((total - 6) >> 8), 0x13: byte(total - 6), 0x16: 2, 0x17: 0})
-		}
+		copy(sector(0, f.FirstID+2), []byte{0: 'B', 1: 'D', 0x12: byte((total - 6) >> 8), 0x13: byte(total - 6), 0x16: 2, 0x17: 0})
 	case "Atari 8-bit":
 		copy(first, []byte{0, 3, 0x00, 0x07, 0x40, 0x15, 0x4C})
 	case "TRS-80":

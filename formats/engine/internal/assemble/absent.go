@@ -181,7 +181,7 @@ func (b *builder) explain(at disk.Pos, s *disk.Sector, bare bool) {
 	switch {
 	case bare && b.side.overwritten:
 		s.Fault, s.Cause = disk.NoHeader, disk.Overwritten
-	case at.Head == b.unheardHead, t == nil && (cutOff || bare && b.side.Skipping):
+	case at.Head == b.unheardHead, t == nil && (cutOff || b.side.CutShort || bare && b.side.Skipping):
 		s.Fault, s.Cause = disk.NoHeader, disk.NotCaptured
 	case bare && standard != nil && at.Cyl() >= max(standard.Cyls, b.declared.Cyls) && !stored && b.format.Cyls <= standard.Cyls+spareCyls:
 		// A blank track beyond the standard ones is no fault.

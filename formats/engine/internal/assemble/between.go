@@ -72,29 +72,38 @@ func (f found) agreementAt(at disk.Pos) agreement {
 // own. If they show an earlier format between all the tracks, it returns that.
 func (s *Side) takeBetween(f found) found {
 	agreements := map[disk.Pos]agreement{}
-	var between []disk.Pos
-	alike, unlike := 0, 0
+	// Quarter-tracks may echo the tracks while half-tracks keep something else,
+	// so each distance from the tracks is counted by itself.
+	var between [4][]disk.Pos
+	var alike, unlike [4]int
+	stale := false
 	for at := range f {
 		a := f.agreementAt(at)
 		agreements[at] = a
 		if at.Whole() || s.Tracks[at] != nil && s.Tracks[at].Parameters != (disk.Parameters{}) {
 			continue
 		}
-		between = append(between, at)
+		distance := at.Quarter & 3
+		between[distance] = append(between[distance], at)
+		stale = stale || a.different > 0
 		if a.different > a.same {
-			unlike++
+			unlike[distance]++
 		} else if a.same > 0 {
-			alike++
+			alike[distance]++
 		}
 	}
-	if unlike >= fewestLeftoverTracks && unlike >= alike {
-		return f.takeAt(between)
+	var old []disk.Pos
+	for distance, positions := range between {
+		if unlike[distance] >= fewestLeftoverTracks && unlike[distance] >= alike[distance] {
+			old = append(old, positions...)
+		}
 	}
+	remains := f.takeAt(old)
+	// Where any sector between the tracks is out of date, so may be the one that
+	// is wanted, however well the rest of its track agrees.
 	f.take(func(at disk.Pos, sector *track.Sector) bool {
 		pos, _ := home(at, sector)
-		a := agreements[at]
-		unproven := unlike > 0 && a.same == 0 && s.Relations[pos] == disk.Own
-		return visiting(at, sector) && (a.different > 0 || unproven)
+		return visiting(at, sector) && (agreements[at].different > 0 || stale && s.Relations[pos] == disk.Own)
 	})
-	return nil
+	return remains
 }

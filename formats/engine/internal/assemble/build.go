@@ -49,6 +49,9 @@ func (s *Side) build(f *disk.Format, c census, sorted *sorting) *disk.Disk {
 		}
 	}
 	b.markProtection()
+	if sorted.offTrack {
+		b.excuseOffTrack()
+	}
 	return b.disk
 }
 

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"strings"
 
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding/codecs"
@@ -18,7 +19,9 @@ func (b *builder) choose(at disk.Pos, shape disk.Shape, rivals []*track.Sector) 
 	best := 0
 	for i, s := range rivals {
 		vetted[i] = b.vet(at, s)
-		if rank(vetted[i].Status) < rank(vetted[best].Status) {
+		// A stored sector may be an export of this very read, so it does not better the read's verdict.
+		settled := vetted[best].Status.Trusted() && rivals[best].Named() && !s.Named()
+		if !settled && rank(vetted[i].Status) < rank(vetted[best].Status) {
 			best = i
 		}
 	}
@@ -46,7 +49,7 @@ func (b *builder) choose(at disk.Pos, shape disk.Shape, rivals []*track.Sector) 
 		b.extra[at] = append(b.extra[at], sector)
 	}
 	if !onTrack(winner) && winner.Named() {
-		sector.Method += ", from a neighbouring head position"
+		sector.Method = strings.TrimPrefix(sector.Method+", from a neighbouring head position", ", ")
 	}
 	return sector
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -45,7 +46,7 @@ func (s *Side) takeOutside(f found, family disk.Encoding, want *disk.Format) fou
 	tail := c.Part(func(at disk.Pos) bool { return at.Head == 0 && at.Cyl() >= cyls })
 	tailCyls := readableCyls(tail)
 	oldTail := (want == nil || want.Cyls <= cyls) && len(tailCyls) >= fewestTailCyls &&
-		(declared.Exact && declared.Cyls > 0 && len(tailCyls) > spareCyls || unlike(outer, tail, family))
+		(declared.NoSpareCyls || declared.Exact && declared.Cyls > 0 && len(tailCyls) > spareCyls || unlike(outer, tail, family))
 
 	return f.take(func(at disk.Pos, sector *track.Sector) bool {
 		pos, _ := home(at, sector)
@@ -59,7 +60,7 @@ func ownCyls(c *encoding.Census, declared encoding.Declaration, family disk.Enco
 	switch {
 	case standard != nil:
 		return max(standard.Cyls, declared.Cyls)
-	case declared.Exact:
+	case declared.Exact && declared.Cyls > 0:
 		return declared.Cyls
 	}
 	shape := c.Outer().UsualShape()
@@ -86,6 +87,8 @@ func readableCyls(c *encoding.Census) []int {
 type formatting struct {
 	encoding     disk.Encoding
 	size, volume int
+	// band is the top two bits of the sector numbers, in which a CPC marks its formats.
+	band int
 }
 
 // unlike reports whether two parts of a disk were each formatted in one run, and not the same.
@@ -94,7 +97,7 @@ func unlike(a, b *encoding.Census, family disk.Encoding) bool {
 	usual := func(c *encoding.Census) (formatting, bool) {
 		var all []formatting
 		for _, s := range c.All() {
-			f := formatting{encoding: s.Encoding, size: len(s.Data)}
+			f := formatting{encoding: s.Encoding, size: len(s.Data), band: s.ID >> 6}
 			if s.Address != nil && (traits.DiskID || traits.VolumeNumber) {
 				f.volume = s.Address.Volume
 			}
@@ -105,7 +108,17 @@ func unlike(a, b *encoding.Census, family disk.Encoding) bool {
 	}
 	first, firstIsEven := usual(a)
 	second, secondIsEven := usual(b)
-	return firstIsEven && secondIsEven && first != second
+	return firstIsEven && secondIsEven && (first != second || traits.FreeLayout && spacedUnlike(a, b))
+}
+
+// spacedUnlike reports whether two parts of a disk have different numbers of sectors
+// to a track by design. A scratch takes a sector too, but moves none of the others.
+func spacedUnlike(a, b *encoding.Census) bool {
+	// speedTolerance is the share by which a drive's speed may drift while it
+	// formats. Guarded by TestLeftovers in engine.
+	const speedTolerance = 0.02
+	first, second := a.Spacing(), b.Spacing()
+	return a.UsualShape().Sectors != b.UsualShape().Sectors && first > 0 && second > 0 && math.Abs(first/second-1) > speedTolerance
 }
 
 // takeFamily removes and returns a family's sectors if they fill several tracks,

@@ -322,7 +322,9 @@ func (b *builder) weakByDesign(weak map[*disk.Sector]*disk.Track, protected bool
 			}
 		}
 	}
-	return protected || len(tracks) <= mostWeakTracks && len(b.disk.Tracks) >= leastTracks
+	// A disk that was formatted over an earlier one did not come from a factory.
+	reused := len(b.sorted.leftovers) > 0
+	return protected || !reused && len(tracks) <= mostWeakTracks && len(b.disk.Tracks) >= leastTracks
 }
 
 // rediagnose corrects the cause of a faulty sector from the state of its track

@@ -27,6 +27,8 @@ type Side struct {
 	Reach int
 	// Skipping says that the head passed over tracks, so that one which no source has was not read.
 	Skipping bool
+	// CutShort says that a file has lost its end, and with it the tracks that no source has.
+	CutShort bool
 
 	// overwritten says that the side is the remains of an earlier format.
 	overwritten bool
@@ -48,6 +50,8 @@ type sorting struct {
 	leftovers []found
 	// witnesses are the sector images whose sectors count, and guesses the others.
 	witnesses, guesses []Source
+	// offTrack says that the whole recording lies between the drive's tracks.
+	offTrack bool
 	// asked says that the user named the format.
 	asked bool
 }
@@ -91,7 +95,10 @@ func (s *Side) sortOut(sorted *sorting, want *disk.Format) found {
 	sorted.mirror = f.takeMirror(want)
 	keep(f.takeNarrow())
 	keep(s.takeBetween(f))
-	sorted.misplaced = s.refile(f)
+	sorted.offTrack = len(sorted.leftovers) == 0 && s.offTrack()
+	if !sorted.offTrack {
+		sorted.misplaced = s.refile(f)
+	}
 	// The latest format is the one on the tracks that every format covers.
 	outer := maps.Clone(f).take(func(at disk.Pos, _ *track.Sector) bool {
 		return at.Whole() && at.Head == 0 && at.Cyl() < encoding.FewestCyls

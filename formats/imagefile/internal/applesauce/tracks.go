@@ -56,6 +56,7 @@ func ReadMap(im *disk.Image, file []byte, chunks Chunks, cellNS float64) *Map {
 func WarnLost(im *disk.Image, lost int) {
 	if lost > 0 {
 		im.Warn(fmt.Sprintf("The file is truncated or its track table is wrong: %d of its tracks are cut short or absent.", lost))
+		im.CutShort = true
 	}
 }
 

@@ -41,6 +41,7 @@ func Read(im *disk.Image, layout []Place, data []byte) {
 	for i, p := range layout {
 		if len(data) < p.Size {
 			im.Warn(fmt.Sprintf("The file is cut short: it lacks the last %d of %d sectors.", len(layout)-i, len(layout)))
+			im.CutShort = true
 			return
 		}
 		im.Sectors = append(im.Sectors, disk.Sector{
