@@ -76,6 +76,14 @@ func (l *Library) reindex(ctx context.Context) (result Rebuilt, err error) {
 		result = found.Rebuilt
 		return err
 	})
+	if err != nil {
+		return result, err
+	}
+	// A disk that was marked because its sidecar differed from the database is whole again.
+	faulty, err := idList(ctx, &l.db, faultyScan+" WHERE kind != ?", Inaccessible)
+	for _, id := range faulty {
+		l.recheck(ctx, id)
+	}
 	return result, err
 }
 

@@ -76,6 +76,26 @@ func fill(tb testing.TB, l *Library, disks int64) {
 	}
 }
 
+// fillTexts gives each synthetic disk a BASIC listing that prints the names of its files.
+func fillTexts(tb testing.TB, l *Library) {
+	tb.Helper()
+	owed, err := idList(tb.Context(), &l.db, "SELECT disk AS id FROM texts_owed ORDER BY disk")
+	must(tb, err)
+	for batch := range slices.Chunk(owed, 1000) {
+		must(tb, l.write(tb.Context(), func(c *change) error {
+			for _, id := range batch {
+				described, listing := description{Contents: synthetic(id).Contents}, "10 INPUT A$: IF A$ THEN GOTO 10: PRINT"
+				for _, entry := range described.Entries {
+					listing += " " + entry.Path
+				}
+				described.texts, described.tokens = []fileText{{"HELLO", listing}}, strings.Join(partTokens(listing), " ")
+				c.putTexts(id, described)
+			}
+			return nil
+		}))
+	}
+}
+
 func TestDuplicatesAreFoundAmongDisksThatShareBootTracks(t *testing.T) {
 	l := newLibrary(t)
 	fill(t, l, 300)
@@ -95,10 +115,11 @@ func TestNearCopiesDoNotMakeEveryPair(t *testing.T) {
 }
 
 // BenchmarkLarge uses 100,000 disks with 2 million file names. The library takes
-// a minute to make, and is kept if $HALFTRACK_BENCH_LIBRARY names a folder for it.
+// two minutes to make, and is kept if $HALFTRACK_BENCH_LIBRARY names a folder for it.
 func BenchmarkLarge(b *testing.B) {
 	l := openAt(b, cmp.Or(os.Getenv("HALFTRACK_BENCH_LIBRARY"), b.TempDir()))
 	fill(b, l, largeDisks)
+	fillTexts(b, l)
 	page := func(b *testing.B, l *Library, q Query) []int64 {
 		ids := search(b, l, q)
 		_, err := l.Rows(b.Context(), ids[:min(len(ids), 200)])
@@ -108,6 +129,7 @@ func BenchmarkLarge(b *testing.B) {
 	for name, q := range map[string]Query{
 		"one letter": {Text: "s"}, "on every disk": {Text: "hello"}, "500,000 names": {Text: "file"}, "rare": {Text: "bakelo"}, "digit": {Text: "1"},
 		"part of a word": {Text: "ello"}, "contents": {Text: "hello", Contents: true},
+		"contents, rare": {Text: "print bakelo", Contents: true}, "contents, three common words": {Text: "print goto input", Contents: true, System: "c64"},
 		"three common words": {Text: "hello commodore prg"}, "signs": {Text: `"*`}, "filters": {Text: "t", System: "Commodore", Tag: "games", Quality: Good},
 	} {
 		b.Run("Search/"+name, func(b *testing.B) {

@@ -85,6 +85,19 @@ func TestOlderDatabaseOverwritesNoSidecar(t *testing.T) {
 	}
 }
 
+func TestRebuildTakesInAnEditedSidecarAndClearsItsMark(t *testing.T) {
+	l := withRecords(t, Details{Title: "old"})
+	r := get(t, l, 1)
+	r.Title = "new"
+	data, err := r.Sidecar()
+	must(t, err)
+	writeFile(t, l.Path(r, File{Path: sidecarName}), data)
+	wantEqual(t, faultNames(t, l), []string{"changed record.json"})
+	must(t, errorOf(l.Rebuild(t.Context())))
+	wantEqual(t, search(t, l, Query{Text: "new"}), []int64{1})
+	wantEqual(t, search(t, l, Query{Faulty: true}), nil)
+}
+
 func TestDiskWithABrokenSidecarKeepsItsPlaceAndNumber(t *testing.T) {
 	l := newLibrary(t)
 	r := get(t, l, shelve(t, l, sampler(), ".d64"))

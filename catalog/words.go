@@ -115,14 +115,19 @@ func withoutRepeats(text string) string {
 // startTokens returns the tokens for the starts of a text's words, up to a length.
 func startTokens(text string, length int) []string {
 	var tokens []string
+	previous := ""
+	// The words are sorted, so a start is new unless the word before had it.
 	for _, word := range indexWords(text) {
-		letters := clipped(word)
-		for n := 1; n <= min(length, len(letters)); n++ {
-			tokens = append(tokens, startMark+string(letters[:n]))
+		for n, end := 0, 0; n < length && end < len(word); n++ {
+			_, size := utf8.DecodeRuneInString(word[end:])
+			end += size
+			if !strings.HasPrefix(previous, word[:end]) {
+				tokens = append(tokens, startMark+word[:end])
+			}
 		}
+		previous = word
 	}
-	slices.Sort(tokens)
-	return slices.Compact(tokens)
+	return tokens
 }
 
 // termQueries returns the full-text queries of which any finds a folded word.

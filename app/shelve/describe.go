@@ -2,6 +2,7 @@ package shelve
 
 import (
 	"fmt"
+	"path"
 	"slices"
 
 	"halftrack/app/condition"
@@ -22,6 +23,9 @@ func adviceOn(faults []catalog.Fault) (advice string) {
 	unlisted := func(f catalog.Fault) bool { return f.Kind == catalog.Unlisted }
 	if len(slices.DeleteFunc(slices.Clone(faults), unlisted)) > 0 {
 		advice = " Relink files that were moved, and repair the others from a backup."
+	}
+	if slices.ContainsFunc(faults, func(f catalog.Fault) bool { return f.Kind == catalog.Changed && path.Base(f.Path) == "record.json" }) {
+		advice += " If you edited a record.json or put an older database back, rebuild instead: that takes the record from the folder."
 	}
 	if slices.ContainsFunc(faults, unlisted) {
 		advice += " What is unlisted belongs to no record: rebuild takes in a disk's folder, and a file can be added, attached or moved out."
