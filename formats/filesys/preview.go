@@ -58,18 +58,22 @@ func control(b byte, charset Charset) byte {
 // since some character sets have a picture for every byte.
 func looksLikeText(data []byte, charset Charset) bool {
 	charset = charset.For(data)
-	var shown, plain, odd int
+	var counts [256]int
 	for _, b := range data {
-		switch {
+		counts[b]++
+	}
+	var shown, plain, odd int
+	for value, count := range counts {
+		switch b := byte(value); {
 		case b == 0 && (charset == volume.PETSCII || charset == volume.PETSCIILower):
 			// The padding of a relative file's records.
 		case control(b, charset) != 0 || charset.Prints(b):
-			shown++
+			shown += count
 			if charset.Rune(b) < 0x80 {
-				plain++
+				plain += count
 			}
 		default:
-			odd++
+			odd += count
 		}
 	}
 	return shown > 0 && odd*20 <= shown && plain*10 >= shown*7
