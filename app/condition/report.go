@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"html"
 	"image/png"
+	"slices"
 	"strings"
 	"time"
 
@@ -198,6 +199,7 @@ func Contents(v *filesys.Volume) string {
 }
 
 // Details lists a disk's format and layout, and each source with its metadata.
+// The further files of a capture would repeat most of the first's, so they have only what differs.
 func Details(d *disk.Disk) []disk.Field {
 	var fields []disk.Field
 	add := func(name, value string) {
@@ -209,10 +211,12 @@ func Details(d *disk.Disk) []disk.Field {
 		add("Format", fmt.Sprintf("%s, %s, %s", f.Title, Count(f.Cyls, "track"), Count(f.Heads, "side")))
 	}
 	add("Layout", d.Layout)
-	for _, source := range d.Sources {
+	for i, source := range d.Sources {
 		add("Source", strings.TrimSuffix(source.Name+", "+source.Container, ", "))
 		for _, field := range source.Meta {
-			add(field.Name, field.Value)
+			if i == 0 || !slices.Contains(d.Sources[0].Meta, field) {
+				add(field.Name, field.Value)
+			}
 		}
 	}
 	return fields

@@ -93,3 +93,16 @@ func TestADiskWithNothingOnIt(t *testing.T) {
 		t.Error("a blank disk has files")
 	}
 }
+
+func TestFurtherSourcesListOnlyWhatDiffers(t *testing.T) {
+	source := func(name, slots string) *disk.Image {
+		return &disk.Image{Name: name, Meta: []disk.Field{{Name: "Resolution", Value: "25 ns"}, {Name: "Slots", Value: slots}}}
+	}
+	var got []string
+	for _, field := range Details(&disk.Disk{Sources: []*disk.Image{source("a.scp", "0 to 68"), source("a.retry1.scp", "14")}}) {
+		got = append(got, field.Value)
+	}
+	if want := "a.scp|25 ns|0 to 68|a.retry1.scp|14"; strings.Join(got, "|") != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}

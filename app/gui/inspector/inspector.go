@@ -38,6 +38,8 @@ type Inspector struct {
 	tasks   uikit.Tasks
 	// stopAssessing and stopMeasuring cancel the work on the disk shown before.
 	stopAssessing, stopMeasuring func()
+	// isMeasuringLive says that the signal of an unfinished capture is being measured.
+	isMeasuringLive bool
 
 	title string
 	// formats holds the disk with its further formats and its leftovers, of which scene shows one.
@@ -141,13 +143,17 @@ func (in *Inspector) setScene(scene *diskdraw.Scene) {
 }
 
 // measureSignal sums up the signal in the background. During a capture the last
-// sentence stays up meanwhile.
+// sentence stays up meanwhile, and a measurement is left to finish: on a slow
+// computer the next track would otherwise cancel every one.
 func (in *Inspector) measureSignal() {
 	scene := in.scene
 	if in.reading == nil || len(scene.Disk.Tracks) == 0 {
 		in.signal, in.grade = "", margin.Unmeasured
+	} else if in.isMeasuringLive {
+		return
 	}
 	in.stopMeasuring()
+	in.isMeasuringLive = in.reading != nil
 	in.stopMeasuring = uikit.Run(&in.tasks,
 		func(context.Context) (string, error) {
 			signal, _ := scene.Signal()
@@ -155,6 +161,13 @@ func (in *Inspector) measureSignal() {
 		},
 		func(string, error) {
 			in.signal, in.grade = scene.Signal()
+			in.isMeasuringLive = false
+			if in.reading != nil && in.signal != "" {
+				in.signal += " so far"
+			}
+			if in.scene != scene {
+				in.measureSignal()
+			}
 			in.stage.showVerdict()
 			in.chart.show()
 			uikit.Enable(len(in.problems()) > 0, in.previous, in.next)

@@ -176,6 +176,16 @@ func TestALiveCaptureCountsOnlyWhatWasRead(t *testing.T) {
 	}
 }
 
+func TestTheSignalsSentenceKeepsUpWithACapture(t *testing.T) {
+	sound, flawed := decode(t, demo.Disks()[0].Image()), worn(t)
+	b, reading := open(t, sound), &disk.Pos{Quarter: 4 * 34}
+	b.Update(sound, "Live", reading)
+	b.Update(flawed, "Live", reading)
+	b.See(b.w, "The signal is marginal on track 30 so far.")
+	b.Update(flawed, "Done", nil)
+	b.See(b.w, "The signal is marginal on track 30.")
+}
+
 func TestADiskWithTwoFormats(t *testing.T) {
 	im, err := imagefile.Decode("dual.scp", corpustest.Unpacked(t, "c64/spellwizard-dual.scp.zip"))
 	if err != nil {
