@@ -117,7 +117,10 @@ func (b *builder) excuseSuppliedTracks() {
 // is otherwise unprotected and widely overwritten. A drive that wrote where it
 // should not can also have written a bad sector.
 func (b *builder) blameTheDrive() {
-	if b.countCause(disk.Overwritten) <= mostOddSectors {
+	// Errors that were planted by the dozen are no accident.
+	const overwrittenPerError = 4
+	overwritten := b.countCause(disk.Overwritten)
+	if overwritten <= mostOddSectors || overwritten < overwrittenPerError*b.countCause(disk.Protection) {
 		return
 	}
 	for _, s := range b.disk.Sectors {
