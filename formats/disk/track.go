@@ -90,3 +90,25 @@ func (t *Track) RankReads() []int {
 func ComparePos(a, b Pos) int {
 	return cmp.Or(cmp.Compare(a.Quarter, b.Quarter), cmp.Compare(a.Head, b.Head))
 }
+
+// SameSide reports whether one of a disk's [Disk.Others] lies on the same side.
+// The back of a flippy disk has flux of its own.
+func (d *Disk) SameSide(other *Disk) bool {
+	type place struct{ source, step, head int }
+	mine := map[place]bool{}
+	for _, t := range d.Tracks {
+		for _, r := range t.Reads {
+			mine[place{r.Source, r.Step, r.Head}] = true
+		}
+	}
+	hasFlux := false
+	for _, t := range other.Tracks {
+		for _, r := range t.Reads {
+			if mine[place{r.Source, r.Step, r.Head}] {
+				return true
+			}
+			hasFlux = hasFlux || r.Flux != nil
+		}
+	}
+	return !hasFlux
+}

@@ -133,7 +133,7 @@ const otherSideLoss = "The other side of this flippy disk is left out. Export it
 
 // hasOtherSide reports whether one of a disk's further formats is its back.
 func hasOtherSide(d *disk.Disk) bool {
-	return slices.ContainsFunc(d.Others, func(other *disk.Disk) bool { return !sharesReads(d, other) })
+	return slices.ContainsFunc(d.Others, func(other *disk.Disk) bool { return !d.SameSide(other) })
 }
 
 func fluxLosses(d *disk.Disk) []string {
@@ -159,11 +159,4 @@ func fluxLosses(d *disk.Disk) []string {
 		losses = append(losses, otherSideLoss)
 	}
 	return losses
-}
-
-// sharesReads reports whether two views are of one side of a disk.
-func sharesReads(a, b *disk.Disk) bool {
-	return !hasFlux(b) || anyRead(b, func(r *disk.Read) bool {
-		return anyRead(a, func(o *disk.Read) bool { return o.Source == r.Source && o.Step == r.Step && o.Head == r.Head })
-	})
 }

@@ -96,7 +96,7 @@ func otherFormatLosses(d *disk.Disk, stored map[*disk.Sector]int) []string {
 		n := lacking(other)
 		switch {
 		case n == 0:
-		case sharesReads(d, other):
+		case d.SameSide(other):
 			losses = append(losses, fmt.Sprintf("The disk's other format, %s, is left out (%s). Export it by itself.", other.Format.Title, sectorCount(n)))
 		default:
 			losses = append(losses, fmt.Sprintf("The other side, a %s disk of its own, is left out (%s). Export it by itself.", other.Format.Title, sectorCount(n)))

@@ -138,7 +138,7 @@ func TestMadeUpTracks(t *testing.T) {
 func TestWeakBits(t *testing.T) {
 	bits := mastered(t, "cbm-1541", nil)
 	fuzzy := func(step int, angle float64) bool { return step == 12 && angle > 0.51 && angle < 0.52 }
-	want(t, fluxtest.Decode(t, fluxtest.Drive{Noise: 0.04, Garbled: fuzzy}.Read(bits)), "weak-bits .scp track 4.")
+	want(t, fluxtest.Decode(t, fluxtest.Drive{Noise: 0.04, Garbled: fuzzy}.Read(bits)), "weak-bits .g64 track 4.")
 
 	onFourth(ending(strings.Repeat("0", 48) + "01"))(bits)
 	want(t, fluxtest.Decode(t, bits), "weak-bits .g64 track 4.")

@@ -15,7 +15,7 @@ func (v *surveyor) twoFormats() Finding {
 	var titles []string
 	for _, other := range v.Others {
 		tracks := holding(other, func(s *disk.Sector) bool { return s.Status.Trusted() })
-		if len(tracks) == 0 || !sharesReads(v.Disk, other) {
+		if len(tracks) == 0 || !v.SameSide(other) {
 			continue
 		}
 		titles = append(titles, other.Format.Title)
@@ -33,18 +33,6 @@ func (v *surveyor) twoFormats() Finding {
 			v.Format.Title, strings.Join(titles, " and "))
 	}
 	return f
-}
-
-// sharesReads reports whether two formats lie on one side. The back of a flippy
-// disk has reads of its own.
-func sharesReads(d, other *disk.Disk) bool {
-	for _, t := range other.Tracks {
-		same := d.Track(t.Pos)
-		if len(t.Reads) > 0 && same != nil && len(same.Reads) > 0 {
-			return same.Reads[0].Head == t.Reads[0].Head
-		}
-	}
-	return true
 }
 
 // holding returns the tracks of the sectors that pass a test.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding/codecs"
 	"halftrack/formats/internal/stats"
 )
 
@@ -111,11 +112,22 @@ func (v *surveyor) density(s *scan) float64 {
 }
 
 func (v *surveyor) weakBits() Finding {
+	tracks := v.where(func(s *scan) bool { return v.inUse(s) && len(s.weak) > 0 && !v.worn })
 	return Finding{
-		Kind: WeakBits, Keep: v.fluxImage(),
-		Text:   "There are weak bits, which read differently each time, on {tracks}.",
-		Tracks: v.where(func(s *scan) bool { return v.inUse(s) && len(s.weak) > 0 && !v.worn }),
+		Kind: WeakBits, Keep: v.keepsWeakAreas(tracks), Tracks: tracks,
+		Text: "There are weak bits, which read differently each time, on {tracks}.",
 	}
+}
+
+// keepsWeakAreas is the export that keeps the weak or empty areas of some tracks.
+// A G64 or WOZ spells them as zeros, if the rest of each track is settled.
+func (v *surveyor) keepsWeakAreas(tracks []disk.Pos) string {
+	unsettled := func(at disk.Pos) bool { return len(v.Track(at).Weak) == 0 && v.Track(at).Relation != disk.Empty }
+	f := LikelyFormat(v.Disk)
+	if f == nil || codecs.Traits(f.Encoding).TrackImages[0] == "" || slices.ContainsFunc(tracks, unsettled) {
+		return v.fluxImage()
+	}
+	return v.bitImage()
 }
 
 func (v *surveyor) noFlux() Finding {
@@ -123,11 +135,8 @@ func (v *surveyor) noFlux() Finding {
 	enclosed := func(s *scan) bool {
 		return s.Whole() && slices.ContainsFunc(v.scans, func(o *scan) bool { return o.Head == s.Head && o.Quarter > s.Quarter && o.Encoding != "" })
 	}
-	return Finding{
-		Kind: NoFlux, Keep: v.fluxImage(),
-		Text:   "There are areas with no flux at all on {tracks}.",
-		Tracks: v.where(func(s *scan) bool { return (v.inUse(s) && len(s.empty) > 0 || s.blank && enclosed(s)) && !v.worn }),
-	}
+	tracks := v.where(func(s *scan) bool { return (v.inUse(s) && len(s.empty) > 0 || s.blank && enclosed(s)) && !v.worn })
+	return Finding{Kind: NoFlux, Keep: v.keepsWeakAreas(tracks), Tracks: tracks, Text: "There are areas with no flux at all on {tracks}."}
 }
 
 func (v *surveyor) changedMarks() Finding {

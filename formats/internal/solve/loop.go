@@ -44,18 +44,33 @@ func (s *solver) closeLoop(reference *disk.Read, hint Hint) (closed bool) {
 	last := times[len(times)-1]
 	repeated := sort.SearchFloat64s(times, min(times[0]+turnNS, last-turnNS+slack))
 	l.first, l.end, closed = s.anchor(times, repeated, times, turnNS, slack)
-	if closed {
-		l.start = times[l.first]
-		l.length = times[l.end] - l.start
-	} else {
-		// A read that starts before its first index pulse has its angle 0 before its start.
-		l.start = max(-reference.Turns[0]/(reference.Turns[1]-reference.Turns[0]), 0) * turnNS
-		l.length = turnNS
-		l.first = sort.SearchFloat64s(times, l.start)
-		l.end = sort.SearchFloat64s(times, l.start+turnNS)
+	if !closed {
+		s.loopByIndex(reference)
+		return false
 	}
+	l.start = times[l.first]
+	l.length = times[l.end] - l.start
 	l.unroll(times[l.first:l.end])
-	return closed
+	return true
+}
+
+// loopByIndex takes the reference read's first revolution as it is marked.
+func (s *solver) loopByIndex(reference *disk.Read) {
+	l := &s.loop
+	// A read that starts before its first index pulse has its angle 0 before its start.
+	l.start = max(-reference.Turns[0]/(reference.Turns[1]-reference.Turns[0]), 0) * turnNS
+	l.length = turnNS
+	l.first = sort.SearchFloat64s(s.times, l.start)
+	l.end = sort.SearchFloat64s(s.times, l.start+turnNS)
+	l.unroll(s.times[l.first:l.end])
+}
+
+// unproven reports whether the loop of a short read without an index may be only
+// a sector that looks like another. After a true loop point, everything repeats.
+func (s *solver) unproven(reference *disk.Read, hint Hint) bool {
+	// Like sectors still differ in their headers, which are 2% or more of them.
+	const leastHeld = 0.985
+	return !reference.Indexed && !hint.Measured && s.coverage() < 1.5 && s.held < leastHeld
 }
 
 func (l *loop) unroll(times []float64) {

@@ -111,8 +111,13 @@ func Solve(reads []disk.Read, hint Hint) *Track {
 		return t
 	}
 	closed := s.closeLoop(reference, hint)
-	t.Period = s.loop.length / turnNS
 	s.followReference(closed)
+	if closed && s.unproven(reference, hint) {
+		closed = false
+		s.loopByIndex(reference)
+		s.mapped, s.passes, s.held = s.mapped[:0], s.passes[:0], 0
+	}
+	t.Period = s.loop.length / turnNS
 	for _, i := range order[1:] {
 		s.followOther(&reads[i], reference.Indexed)
 	}

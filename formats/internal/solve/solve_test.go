@@ -71,6 +71,17 @@ func TestAReadThatFitsOnlyInPartHasNoVote(t *testing.T) {
 	}
 }
 
+func TestLikeSectorsMakeNoLoopPoint(t *testing.T) {
+	var cells strings.Builder
+	for sector := range uint64(16) {
+		cells.WriteString(fluxtest.Cells(fluxtest.Unknown(125, sector+1)) + fluxtest.Cells(fluxtest.Unknown(3000, 0)))
+	}
+	got := solved(fluxtest.Drive{Revolutions: 1, Noise: 0.03, NoIndex: true}, fluxtest.FromCells(cells.String(), 200e6), solve.Hint{})
+	if got.Bits.Len < 49_000 || len(got.Weak) > 0 {
+		t.Errorf("%d of 50,000 cells, with %d weak areas", got.Bits.Len, len(got.Weak))
+	}
+}
+
 func TestOneRevolutionProvesNothing(t *testing.T) {
 	got := solved(fluxtest.Drive{Revolutions: 1, Noise: 0.03}, fluxtest.Unknown(50_000, 1), solve.Hint{})
 	if got.Compared || got.Steady() || got.Bits == nil {
