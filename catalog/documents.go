@@ -15,7 +15,7 @@ import (
 
 	_ "golang.org/x/image/bmp" // As above.
 	"golang.org/x/image/tiff"
-	_ "golang.org/x/image/webp"
+	_ "golang.org/x/image/webp" // As above.
 
 	"halftrack/catalog/internal/textfile"
 )

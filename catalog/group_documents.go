@@ -46,27 +46,31 @@ func (job *importJob) place(id int64) placedDisk {
 	return placed
 }
 
-// startsWithName reports whether one name key is another, or starts with its words.
-func startsWithName(key, start string) bool {
-	return start != "" && strings.HasPrefix(key+" ", start+" ")
-}
-
 // documentsBeside finds the pictures and notes that bear the name of an image, and maps each to it.
 func documentsBeside(paths []string) map[string]string {
-	found := map[string]string{}
-	listings := map[string][]os.DirEntry{}
+	// images is keyed by the folder, and then by the key of the name.
+	images := map[string]map[string]string{}
 	for _, name := range paths {
-		folder := filepath.Dir(name)
 		if !imagefile.IsImageName(name) {
 			continue
 		}
-		if _, listed := listings[folder]; !listed {
-			listings[folder], _ = os.ReadDir(folder) // The image's own error is reported.
+		folder := filepath.Dir(name)
+		if images[folder] == nil {
+			images[folder] = map[string]string{}
 		}
-		own := nameKey(stem(filepath.Base(name)))
-		for _, entry := range listings[folder] {
-			if !entry.IsDir() && roleByName(entry.Name()) != "" && !harmless(entry.Name()) && startsWithName(nameKey(stem(entry.Name())), own) {
-				found[filepath.Join(folder, entry.Name())] = name
+		images[folder][nameKey(stem(filepath.Base(name)))] = name
+	}
+	found := map[string]string{}
+	for folder, named := range images {
+		entries, _ := os.ReadDir(folder) // The image's own error is reported.
+		for _, entry := range entries {
+			if entry.IsDir() || roleByName(entry.Name()) == "" || harmless(entry.Name()) {
+				continue
+			}
+			for _, start := range startsOf(nameKey(stem(entry.Name()))) {
+				if image := named[start]; image != "" {
+					found[filepath.Join(folder, entry.Name())] = image
+				}
 			}
 		}
 	}
