@@ -87,9 +87,6 @@ func (c Capture) digest() string {
 	for _, f := range withRole(c.Files, CaptureFile) {
 		sums = append(sums, f.original().SHA256)
 	}
-	if c.Back {
-		sums = append(sums, "back")
-	}
 	return digest([]byte(strings.Join(sums, " ")))
 }
 

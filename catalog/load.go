@@ -85,7 +85,7 @@ func (l *Library) decodeWhole(ctx context.Context, r *Record) (*disk.Disk, error
 
 // decode decodes images as the corrected format, or else that last chosen for any of the captures.
 func decode(ctx context.Context, correction Correction, captures []Capture, images []*disk.Image) (*disk.Disk, error) {
-	options := engine.Options{Back: captures[0].Back}
+	var options engine.Options
 	for _, c := range captures {
 		options.Format = cmp.Or(c.Format, options.Format)
 	}

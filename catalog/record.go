@@ -58,8 +58,6 @@ type Provenance struct {
 	// Software made the file, and Comments are what it wrote there.
 	Software string `json:"software,omitempty"`
 	Comments string `json:"comments,omitempty"`
-	// Back says that the disk is the back of the flippy disk that the files hold.
-	Back bool `json:"back,omitempty"`
 }
 
 // A Capture is one imaging of a disk, or one imported image.
