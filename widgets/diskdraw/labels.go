@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"slices"
 	"strconv"
 
 	"halftrack/formats/disk"
@@ -111,12 +112,23 @@ func (s *side) labelTracks() {
 		firstTrack = f.FirstTrack
 	}
 	for cyl := (g.first + 3) >> 2; cyl <= g.last>>2; cyl++ {
-		at := s.polar(s.head, g.radius(float64(4*cyl)), angle)
+		at := s.clearOfSectorNumbers(g.radius(float64(4*cyl)), angle)
 		isFirst := cyl == 0 && float64(every-firstTrack)*pitch >= points+2
 		if s.contains(at) && (isFirst || (cyl+firstTrack)%every == 0) {
 			s.tag(strconv.Itoa(cyl+firstTrack), at, points)
 		}
 	}
+}
+
+// clearOfSectorNumbers returns the point at a radius and angle, or one a little
+// further round if a sector's number stands there.
+func (s *side) clearOfSectorNumbers(radius, angle float64) Point {
+	const clearPoints = 17
+	at, room := s.polar(s.head, radius, angle), clearPoints*s.scale
+	if slices.ContainsFunc(s.numbered, func(p Point) bool { return math.Hypot(p.X-at.X, p.Y-at.Y) < room }) {
+		return s.polar(s.head, radius, angle+2*room/(2*math.Pi*radius*s.radius))
+	}
+	return at
 }
 
 // tag writes a number on a rounded plate, through which the disk shows a little.
@@ -162,6 +174,7 @@ func (s *side) labelSectors(p *painter, r *Ring) {
 			s.plate(at, s.measure(text, 10)/2+2*s.scale, 6*s.scale)
 		}
 		s.write(text, at, 10, alignCentre, under.contrast())
+		s.numbered = append(s.numbered, at)
 	}
 }
 

@@ -35,7 +35,7 @@ func (s *Scene) Render(sheet Sheet, o Options) *image.RGBA {
 		margin := 1 / projection.radius
 		for _, r := range s.Rings {
 			if r.Head == head && r.Outer > side.seen.inner-margin && r.Inner < side.seen.outer+margin {
-				side.strips = append(side.strips, newStrip(r, side.seen, projection.radius))
+				side.addRing(r)
 			}
 		}
 		inParallel(len(side.strips), func(i int) { p.paintStrip(side.strips[i]) })
@@ -56,6 +56,21 @@ type side struct {
 	// hubRing is the colour of the disk's assessment.
 	hubRing   ink
 	isHeatMap bool
+	// numbered lists where sector numbers have been written.
+	numbered []Point
+}
+
+// addRing gives the next ring inwards a strip. A position between tracks that has
+// no recording, and is too thin to be seen, leaves its room to the ring before it:
+// a pixel is made of two strips at most, and a third would show as moiré.
+func (s *side) addRing(r *Ring) {
+	const leastPixels, touching = 1.5, 1e-9
+	isHairline := !r.Whole() && !r.IsMeasured() && (r.Outer-r.Inner)*s.radius < leastPixels
+	if n := len(s.strips); isHairline && n > 0 && s.strips[n-1].inner-r.Outer < touching {
+		s.strips[n-1].inner = r.Inner
+		return
+	}
+	s.strips = append(s.strips, newStrip(r, s.seen, s.radius))
 }
 
 // A shell says what a pixel at one distance from the middle is made of: a
@@ -99,8 +114,8 @@ func (s *side) shells() (shells []shell, from float64) {
 		groove = 0
 	}
 	for _, st := range s.strips {
-		inset := min(groove, (st.ring.Outer-st.ring.Inner)*s.radius/6)
-		each(st.ring.Inner*s.radius+inset, st.ring.Outer*s.radius-inset, func(sh *shell, cover float64) {
+		inset := min(groove, (st.ring.Outer-st.inner)*s.radius/6)
+		each(st.inner*s.radius+inset, st.ring.Outer*s.radius-inset, func(sh *shell, cover float64) {
 			weight := uint16(cover * 256)
 			switch {
 			case sh.strips[0] == nil || weight >= 256:

@@ -56,6 +56,22 @@ func TestSectorsAreDrawnWhereTheyAreClicked(t *testing.T) {
 	}
 }
 
+func TestLooksBetweenTracksLeaveNoMoire(t *testing.T) {
+	d := wheel(35, 1, allGood)
+	for _, track := range slices.Clone(d.Tracks) {
+		track.Relation = disk.Own
+		d.Tracks = append(d.Tracks, &disk.Track{Pos: disk.Pos{Quarter: track.Quarter + 2}, Relation: disk.Crosstalk})
+	}
+	scene := NewScene(d)
+	picture, p := scene.Render(Sheet{Width: 300, Height: 300}, Options{}), scene.Project(View{}, 300, 300)
+	angle := scene.Find(d.Sector(10, 0, 2)).Angle
+	for radius := 0.4; radius < 0.9; radius += 0.002 {
+		if got, want := pixel(picture, p.polar(0, radius, angle)), paletteFor(false).good.rgba(); abs(lightness(got)-lightness(want)) > 40 {
+			t.Fatalf("at radius %.3f a good sector is %v, want %v", radius, got, want)
+		}
+	}
+}
+
 func TestEachStatusHasAPatternOfItsOwn(t *testing.T) {
 	scene := NewScene(wheel(35, 1, func(_, _, id int) disk.Status { return disk.Statuses()[id%6] }))
 	seen := map[string]disk.Status{}

@@ -185,7 +185,7 @@ func (p *painter) paintQuality(s *strip) {
 	r := s.ring
 	measured := p.Margin(r.Track)
 	switch {
-	case !r.IsMeasured() && !r.Whole():
+	case !r.IsMeasured() && !r.Whole() && p.inkAround(r) != p.blank:
 		s.fill(p.quality.at(0.92))
 		return
 	case !r.IsMeasured() || measured.Margins == nil:

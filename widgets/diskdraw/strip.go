@@ -16,11 +16,13 @@ type strip struct {
 	// perTurn is the ring's length and radius that of the side, in pixels.
 	perTurn, radius float64
 	texels          []ink
+	// inner is how far inwards it is drawn, which may be beyond its ring.
+	inner float64
 }
 
 func newStrip(r *Ring, seen wedge, radius float64) *strip {
 	perTurn := 2 * math.Pi * min(r.Outer, seen.outer) * radius
-	return &strip{r, seen.Arc, perTurn, radius, make([]ink, int((seen.End-seen.Start)*perTurn)+3)}
+	return &strip{r, seen.Arc, perTurn, radius, make([]ink, int((seen.End-seen.Start)*perTurn)+3), r.Inner}
 }
 
 // paint lays an ink on an arc, with an opacity from 0 to 1.
@@ -133,7 +135,7 @@ func (p *painter) paintHeat(s *strip) {
 
 // dimUnlit fades everything on a ring but its lit sectors, which it strengthens.
 func (p *painter) dimUnlit(s *strip) {
-	lit := strip{s.ring, s.seen, s.perTurn, s.radius, make([]ink, len(s.texels))}
+	lit := strip{s.ring, s.seen, s.perTurn, s.radius, make([]ink, len(s.texels)), s.inner}
 	for _, sector := range s.ring.Sectors {
 		if p.Lit[sector] {
 			lit.paint(sector.Arc, 0xFF, 1)
