@@ -152,6 +152,10 @@ func TestAutomaticTitles(t *testing.T) {
 	} {
 		wantEqual(t, automaticTitle(c.embedded, c.file, &Contents{Name: c.volume, Entries: files}), c.want)
 	}
+	wantEqual(t, mainFile([]Entry{
+		{Path: "PRIME TABLE", Type: "T", Size: 9000}, {Path: "LANDER", Type: "A", Size: 700}, {Path: "PIC.MOON", Type: "B", Size: 8192},
+	}), "LANDER")
+	wantEqual(t, mainFile([]Entry{{Path: "MANUAL.TXT", Size: 9000}, {Path: "ROGUE.EXE", Size: 700}}), "ROGUE.EXE")
 	wantEqual(t, automaticTitle("", "", &Contents{FormatTitle: "Commodore 1541"}), "Untitled Commodore 1541 disk")
 }
 

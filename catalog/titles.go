@@ -43,14 +43,30 @@ func tellingName(name string) bool { return !defaultName.MatchString(strings.Joi
 var systemFiles = strings.Fields(`hello startup boot loader menu readme prodos fid muffin intbasic fpbasic applesoft
 	command io msdos ibmbio ibmdos autoexec config dos dup autorun system finder desktop basic`)
 
-// mainFile returns the name of the largest file that is not part of an operating system, or "".
+// programKinds are the types and extensions of programs. A Commodore or Apple II picture has such a type too.
+var (
+	programKinds = strings.Fields("PRG A I B BAS INT BIN SYS S16 APPL EXE COM TOS XEX")
+	pictureName  = regexp.MustCompile(`(?i)\bpic\b`)
+)
+
+// titleWeight ranks the files that might name a disk: programs first, and then by size.
+func titleWeight(entry Entry) int {
+	const aboveAnySize = 1 << 30
+	kind := cmp.Or(entry.Type, strings.ToUpper(strings.TrimPrefix(path.Ext(entry.Path), ".")))
+	if entry.Size > 0 && slices.Contains(programKinds, kind) && !pictureName.MatchString(entry.Path) {
+		return aboveAnySize + entry.Size
+	}
+	return entry.Size
+}
+
+// mainFile returns the name of the largest program, or else file, that is not part of an operating system, or "".
 func mainFile(entries []Entry) string {
 	var best Entry
 	for _, entry := range entries {
 		name := path.Base(entry.Path)
 		first, _, _ := strings.Cut(fold(name), ".")
 		letters := len(slices.DeleteFunc([]rune(name), func(c rune) bool { return !unicode.IsLetter(c) }))
-		if entry.Size > best.Size && letters >= 3 && 2*letters >= len([]rune(name)) && tellingName(first) && !slices.Contains(systemFiles, first) {
+		if titleWeight(entry) > titleWeight(best) && letters >= 3 && 2*letters >= len([]rune(name)) && tellingName(first) && !slices.Contains(systemFiles, first) {
 			best = entry
 			best.Path = name
 		}
