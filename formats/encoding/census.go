@@ -15,7 +15,7 @@ type Census struct {
 	// Tracks holds the sectors by the track that they belong to, with their
 	// bytes as recorded. No entry is empty.
 	Tracks map[disk.Pos][]*disk.Sector
-	// Headerless counts, by track, the readable data fields whose headers are lost.
+	// Headerless counts, by track, the sectors that show themselves though their headers are lost.
 	Headerless map[disk.Pos]int
 	// CellsPerTurn is the usual number of cells in a revolution, or 0 without timing.
 	CellsPerTurn float64

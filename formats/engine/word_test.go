@@ -91,11 +91,23 @@ func TestAStuckHeadIsMentionedWhereTheDiskSaysNothing(t *testing.T) {
 	expectWarning(t, decode(t, imageOf(tracks, again)), "both heads gave the same side")
 }
 
+func TestCrossedHeads(t *testing.T) {
+	r := recordFormat(t, "pc-360", 1, 0)
+	tracks := r.all()
+	for i := range tracks {
+		tracks[i].Head ^= 1
+	}
+	got := decode(t, imageOf(tracks))
+	expectDisk(t, got, r.truth, "pc-360", 720)
+	expectWarning(t, got, "the other's side")
+}
+
 func TestAScratchOnEveryTrack(t *testing.T) {
 	pc, unnamed := recordFormat(t, "pc-180", 1, 0), record(t, storedAs(disk.FormatNamed("pc-180"), 1))
 	last, first := pc.truth.Sector(0, 0, 9), pc.truth.Sector(0, 0, 1)
 	found := decode(t, imageOf(pc.all()[:1]))
 	lastAt, firstAt := found.Sector(0, 0, last.ID).Arc.Start, found.Sector(0, 0, first.ID).Arc.Start
+	fromZero := record(t, storedAs(&disk.Format{Encoding: disk.MFM, Cyls: 40, Heads: 1, Size: 512, Zones: []disk.Zone{{Sectors: 9, CellNS: 2000, RPM: 300}}}, 1))
 	for name, c := range map[string]struct {
 		r        recording
 		from, to float64
@@ -105,6 +117,9 @@ func TestAScratchOnEveryTrack(t *testing.T) {
 		"the last header":                      {pc, lastAt, lastAt + 0.004, "pc-180", 360},
 		"the last sector":                      {pc, lastAt, lastAt + 0.05, "pc-180", 320},
 		"the last header, with no boot sector": {unnamed, lastAt, lastAt + 0.004, disk.AnyMFM, 360},
+		"the last sector, with no boot sector": {unnamed, lastAt, lastAt + 0.05, disk.AnyMFM, 320},
+		"the gap after the last sector":        {unnamed, 0.985, 0.999, disk.AnyMFM, 360},
+		"sector 0":                             {fromZero, firstAt, firstAt + 0.05, disk.AnyMFM, 320},
 		"the first header":                     {unnamed, firstAt, firstAt + 0.004, disk.AnyMFM, 360},
 		"the first sector":                     {unnamed, firstAt, firstAt + 0.05, disk.AnyMFM, 320},
 	} {

@@ -36,9 +36,10 @@ func measure(c *encoding.Census) *geometry {
 }
 
 // countHeaderless adds the sectors that have lost their headers on most tracks,
-// as under a scratch. Numbers start at 1 as a rule, so they fill that end first.
+// as under a scratch. Numbers start at 1 as a rule, so they fill that end first;
+// they start at 0 if a lost sector still lies between the index and the rest.
 func (g *geometry) countHeaderless() {
-	var counts []float64
+	var counts, starts []float64
 	for at, sectors := range g.Tracks {
 		var ids []int
 		for _, s := range sectors {
@@ -48,6 +49,7 @@ func (g *geometry) countHeaderless() {
 		}
 		if len(ids) > 0 {
 			counts = append(counts, float64(len(ids)+g.Headerless[at]))
+			starts = append(starts, sectors[0].Arc.Start)
 		}
 	}
 	lost := int(stats.Median(counts)) - g.usual.Sectors
@@ -55,8 +57,11 @@ func (g *geometry) countHeaderless() {
 		return
 	}
 	below := g.usual.FirstID&numberBits - 1
-	if below > 0 && below <= lost {
+	switch {
+	case below > 0 && below <= lost:
 		g.usual.FirstID -= below
+	case g.usual.FirstID == 1 && stats.Median(starts) > g.Spacing():
+		g.usual.FirstID = 0
 	}
 	g.usual.Sectors += lost
 }

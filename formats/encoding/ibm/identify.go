@@ -23,6 +23,15 @@ func identify(c *encoding.Census, plain bool) *disk.Format {
 		return g.describe(neutralSystem, nil)
 	}
 	w := g.readWord()
+	if w.system == "" && g.headersNameOtherSide() {
+		// The heads were crossed, if the boot sector is on the side that its header names.
+		uncrossed := identify(withSidesExchanged(c), false)
+		if uncrossed.System != neutralSystem && uncrossed.Heads == 2 {
+			crossed := *uncrossed
+			crossed.SwappedSides = true
+			return &crossed
+		}
+	}
 	g.accept(w)
 	nearest := g.nearest(w.system)
 	if w.Cyls == 0 {
@@ -36,6 +45,16 @@ func identify(c *encoding.Census, plain bool) *disk.Format {
 		return g.resize(nearest)
 	}
 	return g.describe(cmp.Or(w.system, neutralSystem), nearest)
+}
+
+// withSidesExchanged returns a census as the other head would have given it.
+func withSidesExchanged(c *encoding.Census) *encoding.Census {
+	exchanged := &encoding.Census{Tracks: map[disk.Pos][]*disk.Sector{}, Headerless: map[disk.Pos]int{}, CellsPerTurn: c.CellsPerTurn}
+	for at, sectors := range c.Tracks {
+		other := disk.Pos{Quarter: at.Quarter, Head: 1 - at.Head&1}
+		exchanged.Tracks[other], exchanged.Headerless[other] = sectors, c.Headerless[at]
+	}
+	return exchanged
 }
 
 // declaration returns what the disk's outer tracks say of its extent.

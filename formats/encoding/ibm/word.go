@@ -91,8 +91,8 @@ func (g *geometry) macintoshWord() word {
 	return word{macintosh, encoding.Declaration{By: "volume header", Cyls: 80, Heads: 2}, g.shapeOf(1, sectors, 512)}
 }
 
-// commodoreWord knows a 1581 disk by its headers, each of which names the other side.
-func (g *geometry) commodoreWord() word {
+// headersNameOtherSide reports whether most tracks name the head that did not read them.
+func (g *geometry) headersNameOtherSide() bool {
 	votes := 0
 	for at, sectors := range g.Tracks {
 		address := sectors[0].Address
@@ -102,8 +102,13 @@ func (g *geometry) commodoreWord() word {
 			votes--
 		}
 	}
+	return votes > 0
+}
+
+// commodoreWord knows a 1581 disk by its headers, each of which names the other side.
+func (g *geometry) commodoreWord() word {
 	shape := g.shapeOf(1, 10, 512)
-	if votes <= 0 || !g.within(shape) || g.usual.Sectors < shape.Sectors && !g.mayHaveLost(shape) {
+	if !g.headersNameOtherSide() || !g.within(shape) || g.usual.Sectors < shape.Sectors && !g.mayHaveLost(shape) {
 		return word{}
 	}
 	return word{system: commodore, shape: shape}

@@ -8,6 +8,7 @@ import (
 	"halftrack/formats/encoding"
 	"halftrack/formats/encoding/codecs"
 	"halftrack/formats/engine/internal/track"
+	"halftrack/formats/internal/angle"
 	"halftrack/formats/internal/stats"
 )
 
@@ -88,8 +89,8 @@ func (s *Side) forCodecs(c census) *encoding.Census {
 	return out
 }
 
-// countHeaderless counts the readable data fields on a track that are like its
-// named sectors, and whose own headers are lost.
+// countHeaderless counts the sectors of a track whose headers are lost: the readable
+// data fields that are like its named sectors, or else one that a flaw has taken whole.
 func (s *Side) countHeaderless(at disk.Pos, named []*track.Sector) int {
 	t := s.Tracks[at]
 	if t == nil || slices.ContainsFunc(named, func(sector *track.Sector) bool { return !slices.Contains(t.Sectors, sector) }) {
@@ -101,5 +102,38 @@ func (s *Side) countHeaderless(at disk.Pos, named []*track.Sector) int {
 			count++
 		}
 	}
+	if count == 0 && flawHidesSector(t, named) {
+		return 1
+	}
 	return count
+}
+
+// flawHidesSector reports whether a track has room for one more sector, and a
+// flaw just where its header would be. The gap of a sound track is steady there.
+func flawHidesSector(t *track.Track, named []*track.Sector) bool {
+	// headerShare is the share of a sector up to its data, and so the least that a
+	// flaw takes to hide both marks. Guarded by TestAScratchOnEveryTrack in engine.
+	const headerShare = 0.06
+	if len(t.Weak) == 0 || len(named) < 4 {
+		return false
+	}
+	steps := make([]float64, len(named))
+	for i, s := range named {
+		steps[i] = angle.Normal(named[(i+1)%len(named)].Arc.Start - s.Arc.Start)
+	}
+	spacing := stats.Median(slices.Clone(steps))
+	for i, s := range named {
+		if steps[i] <= spacing+angle.Width(s.Arc) {
+			continue
+		}
+		// The track's long gap may come after the lost sector or before it.
+		for _, offset := range []float64{spacing, steps[i] - spacing} {
+			header := angle.Shift(disk.Arc{End: headerShare * spacing}, s.Arc.Start+offset)
+			hides := func(weak disk.Arc) bool { return angle.Width(weak) >= angle.Width(header) && angle.Overlap(weak, header) }
+			if slices.ContainsFunc(t.Weak, hides) {
+				return true
+			}
+		}
+	}
+	return false
 }

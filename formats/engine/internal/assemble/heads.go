@@ -133,6 +133,9 @@ func (b *builder) warnOfUnread() {
 		warn(fmt.Sprintf("the disk's %s says that it has two sides, but the capture has nothing of side %d; read both sides, in a drive with two clean heads",
 			b.declared.By, b.unheardHead))
 	}
+	if named := disk.FormatNamed(b.format.Name); b.format.SwappedSides && (named == nil || !named.SwappedSides) {
+		warn("each head gave the other's side, as the sector headers and the boot sector show; the sides are put back in order")
+	}
 	if b.declared.Exact && b.end < b.declared.Cyls {
 		warn(fmt.Sprintf("the disk's %s says that it has %d tracks, but the capture ends after %d", b.declared.By, b.declared.Cyls, b.end))
 	}
