@@ -59,6 +59,9 @@ func (b *builder) markProtection() {
 	if !worn && b.weakByDesign(weak, protected) {
 		for s, t := range weak {
 			s.Cause = disk.WeakBits
+			if !cutByWeakArea(t, s) {
+				s.Cause = disk.Nonstandard
+			}
 			t.Nonstandard = true
 		}
 	}
@@ -299,13 +302,40 @@ func (b *builder) weakSectors() map[*disk.Sector]*disk.Track {
 		if t == nil || !t.Steady || !s.Placed {
 			continue
 		}
-		// The splices at a sector's two ends say nothing of it.
-		inner := angle.Shift(disk.Arc{End: 0.9 * angle.Width(s.Arc)}, s.Arc.Start+0.09*angle.Width(s.Arc))
-		if slices.ContainsFunc(t.Weak, func(arc disk.Arc) bool { return angle.Overlap(arc, inner) }) {
+		// A gap in the flux that is too short for the drive to fill with noise reads alike every time.
+		besideWeak := s.Cause == disk.SameFault && slices.ContainsFunc(t.Sectors, func(other *disk.Sector) bool {
+			return other.Status.Faulty() && other.Placed && cutByWeakArea(t, other)
+		})
+		if besideWeak || cutByWeakArea(t, s) {
 			weak[s] = t
 		}
 	}
 	return weak
+}
+
+// cutByWeakArea reports whether a weak area of a track lies in a sector. The
+// splices at its two ends say nothing of it.
+func cutByWeakArea(t *disk.Track, s *disk.Sector) bool {
+	inner := angle.Shift(disk.Arc{End: 0.9 * angle.Width(s.Arc)}, s.Arc.Start+0.09*angle.Width(s.Arc))
+	return slices.ContainsFunc(t.Weak, func(arc disk.Arc) bool { return angle.Overlap(arc, inner) })
+}
+
+// agedAround reports whether the sectors that needed recovery show that some weak
+// ones are flaws: there are many, or one lies beside a weak one on the next track.
+func (b *builder) agedAround(weak map[*disk.Sector]*disk.Track) bool {
+	recovered := 0
+	for _, s := range b.disk.Sectors {
+		if s.Status != disk.Recovered {
+			continue
+		}
+		recovered++
+		for other := range weak {
+			if other.Head == s.Head && max(other.Cyl-s.Cyl, s.Cyl-other.Cyl) == 1 && angle.Overlap(s.Arc, other.Arc) {
+				return true
+			}
+		}
+	}
+	return recovered > mostOddSectors
 }
 
 // weakByDesign reports whether some weak sectors were made so. From close up a
@@ -327,7 +357,7 @@ func (b *builder) weakByDesign(weak map[*disk.Sector]*disk.Track, protected bool
 	}
 	// A disk that was formatted over an earlier one did not come from a factory.
 	reused := len(b.sorted.leftovers) > 0
-	return protected || !reused && len(tracks) <= mostWeakTracks && len(b.disk.Tracks) >= leastTracks
+	return protected || !reused && !b.agedAround(weak) && len(tracks) <= mostWeakTracks && len(b.disk.Tracks) >= leastTracks
 }
 
 // rediagnose corrects the cause of a faulty sector from the state of its track
