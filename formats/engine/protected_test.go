@@ -227,3 +227,14 @@ func TestAWornDiskHasNoPlantedErrors(t *testing.T) {
 		t.Errorf("%s, with protection %t", d.Assessment(), d.HasProtection())
 	}
 }
+
+func TestAWeakSectorAmongRecoveredOnesIsAFlaw(t *testing.T) {
+	_, bits := fluxtest.Recipe{Format: "apple2-16", Cyls: 35}.Master(t)
+	drive := fluxtest.Drive{Noise: 0.03, Revolutions: 3, Garbled: func(step int, angle float64) bool { return step == 36 && angle > 0.53 && angle < 0.54 }}
+	capture := drive.Read(bits)
+	capture.Tracks[10].Flux = fluxtest.WithFalsePulses(bits.Tracks[10].Bits, 0.535)
+	d := decode(t, capture)
+	if d.Count()[disk.Recovered] != 1 || d.Assessment() != disk.Damaged {
+		t.Errorf("%s (%s), want damaged with one sector recovered", d.Assessment(), d.Verdict())
+	}
+}

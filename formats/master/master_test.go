@@ -2,7 +2,6 @@ package master_test
 
 import (
 	"bytes"
-	"slices"
 	"strings"
 	"testing"
 
@@ -51,25 +50,6 @@ func TestFluxIsHandedOnUnaltered(t *testing.T) {
 	}
 }
 
-// withFalsePulses returns flux in which two false pulses split a run of three
-// cells in the middle of a sector, alike on every revolution.
-func withFalsePulses(b *disk.Bits, angle float64) *disk.Flux {
-	const revolutions = 3
-	flux := b.Flux(revolutions)
-	intervals := flux.Intervals(nil)
-	perTurn := len(intervals) / revolutions
-	longest := uint32(2.5 * b.CellNS / flux.TickNS)
-	at := int(angle * float64(perTurn))
-	at += slices.IndexFunc(intervals[at:], func(ticks uint32) bool { return ticks > longest })
-	for turn := revolutions - 1; turn >= 0; turn-- {
-		i := turn*perTurn + at
-		whole := intervals[i]
-		intervals = slices.Replace(intervals, i, i+1, whole*41/100, whole*21/100, whole-whole*41/100-whole*21/100)
-	}
-	flux.Cells = disk.PackCells(intervals)
-	return flux
-}
-
 func TestOnlyDamagedSymbolsAreRepaired(t *testing.T) {
 	for format, marks := range map[string]disk.Parameters{
 		"apple2-16": {HeaderMark: "\xD4\xAA\x96", HeaderEnd: "\xDE\xA9", DataEnd: "\xDE\xA9"},
@@ -82,7 +62,7 @@ func TestOnlyDamagedSymbolsAreRepaired(t *testing.T) {
 			written := bits.Tracks[2].Bits
 			capture := fluxtest.Drive{Noise: 0.02, Revolutions: 3}.Read(bits)
 			arc := fluxtest.Decode(t, bits).Sector(2, 0, 5).Arc
-			capture.Tracks[2].Flux = withFalsePulses(written, arc.End-0.02)
+			capture.Tracks[2].Flux = fluxtest.WithFalsePulses(written, arc.End-0.02)
 			d := fluxtest.Decode(t, capture)
 			if d.Count()[disk.Recovered] != 1 {
 				t.Fatalf("want one sector that needed recovery: %s", d.Verdict())

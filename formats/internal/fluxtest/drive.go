@@ -123,3 +123,22 @@ func (dr Drive) transitions(random *rand.Rand, step int, b *disk.Bits, heard int
 	}
 	return angles
 }
+
+// WithFalsePulses returns flux in which two false pulses split a run of three
+// cells near an angle, alike on every revolution.
+func WithFalsePulses(b *disk.Bits, angle float64) *disk.Flux {
+	const revolutions = 3
+	flux := b.Flux(revolutions)
+	intervals := flux.Intervals(nil)
+	perTurn := len(intervals) / revolutions
+	longest := uint32(2.5 * b.CellNS / flux.TickNS)
+	at := int(angle * float64(perTurn))
+	at += slices.IndexFunc(intervals[at:], func(ticks uint32) bool { return ticks > longest })
+	for turn := revolutions - 1; turn >= 0; turn-- {
+		i := turn*perTurn + at
+		whole := intervals[i]
+		intervals = slices.Replace(intervals, i, i+1, whole*41/100, whole*21/100, whole-whole*41/100-whole*21/100)
+	}
+	flux.Cells = disk.PackCells(intervals)
+	return flux
+}
