@@ -207,11 +207,37 @@ func (s *solver) markIslands(tight float32) {
 		c := &s.clusters[i]
 		switch {
 		case c.spread > loose*tight:
-			c.anchor = c.anchor && s.closeTo(i, i-1) && s.closeTo(i, i+1)
+			c.anchor = c.anchor && (s.closeTo(i, i-1) && s.closeTo(i, i+1) || s.startsLooseRun(i, tight))
 		case !c.anchor && c.agreed() && c.spread <= tight:
-			c.anchor = agreement(s.clusters[max(i-reach, 0):min(i+reach+1, len(s.clusters))], tight) >= enough
+			c.anchor = s.inTightRun(i, tight) || agreement(s.clusters[max(i-reach, 0):min(i+reach+1, len(s.clusters))], tight) >= enough
 		}
 	}
+}
+
+// startsLooseRun reports whether cluster i is only as loose as the next two. Noise
+// pulls the tracker off, and it then takes some transitions to settle.
+func (s *solver) startsLooseRun(i int, tight float32) bool {
+	if i+2 >= len(s.clusters) || !s.closeTo(i, i+1) || !s.closeTo(i+1, i+2) {
+		return false
+	}
+	return s.clusters[i].spread <= min(s.clusters[i+1].spread, s.clusters[i+2].spread)+tight/2
+}
+
+// inTightRun reports whether cluster i is one of four in a row on which three or
+// more revolutions agree closely. In noise about one cluster in 60 is so close.
+func (s *solver) inTightRun(i int, tight float32) bool {
+	const enough = 4
+	isTight := func(at int) bool {
+		return at >= 0 && at < len(s.clusters) && s.clusters[at].votes() >= 3 && s.clusters[at].agreed() && s.clusters[at].spread <= tight
+	}
+	first, end := i, i
+	for isTight(end) && end-first < enough {
+		end++
+	}
+	for end > i && isTight(first-1) && end-first < enough {
+		first--
+	}
+	return end-first >= enough
 }
 
 // closeTo reports whether another cluster is agreed, and lies a legal interval from cluster i.
