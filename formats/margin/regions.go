@@ -90,7 +90,7 @@ func revolutionsOf(t *disk.Track) []revolution {
 	for i := range t.Reads {
 		r := &t.Reads[i]
 		// Without an index, reads need not share angle 0.
-		if r.Flux == nil || r.CellNS <= 0 || i > 0 && !(r.Indexed && t.Reads[0].Indexed) {
+		if r.Flux == nil || r.CellNS <= 0 || i > 0 && (!r.Indexed || !t.Reads[0].Indexed) {
 			continue
 		}
 		for turn := 0; turn+1 < len(r.Turns); turn++ {

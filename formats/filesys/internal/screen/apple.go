@@ -50,7 +50,7 @@ func AppleHiRes(page []byte) image.Image {
 				picture.SetColorIndex(x, y, white)
 			case lit(x):
 				picture.SetColorIndex(x, y, colours[row[x/7]>>7][x&1])
-			case lit(x-1) && lit(x+1) && !(lit(x-2) && lit(x+2)):
+			case lit(x-1) && lit(x+1) && (!lit(x-2) || !lit(x+2)):
 				picture.SetColorIndex(x, y, colours[row[x/7]>>7][x&1^1])
 			}
 		}
