@@ -86,7 +86,8 @@ func (b *builder) addTrack(cyl, head int) {
 	free := codecs.Traits(shape.Encoding).FreeLayout
 	withID := func(id int) []*track.Sector {
 		return slices.DeleteFunc(slices.Clone(offered), func(s *track.Sector) bool {
-			return s.ID != id || !shape.Holds(&s.Sector) && !(free && b.foundHere(at, s))
+			belongs := shape.Holds(&s.Sector) || free && b.foundHere(at, s)
+			return s.ID != id || !belongs
 		})
 	}
 	var sectors []*disk.Sector

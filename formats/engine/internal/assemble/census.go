@@ -129,7 +129,9 @@ func flawHidesSector(t *track.Track, named []*track.Sector) bool {
 		// The track's long gap may come after the lost sector or before it.
 		for _, offset := range []float64{spacing, steps[i] - spacing} {
 			header := angle.Shift(disk.Arc{End: headerShare * spacing}, s.Arc.Start+offset)
-			hides := func(weak disk.Arc) bool { return angle.Width(weak) >= angle.Width(header) && angle.Overlap(weak, header) }
+			hides := func(weak disk.Arc) bool {
+				return angle.Width(weak) >= angle.Width(header) && angle.Overlap(weak, header)
+			}
 			if slices.ContainsFunc(t.Weak, hides) {
 				return true
 			}
