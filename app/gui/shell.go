@@ -130,6 +130,7 @@ func (s *shell) showFromDrive(d *disk.Disk, title string, reading *disk.Pos) {
 func (s *shell) captureBegan() {
 	s.stopLoading()
 	s.doc, s.lookingAway = document{}, false
+	s.inspector.Show(&disk.Disk{}, "") // This drops its selection.
 	s.inspector.Content.Hide()
 	s.showPage(container.NewVBox(uikit.Strut(440, 0), centred("Nothing has been read from the disk in the drive.")))
 	s.window.SetTitle(appName)

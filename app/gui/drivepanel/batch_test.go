@@ -118,6 +118,33 @@ func TestATypedPortIsRememberedAndDemoDisksStandApart(t *testing.T) {
 	}
 }
 
+func TestTheDemoDriveFillsNoRealRecord(t *testing.T) {
+	d := newDesk(t)
+	id, err := d.library.AddRecord(t.Context(), catalog.Details{Identifier: "BOX1-001", Title: "Letters"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	waiting := d.sitting.add(&sitter{}, id)
+	for _, read := range []func(*sitter){d.readWholeAgain, d.askToTurnOver} {
+		read(waiting)
+		d.app.See(d.host.Window, "cannot read a real disk")
+		d.key(fyne.KeyReturn)
+	}
+	if d.capture != nil {
+		t.Error("the demo drive has started")
+	}
+}
+
+func TestAfterEnterInTheLabelTheNextKeyGoesToTheTitle(t *testing.T) {
+	d := newDesk(t)
+	c := d.host.Window.Canvas()
+	c.Focus(d.hand.label)
+	d.hand.label.TypedKey(&fyne.KeyEvent{Name: fyne.KeyReturn})
+	if d.capture == nil || c.Focused() != d.hand.title {
+		t.Errorf("the panel says %q, and the title lacks the focus", d.said())
+	}
+}
+
 func TestSuccessor(t *testing.T) {
 	for _, c := range [][3]string{{"BOX1-009", "BOX1-###", "BOX1-010"}, {"A99-2024", "A##-2024", "A100-2024"}, {"D0041", "D0040", "D0042"}} {
 		if got := successor(c[0], c[1]); got != c[2] {

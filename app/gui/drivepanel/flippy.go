@@ -25,7 +25,7 @@ func (p *Panel) offerBack(front *sitter, recorded bool) {
 // askToTurnOver shows how to turn a disk over, and then reads its back.
 func (p *Panel) askToTurnOver(front *sitter) {
 	const title = "Read the back of the disk"
-	if !p.free(title) {
+	if !p.canRead(title, front) {
 		return
 	}
 	text := fmt.Sprintf("Take “%s” out, turn it over so that its label faces down, and put it back in with the same edge first.\n\n"+

@@ -127,6 +127,20 @@ func (h *handForm) close() {
 
 func (h *handForm) demo() bool { return devices.IsDemo(h.panel.drive.chosen.Port) }
 
+// wouldFake reports whether the demo drive is chosen, though a disk is a real one.
+func (p *Panel) wouldFake(disk *sitter) bool {
+	return p.hand.demo() && !slices.Contains(catalog.SplitTags(disk.row.Tags), demoTag)
+}
+
+// canRead reports whether the chosen drive can read more of a disk now, and tells the user if not.
+func (p *Panel) canRead(title string, disk *sitter) bool {
+	if p.wouldFake(disk) {
+		uikit.Inform(p.host.Window, title, "The demo drive is chosen, and cannot read a real disk. Choose your board at the top of the Hardware panel.")
+		return false
+	}
+	return p.free(title)
+}
+
 // showIdentifier says which disk the fields are about, and what it will be called.
 func (h *handForm) showIdentifier() {
 	heading := "The disk in your hand"
@@ -211,7 +225,7 @@ func (h *handForm) clear() {
 	if h.batch.Checked && !h.demo() {
 		h.identifier.SetText("")
 	}
-	if h.batch.Checked {
+	if h.batch.Checked || h.panel.Describing() {
 		h.focus()
 	}
 }

@@ -27,7 +27,7 @@ func (p *Panel) ImageDisk() {
 	case p.state == paused:
 		p.run()
 	case p.state != idle:
-	case p.backAwaited != nil:
+	case p.backAwaited != nil && !p.wouldFake(p.backAwaited):
 		p.askWhichSide(p.backAwaited)
 	default:
 		p.whenDriveKnown(func() { p.imageDisk(p.options.settings()) })

@@ -28,7 +28,8 @@ func (p *Panel) save() {
 		if err != nil {
 			return err
 		}
-		if volume, err := filesys.Read(filed.Disk); err == nil {
+		// The sectors that an intact original lacks are no loss.
+		if volume, err := filesys.Read(filed.Disk); err == nil && filed.Disk.Assessment() != disk.Protected {
 			meaning = filesys.Verdict(filed.Disk, volume)
 		}
 		return nil
@@ -64,7 +65,10 @@ func (p *Panel) showFiled(c *capture.Capture, filed catalog.Filed, meaning strin
 
 	assessment, shortfalls := filed.Disk.Assessment(), c.Shortfalls()
 	importance := widget.WarningImportance
-	if (assessment == disk.Sound || assessment == disk.Protected) && len(shortfalls) == 0 && c.Finished() {
+	switch {
+	case assessment == disk.Damaged:
+		importance = widget.DangerImportance
+	case (assessment == disk.Sound || assessment == disk.Protected) && len(shortfalls) == 0 && c.Finished():
 		importance = widget.SuccessImportance
 	}
 	sentences := append([]string{filed.Disk.Verdict(), meaning}, shortfalls...)

@@ -190,7 +190,7 @@ func (s *sitting) menu(disk *sitter) []*fyne.MenuItem {
 // readWholeAgain adds a further capture of all the disk to its record.
 func (p *Panel) readWholeAgain(disk *sitter) {
 	const title = "Read the whole disk again"
-	if !p.free(title) {
+	if !p.canRead(title, disk) {
 		return
 	}
 	text := fmt.Sprintf("Put “%s” in the drive. The new capture joins its record, which keeps any earlier one.", disk.name())

@@ -77,16 +77,16 @@ func (p *Panel) offerUnfinished() {
 // nameDisk tells the user which disk an unfinished capture is of. It does not
 // show the disk, which would displace a file opened at the start.
 func (p *Panel) nameDisk(c *capture.Capture) {
-	im, identifier := c.Image(), p.sitting.live.details.Identifier
+	im, typed := c.Image(), p.sitting.live.details
 	p.workers.Go(func() {
 		d, err := engine.Decode(p.life, engine.Options{}, im)
 		if err != nil || d.Format == nil {
 			return
 		}
-		name := identifier
-		if volume, err := filesys.Read(d); err == nil {
-			name = strings.TrimSpace(name + " " + volume.Name)
+		if volume, err := filesys.Read(d); err == nil && typed.Title == "" {
+			typed.Title = volume.Name
 		}
+		name := strings.TrimSpace(typed.Identifier + " " + typed.Title)
 		text := "Its format is " + d.Format.System + "."
 		if name != "" {
 			text = fmt.Sprintf("The disk is “%s” (%s).", name, d.Format.System)
