@@ -4,12 +4,12 @@ import (
 	"bufio"
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"image"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -32,16 +32,22 @@ type desktop struct {
 }
 
 func newDesktop(t *testing.T) *desktop {
-	for _, tool := range []string{"Xvfb", "openbox", "xdotool", "setxkbmap", "wish"} {
+	for _, tool := range []string{"Xvfb", "openbox", "xdotool", "setxkbmap", systemPython} {
 		corpustest.Tool(t, tool)
 	}
 	d := &desktop{T: t, program: filepath.Join(t.TempDir(), "halftrack"), home: t.TempDir(), frames: t.TempDir(), look: chosenLook()}
 	if out, err := exec.Command("go", "build", "-o", d.program, ".").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
-	d.env = []string{"HOME=" + d.home, "PATH=" + os.Getenv("PATH"), "LANG=C.UTF-8", "FYNE_THEME=" + d.look.name,
+	d.env = []string{"HOME=" + d.home, "PATH=" + os.Getenv("PATH"), "LANG=C.UTF-8", "NO_AT_BRIDGE=1", "FYNE_THEME=" + d.look.name,
 		// With no session bus the window uses its own path field, and starts no program of the desktop.
 		"DBUS_SESSION_BUS_ADDRESS=unix:path=" + filepath.Join(d.home, "no-bus")}
+	// A blinking cursor would keep a core busy drawing the window in software.
+	fyne := filepath.Join(d.home, ".config", "fyne")
+	err := os.MkdirAll(fyne, 0o700)
+	if err = errors.Join(err, os.WriteFile(filepath.Join(fyne, "settings.json"), []byte(`{"no_animations":true}`), 0o600)); err != nil {
+		t.Fatal(err)
+	}
 	return d
 }
 
@@ -127,42 +133,40 @@ func (d *desktop) press(name string, from int) {
 	d.click(at)
 }
 
-// dragSource is a program whose whole window is a file to drag, as in a file manager.
-const dragSource = `
-package require tkdnd
-wm title . source
-wm geometry . 60x40+0+0
-wm attributes . -topmost 1
-pack [label .file -background #ff00ff] -fill both -expand 1
-tkdnd::drag_source register .file DND_Files
-bind .file <<DragInitCmd>> {puts dragging; flush stdout; list copy DND_Files [list $env(FILE)]}
-bind .file <<DragEndCmd>> exit
-`
+// systemPython is the one that has the distribution's GTK bindings.
+const systemPython = "/usr/bin/python3"
 
 // drop drags a file from another program, and lets go of it at a point.
 func (d *desktop) drop(file string, at image.Point) {
 	d.Helper()
 	const magenta = 0xFF00FF
-	source := d.command("wish")
-	source.Env, source.Stdin = append(slices.Clone(d.env), "FILE="+file), strings.NewReader(dragSource)
-	said, err := source.StdoutPipe()
+	log, err := os.CreateTemp(d.frames, "drag")
 	if err != nil {
 		d.Fatal(err)
 	}
+	defer log.Close()
+	source := d.command(systemPython, "testdata/drag.py", file)
+	source.Stdout, source.Stderr = log, d.Output()
 	d.start(source)
+	said := func(word string) bool {
+		words, _ := os.ReadFile(log.Name()) // It was made above.
+		return bytes.Contains(words, []byte(word))
+	}
 	var from image.Point
 	d.until("a file to drag", func() bool {
 		from = d.screen().patch(magenta, 0)
 		return from != image.Point{}
 	})
 	d.xdotool(fmt.Sprintf("mousemove %d %d mousedown 1 mousemove_relative 12 0 mousemove_relative 12 0", from.X, from.Y))
-	if _, err := bufio.NewReader(said).ReadString('\n'); err != nil {
-		d.Fatal("no drag began: ", err)
-	}
-	d.xdotool(fmt.Sprintf("mousemove %d %d sleep 1 mousemove %d %d sleep 1 mouseup 1", at.X-1, at.Y, at.X, at.Y))
-	d.until("the drag to end", func() bool {
-		return d.screen().patch(magenta, 0) == image.Point{} && strings.HasSuffix(d.title(), "Halftrack")
+	d.until("the drag to begin", func() bool { return said("dragging") })
+	tremor := 0
+	d.until("the window to accept the file", func() bool {
+		tremor = 1 - tremor
+		d.xdotool(fmt.Sprintf("mousemove %d %d", at.X+tremor, at.Y))
+		return said("accepted")
 	})
+	d.xdotool("mouseup 1")
+	d.until("the drag to end", func() bool { return strings.HasSuffix(d.title(), "Halftrack") })
 }
 
 // open opens the window, and returns a function that waits for it to close cleanly.

@@ -9,6 +9,7 @@ import (
 	"image/png"
 	"os"
 	"path/filepath"
+	"time"
 
 	"halftrack/widgets/diskdraw"
 )
@@ -62,17 +63,24 @@ func (f frame) share(passes func(colour uint32) bool) float64 {
 	return float64(passed*step*step) / (screenWidth * screenHeight)
 }
 
+func (f frame) isAll(colour uint32, area image.Rectangle) bool {
+	for y := area.Min.Y; y < area.Max.Y; y++ {
+		for x := area.Min.X; x < area.Max.X; x++ {
+			if f.at(x, y) != colour {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 // patch finds the lowest solid patch of a colour right of a column. It returns
 // the zero point if there is none.
 func (f frame) patch(colour uint32, from int) image.Point {
 	const width, height = 4, 24
 	for y := screenHeight - height; y > 0; y -= 2 {
 		for x := from; x < screenWidth-width; x++ {
-			solid := 0
-			for solid < width*height && f.at(x+solid%width, y+solid/width) == colour {
-				solid++
-			}
-			if solid == width*height {
+			if f.isAll(colour, image.Rect(x, y, x+width, y+height)) {
 				return image.Pt(x+width, y+height/2)
 			}
 		}
@@ -99,7 +107,13 @@ func (d *desktop) photograph(name string) {
 	if dir == "" {
 		return
 	}
-	pixels, picture := d.screen(), image.NewRGBA(image.Rect(0, 0, screenWidth, screenHeight))
+	// What is being drawn gets a moment to come to rest, though a capture never does.
+	var pixels frame
+	for tries := 0; tries < 8 && !bytes.Equal(pixels, d.screen()); tries++ {
+		pixels = d.screen()
+		time.Sleep(time.Second / 2)
+	}
+	picture := image.NewRGBA(image.Rect(0, 0, screenWidth, screenHeight))
 	for i := 0; i < len(pixels); i += 4 {
 		copy(picture.Pix[i:], []byte{pixels[i+2], pixels[i+1], pixels[i], 0xFF})
 	}

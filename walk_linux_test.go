@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"errors"
+	"hash/crc32"
 	"image"
 	"image/png"
 	"os"
@@ -12,7 +13,7 @@ import (
 )
 
 // Points on the disk in the Disk tab, and on the first row of the Catalog tab.
-var diskView, firstRow = image.Pt(650, 400), image.Pt(300, 215)
+var diskView, firstRow = image.Pt(650, 400), image.Pt(300, 245)
 
 // TestANewUsersWalk drives the built program with real clicks and keys.
 func TestANewUsersWalk(t *testing.T) {
@@ -78,7 +79,9 @@ func (d *desktop) unfinished() bool { return len(d.files("Halftrack Library/inco
 func (d *desktop) beginBatchAndKill() {
 	window, _ := d.open()
 	d.describe("Grüße aus Köln", "Seite A")
-	d.xdotool("key Tab space") // This ticks Batch.
+	before := d.button(0)
+	d.xdotool("key Tab space")
+	d.until("Batch to be ticked, which moves the button down", func() bool { return d.button(0).Y > before.Y })
 	d.photograph("the first disk described")
 	d.press("Image disk", 0)
 	d.describe("Übungen", "§ 2, März")
@@ -103,7 +106,7 @@ func (d *desktop) finishBatch() (closed func()) {
 	_, closed = d.open()
 	d.photograph("after the kill")
 	if interrupted {
-		d.press("Resume", 0)
+		d.xdotool("key Return") // This resumes it.
 		d.awaitFiled("DEMO-002 Übungen")
 	}
 	d.typeText(" & Spiele")
@@ -120,10 +123,16 @@ func down(n int) string { return strings.Repeat(" Down", n) + " Return" }
 
 func (d *desktop) openAndClose(dialogs []dialogKeys) {
 	d.Helper()
+	seen := map[uint32]string{}
 	for _, dialog := range dialogs {
 		d.xdotool("key " + dialog.open)
 		d.until("the dialog "+dialog.name, d.inDialog)
 		d.photograph(dialog.name)
+		sum := crc32.ChecksumIEEE(d.screen())
+		if other, known := seen[sum]; known && other != dialog.name {
+			d.Fatalf("the keys for %s open %s; have the menus changed?", dialog.name, other)
+		}
+		seen[sum] = dialog.name
 		d.xdotool("key " + dialog.close)
 		d.until(dialog.close+" to close "+dialog.name, func() bool { return !d.inDialog() })
 	}
@@ -131,7 +140,7 @@ func (d *desktop) openAndClose(dialogs []dialogKeys) {
 
 // closeEachDialog opens the dialogs by keyboard, and closes each with Escape or Enter.
 func (d *desktop) closeEachDialog() {
-	// Alt opens the File menu, and the arrows pass over the items that are disabled.
+	// Alt opens the File menu, and the arrows stop at disabled items too.
 	const fileMenu, diskMenu, helpMenu = "alt", "alt Right Right", "alt Left"
 	d.openAndClose([]dialogKeys{
 		{"Open", "ctrl+o", "Escape"},
@@ -145,12 +154,12 @@ func (d *desktop) closeEachDialog() {
 		{"Read again", "ctrl+r", "Return"},
 		{"Drive check", "ctrl+k", "Escape"},
 		{"Manual", "F1", "Escape"},
-		{"Condition report", fileMenu + down(7), "Escape"},
+		{"Condition report", fileMenu + down(9), "Escape"},
 		{"Merge", diskMenu + down(3), "Escape"},
 		{"Decode", diskMenu + down(4), "Escape"},
-		{"Write", diskMenu + down(6), "Escape"},
-		{"Which drive", diskMenu + down(7), "Escape"},
-		{"Advanced", diskMenu + down(9), "Return"},
+		{"Write", diskMenu + down(7), "Escape"},
+		{"Which drive", diskMenu + down(8), "Escape"},
+		{"Advanced", diskMenu + down(10), "Return"},
 		{"Keys", helpMenu + down(2), "Return"},
 		{"About", helpMenu + down(4), "Escape"},
 	})
@@ -193,11 +202,12 @@ func (d *desktop) closeEachCatalogDialog() {
 func (d *desktop) exportFromTheCatalog() {
 	d.xdotool("key ctrl+f")
 	d.typeText("köln")
-	d.until("the export dialog", func() bool {
-		d.click(firstRow)
-		d.xdotool("key ctrl+e")
-		return d.inDialog()
-	})
+	secondRow := image.Rect(60, firstRow.Y+18, 900, firstRow.Y+36)
+	d.until("a single match", func() bool { return d.screen().isAll(d.look.background, secondRow) })
+	d.click(firstRow)
+	d.photograph("a search")
+	d.xdotool("key ctrl+e")
+	d.until("the export dialog", d.inDialog)
 	d.photograph("export from the catalog")
 	d.press("Export", 320)
 	d.until("the export", func() bool { return len(d.files("DEMO-001 Grüße aus Köln.d64")) == 1 })
