@@ -37,6 +37,7 @@ func Set[T any](key string, value T) {
 		return
 	}
 	store := fyne.CurrentApp().Preferences()
-	Stamp(store)
+	// The value goes first: Fyne puts off a second change, and quitting may then lose it.
 	store.SetString(key, string(data))
+	Stamp(store)
 }
