@@ -96,9 +96,9 @@ func (d *desktop) showsDisk() bool {
 	return d.screen().share(func(c uint32) bool { return c>>8&0xFF > c>>16+0x40 }) > 0.05
 }
 
-// inDialog reports whether the window's background is dimmed.
+// inDialog reports whether the far end of the row of tabs is dimmed.
 func (d *desktop) inDialog() bool {
-	return d.screen().share(func(c uint32) bool { return c == d.look.background }) < 0.1
+	return !d.screen().isAll(d.look.background, image.Rect(1290, 102, 1310, 106))
 }
 
 // photograph saves the screen, if a folder for pictures was asked for.
