@@ -11,6 +11,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"halftrack/app/capture"
+	"halftrack/app/gui/internal/keyhook"
 	"halftrack/app/gui/internal/setup"
 	"halftrack/app/settings"
 	"halftrack/catalog"
@@ -101,6 +102,35 @@ func TestAFailedCaptureTakesTheLastVerdictAway(t *testing.T) {
 	u.see("The disk could not be read")
 	if text := uitest.Text(u.window); strings.Contains(text, "683") || !u.item("Export…").Disabled {
 		t.Errorf("the window shows:\n%s", text)
+	}
+}
+
+func TestKeysTurnTheTabsBesideTheDisk(t *testing.T) {
+	u := newUser(t, t.TempDir(), demoFile(t, 0, "sampler.d64"))
+	u.seeDisk(683)
+	for range 3 {
+		u.key(keyhook.KeyPreviousTab)
+	}
+	u.see("READ ME")
+	u.key(keyhook.KeyNextTab)
+	u.see("Nothing unusual")
+}
+
+func TestTheReportOfACataloguedDiskHasItsLabel(t *testing.T) {
+	u := newUser(t, t.TempDir(), demoFile(t, 0, "sampler.d64"))
+	u.seeDisk(683)
+	u.choose("Add to the catalog")
+	u.see("Added to the catalog")
+	if err := u.library.Update(t.Context(), func(d *catalog.Details) { d.Label = "Gift of the club" }, u.shell.doc.record); err != nil {
+		t.Fatal(err)
+	}
+	report := filepath.Join(t.TempDir(), "report.html")
+	u.choose("Save a condition report…")
+	u.field(0).SetText(report)
+	u.key(fyne.KeyReturn)
+	u.see("Saved " + report)
+	if page, err := os.ReadFile(report); err != nil || !strings.Contains(string(page), "Gift of the club") {
+		t.Error("the report lacks the label: ", err)
 	}
 }
 

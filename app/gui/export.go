@@ -11,6 +11,7 @@ import (
 	"halftrack/app/condition"
 	"halftrack/app/gui/internal/exporting"
 	"halftrack/app/gui/uikit"
+	"halftrack/app/shelve"
 	"halftrack/formats/atomicfile"
 	"halftrack/formats/disk"
 	"halftrack/formats/imagefile"
@@ -88,7 +89,17 @@ func (s *shell) savePicture() {
 	s.saveAs("Save the picture", ".png", func() ([]byte, error) { return scene.PNG(poster) })
 }
 
+// saveReport saves a condition report. That of a catalogued disk has its record's identity and files.
 func (s *shell) saveReport() {
-	scene, title := s.inspector.Scene(), s.doc.title
-	s.saveAs("Save a condition report", ".html", func() ([]byte, error) { return condition.Report(scene, title, time.Now()) })
+	scene, doc := s.inspector.Scene(), s.doc
+	s.saveAs("Save a condition report", ".html", func() ([]byte, error) {
+		if doc.record == 0 || len(doc.unfiled) > 0 {
+			return condition.Report(scene, doc.title, time.Now())
+		}
+		r, err := s.library.Get(context.Background(), doc.record)
+		if err != nil {
+			return nil, err
+		}
+		return condition.RecordReport(scene, shelve.ReportRecord(r), time.Now())
+	})
 }

@@ -33,6 +33,7 @@ func (s *shell) showKeys() {
 		{fmt.Sprintf("1 to %d", len(diskdraw.Layers())), "Choose a layer"},
 		{"N, P", "Go to the next or previous problem"},
 		{"Escape", "Select nothing"},
+		{"Ctrl+PgDn, PgUp", "Turn the tabs on the right"},
 	})
 	modal.New(s.window, "Keys and mouse", container.NewGridWithColumns(2, anywhere, view), modal.Button{Text: "OK", Role: modal.Default}).Show()
 }

@@ -35,6 +35,11 @@ func (s *session) filterKey(key fyne.KeyName) bool {
 }
 
 func (s *shell) filterKey(key fyne.KeyName) bool {
+	step := map[fyne.KeyName]int{keyhook.KeyNextTab: 1, keyhook.KeyPreviousTab: -1}[key]
+	if step != 0 && s.inspecting() {
+		s.inspector.TurnTab(step)
+		return true
+	}
 	if key != fyne.KeyReturn || s.inCatalog() || !s.drive.Visible() {
 		return false
 	}

@@ -9,11 +9,17 @@ import (
 	"github.com/go-gl/glfw/v3.3/glfw"
 )
 
-// KeyMenu stands for the Menu key, and for Shift+F10.
-const KeyMenu fyne.KeyName = "Menu"
+// The keys and combinations that Fyne has no name for.
+const (
+	// KeyMenu stands for the Menu key, and for Shift+F10.
+	KeyMenu fyne.KeyName = "Menu"
+	// KeyNextTab is Ctrl+Page Down, and KeyPreviousTab Ctrl+Page Up.
+	KeyNextTab     fyne.KeyName = "NextTab"
+	KeyPreviousTab fyne.KeyName = "PreviousTab"
+)
 
 // Install has filter called for Escape, Enter, Up, Down, the page keys, F1 and
-// [KeyMenu]. A key for which it returns true goes no further. The window must
+// those above. A key for which it returns true goes no further. The window must
 // have been shown. Install does nothing to a window of Fyne's test driver.
 func Install(w fyne.Window, filter func(fyne.KeyName) bool) {
 	drawn, ok := w.(interface{ RunWithContext(func()) })
@@ -45,6 +51,10 @@ func nameOf(key glfw.Key, mods glfw.ModifierKey) fyne.KeyName {
 	switch {
 	case key == glfw.KeyF10 && mods == glfw.ModShift:
 		return KeyMenu
+	case key == glfw.KeyPageDown && mods == glfw.ModControl:
+		return KeyNextTab
+	case key == glfw.KeyPageUp && mods == glfw.ModControl:
+		return KeyPreviousTab
 	case mods != 0:
 		return ""
 	}
