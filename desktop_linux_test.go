@@ -25,10 +25,12 @@ type desktop struct {
 	*testing.T
 	program, home string
 	// frames is the folder in which Xvfb keeps the screen's pixels.
-	frames   string
-	look     look
-	env      []string
-	pictures int
+	frames string
+	// background is the window's colour as it is drawn, which is not quite the theme's.
+	background uint32
+	look       look
+	env        []string
+	pictures   int
 }
 
 func newDesktop(t *testing.T) *desktop {
@@ -177,6 +179,7 @@ func (d *desktop) open() (window *exec.Cmd, closed func()) {
 	window.Stderr = &complaints
 	d.start(window)
 	d.until("the window", func() bool { return d.title() == "Halftrack" && d.button(0) != image.Point{} })
+	d.background = d.screen().at(emptyCorner.Min.X, emptyCorner.Min.Y)
 	return window, func() {
 		d.Helper()
 		ctx, cancel := context.WithTimeout(d.Context(), 3*time.Minute)

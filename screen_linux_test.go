@@ -5,32 +5,27 @@ import (
 	"encoding/binary"
 	"fmt"
 	"image"
-	"image/color"
 	"image/png"
 	"os"
 	"path/filepath"
 	"time"
-
-	"halftrack/widgets/diskdraw"
 )
 
-// A look is a theme, with the colours by which the walk finds its way.
+// A look is a theme, with the colour by which the walk finds its main buttons.
 type look struct {
-	name                   string
-	background, mainButton uint32
+	name       string
+	mainButton uint32
 }
 
 func chosenLook() look {
 	if os.Getenv("HALFTRACK_WALK_THEME") == "dark" {
-		return look{"dark", rgb(diskdraw.Background(true)), 0x3DB8B5}
+		return look{"dark", 0x3DB8B5}
 	}
-	return look{"light", rgb(diskdraw.Background(false)), 0x13787A}
+	return look{"light", 0x13787A}
 }
 
-func rgb(c color.Color) uint32 {
-	r, g, b, _ := c.RGBA()
-	return r>>8<<16 | g>>8<<8 | b>>8
-}
+// emptyCorner is the far end of the row of tabs, which shows the window's background.
+var emptyCorner = image.Rect(1290, 102, 1310, 106)
 
 // A frame is the screen's pixels, row by row: blue, green, red and a spare byte.
 type frame []byte
@@ -96,10 +91,8 @@ func (d *desktop) showsDisk() bool {
 	return d.screen().share(func(c uint32) bool { return c>>8&0xFF > c>>16+0x40 }) > 0.05
 }
 
-// inDialog reports whether the far end of the row of tabs is dimmed.
-func (d *desktop) inDialog() bool {
-	return !d.screen().isAll(d.look.background, image.Rect(1290, 102, 1310, 106))
-}
+// inDialog reports whether the window is dimmed.
+func (d *desktop) inDialog() bool { return !d.screen().isAll(d.background, emptyCorner) }
 
 // photograph saves the screen, if a folder for pictures was asked for.
 func (d *desktop) photograph(name string) {

@@ -203,7 +203,7 @@ func (d *desktop) exportFromTheCatalog() {
 	d.xdotool("key ctrl+f")
 	d.typeText("köln")
 	secondRow := image.Rect(60, firstRow.Y+18, 900, firstRow.Y+36)
-	d.until("a single match", func() bool { return d.screen().isAll(d.look.background, secondRow) })
+	d.until("a single match", func() bool { return d.screen().isAll(d.background, secondRow) })
 	d.click(firstRow)
 	d.photograph("a search")
 	d.xdotool("key ctrl+e")
