@@ -56,6 +56,11 @@ func scanTrack(d *disk.Disk, t *disk.Track) *scan {
 	if !s.own {
 		return s
 	}
+	if isFlawless(t) {
+		s.clean, s.cells = true, t.Reads[0].TurnNS()/t.Reads[0].CellNS
+		s.inspect(d, firstTurn(&t.Reads[0]))
+		return s
+	}
 	passes := passesOf(t)
 	if len(passes) == 0 {
 		return s
@@ -69,23 +74,48 @@ func scanTrack(d *disk.Disk, t *disk.Track) *scan {
 	}
 	if s.clean {
 		longest := slices.MaxFunc(passes, func(a, b pass) int { return len(a.edges) - len(b.edges) })
-		s.Oddities = inspect(codecs.For(encodingAt(d, t)), t, longest.edges)
-		s.varied = varied(longest.edges)
+		s.inspect(d, cellsOf(longest.edges))
 	}
 	return s
 }
 
-// inspect looks at the syncs and marks of a clean track. The codec may be nil.
-func inspect(codec *encoding.Codec, t *disk.Track, edges []clock.Edge) encoding.Oddities {
+// isFlawless reports whether decoding has already shown all of a track's flux to be
+// sound, so that its revolutions need not be measured and compared again.
+func isFlawless(t *disk.Track) bool {
+	if !t.Steady || len(t.Weak) > 0 || len(t.Reads) == 0 || t.Reads[0].Flux == nil || t.Reads[0].CellNS == 0 {
+		return false
+	}
+	return !slices.ContainsFunc(t.Sectors, func(s *disk.Sector) bool { return len(s.Reads) > 0 && s.Status != disk.Good })
+}
+
+// firstTurn returns the cells of a read's first revolution.
+func firstTurn(r *disk.Read) *encoding.Cells {
+	f := r.Flux
+	// Take a little more than is needed. Unless the read is cued to the index, its first and last turns are parts.
+	wholeTurns := len(r.Turns) - 1
+	if r.Turns[0] != 0 || !r.Indexed {
+		wholeTurns -= 2
+	}
+	words := len(f.Cells) / 2 * 21 / 20 / max(wholeTurns, 1)
+	var sliced clock.Sliced
+	sliced.Slice(f.Cells[:min(2*words, len(f.Cells))], f.TickNS, r.CellNS)
+	sliced.Len = min(sliced.Len, int(r.TurnNS()/r.CellNS))
+	sliced.Words = sliced.Words[:min(len(sliced.Words), sliced.Len/64+1)]
+	return &sliced.Cells
+}
+
+// inspect looks at the syncs, marks and contents of one revolution of a clean track.
+func (s *scan) inspect(d *disk.Disk, cells *encoding.Cells) {
+	s.varied = varied(cells)
+	codec := codecs.For(encodingAt(d, s.Track))
 	switch {
 	case codec == nil:
 	case codec.Inspect != nil:
-		return codec.Inspect(cellsOf(edges))
-	case t.Encoding == "":
+		s.Oddities = codec.Inspect(cells)
+	case s.Encoding == "":
 		// Such a codec's marks are so fixed that any header found shows them to be as usual.
-		return encoding.Oddities{Syncless: len(codec.Marks(cellsOf(edges))) == 0}
+		s.Syncless = len(codec.Marks(cells)) == 0
 	}
-	return encoding.Oddities{}
 }
 
 func cellsOf(edges []clock.Edge) *encoding.Cells {
@@ -101,15 +131,21 @@ func cellsOf(edges []clock.Edge) *encoding.Cells {
 }
 
 // varied reports whether a recording is more than one short pattern over and over.
-func varied(edges []clock.Edge) bool {
+func varied(cells *encoding.Cells) bool {
 	const period = 840 // a multiple of the transitions in any one byte
-	changes := 0
-	for i := period; i < len(edges); i++ {
-		if edges[i].Run != edges[i-period].Run {
+	var recent [period]int
+	count, changes := 0, 0
+	for run := range cells.Runs() {
+		if count >= period && run != recent[count%period] {
 			changes++
 		}
+		if changes > cells.Len/50 {
+			return true
+		}
+		recent[count%period] = run
+		count++
 	}
-	return changes > len(edges)/50
+	return changes > count/50
 }
 
 // encodingAt is the track's encoding, or the disk's where no header was found.

@@ -1,7 +1,9 @@
 package apple
 
 import (
+	"encoding/binary"
 	"fmt"
+	"math/bits"
 	"slices"
 
 	"halftrack/formats/encoding"
@@ -60,18 +62,16 @@ func inspectSync(nibbles []byte) encoding.Oddities {
 // frame groups cells into nibbles as the Disk II controller does.
 func frame(cells *encoding.Cells) []byte {
 	nibbles := make([]byte, 0, cells.Len/8)
-	var latch uint
-	for run := range cells.Runs() {
-		for cell := min(run, 9); cell > 0; cell-- {
-			latch <<= 1
-			if cell == 1 {
-				latch |= 1
-			}
-			if latch >= 0x80 {
-				nibbles = append(nibbles, byte(latch))
-				latch = 0
-			}
+	for at := 0; at+8 <= cells.Len; {
+		// The controller waits for a nibble's first one.
+		word := cells.Peek(at)
+		zeros := bits.LeadingZeros64(word)
+		if zeros > 64-8 || at+zeros+8 > cells.Len {
+			at += max(zeros, 1)
+			continue
 		}
+		nibbles = append(nibbles, byte(word<<zeros>>56))
+		at += zeros + 8
 	}
 	return nibbles
 }
@@ -79,7 +79,8 @@ func frame(cells *encoding.Cells) []byte {
 // addressAt returns the sector number if the nibbles start with a volume,
 // track, sector and checksum in 4-and-4 code.
 func addressAt(nibbles []byte) (id int, ok bool) {
-	if slices.ContainsFunc(nibbles[:addressLen], func(nibble byte) bool { return nibble&0xAA != 0xAA }) {
+	const clocks = 0xAAAAAAAAAAAAAAAA
+	if binary.BigEndian.Uint64(nibbles)&clocks != clocks {
 		return 0, false
 	}
 	values := address44Values(nibbles)

@@ -32,8 +32,8 @@ func (s *solver) exactRepeat(r *disk.Read, hint Hint) *Track {
 		if length < period-2*lead || !repeats(&cells.Cells, lead, period, length) {
 			continue
 		}
-		jitter, worst := cells.Timing(lead, lead+period)
-		if jitter >= tuning.CleanJitter || worst >= exactError {
+		jitter, _ := cells.Timing(lead, lead+period)
+		if jitter >= tuning.CleanJitter {
 			return nil
 		}
 		// The first cells of the read stand a revolution later too, with the PLL settled.

@@ -73,9 +73,6 @@ const (
 	// roughError is the timing error, in cells, from which one transition may have
 	// been put in the wrong cell: half way there.
 	roughError = 0.25
-	// exactError is the largest timing error, in cells, with which cells that repeat
-	// exactly are taken as they are. Peak shift alone reaches 0.3 on inner tracks.
-	exactError = 0.4
 	// zoneStep is the least share by which two speed zones differ. A 1541's are
 	// 6.7% to 7.7% apart, and a poor drive's speed varies by 3% either way.
 	zoneStep = 0.055

@@ -97,10 +97,39 @@ func (t *Track) compare() {
 		t.compareBits(t.Reads[exact].Bits)
 	case t.Ordinary() && slices.Max(t.signal.jitter) < tuning.NoiseJitter:
 		t.State = Steady
+	case t.plainlyWorn():
+		t.State, t.Transitions = Unsteady, t.transitionsPerTurn()
+		if t.Ordinary() {
+			t.State = Steady
+		}
 	case t.HasSignal() || slices.ContainsFunc(t.Reads, solve.MayHoldRecording):
 		t.compareFlux()
 	}
 	t.fingerprint = sync.OnceValue(func() solve.Fingerprint { return solve.FingerprintOf(t.cells(&clock.Sliced{}, false)) })
+}
+
+// plainlyWorn reports whether a track with sectors is so noisy all round that
+// comparing its revolutions could not show it to be steady.
+func (t *Track) plainlyWorn() bool {
+	// noisy is in cells rms. A steady track has under tuning.CleanJitter, and as much read noise again at most.
+	const noisy = 1.25 * tuning.CleanJitter
+	if !t.HasSignal() || t.Count((*Sector).Named) < enoughHeaders {
+		return false
+	}
+	quiet := 0
+	for _, jitter := range t.signal.jitter {
+		if jitter < noisy {
+			quiet++
+		}
+	}
+	// The few sectors of a key track are clean, whatever lies round them.
+	return quiet < signalBins/16
+}
+
+// transitionsPerTurn counts the flux of one revolution of the first read, noise and all.
+func (t *Track) transitionsPerTurn() int {
+	read := &t.Reads[0]
+	return int(float64(len(read.Flux.Cells)/2) * min(read.TurnNS()/lengthOf(read), 1))
 }
 
 // compareBits finds the weak areas of a bit image, which spells them as zeros.

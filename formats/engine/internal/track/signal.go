@@ -33,14 +33,21 @@ type signalMap struct {
 func mapSignal(read *disk.Read, sc *scanner, found []*sectorRead) signalMap {
 	m := signalMap{jitter: slices.Repeat([]float64{noSignal}, signalBins)}
 	step := max(int(read.TurnNS()/read.CellNS/signalBins), 64)
+	last := -signalBins
 	for cell := 0; cell < min(sc.cells.Len, step*(signalBins+2)); cell += step {
 		if sc.cells.Peek(cell+step/2) == 0 {
+			last = -signalBins
 			continue
 		}
 		_, at := read.Angle(sc.time.Time(cell + step/2))
 		bin := int(at*signalBins) % signalBins
 		jitter, worst := sc.time.Timing(cell, cell+step)
 		m.jitter[bin], m.broken[bin] = jitter, worst >= 0.5
+		// Where the disk turns a little slowly, a step passes over a whole bin.
+		if last >= 0 && bin == (last+2)%signalBins {
+			m.jitter[(last+1)%signalBins] = jitter
+		}
+		last = bin
 	}
 	for _, r := range found {
 		m.syncs = append(m.syncs, r.angle)
