@@ -67,7 +67,23 @@ func (f *Flux) Intervals(buf []uint32) []uint32 {
 // Ticks is the length of the read up to its last word.
 func (f *Flux) Ticks() int64 {
 	var total int64
-	for cells := f.Cells; len(cells) >= 2; cells = cells[2:] {
+	cells := f.Cells
+	// Four words are added at a time, unless one of them is 0, which stands for 65,536.
+	const ones, tops, alternate = 0x0001000100010001, 0x8000800080008000, 0x0000FFFF0000FFFF
+	for ; len(cells) >= 8; cells = cells[8:] {
+		words := binary.BigEndian.Uint64(cells)
+		if (words-ones)&^words&tops != 0 {
+			total += addWords(cells[:8])
+			continue
+		}
+		pairs := words&alternate + words>>16&alternate
+		total += int64(pairs>>32 + pairs&0xFFFFFFFF)
+	}
+	return total + addWords(cells)
+}
+
+func addWords(cells []byte) (total int64) {
+	for ; len(cells) >= 2; cells = cells[2:] {
 		total += int64(binary.BigEndian.Uint16(cells)-1) + 1
 	}
 	return total

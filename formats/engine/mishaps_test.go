@@ -90,3 +90,17 @@ func TestLyingHeadersMoveNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestAHeadThatStopsReading(t *testing.T) {
+	r := recordFormat(t, "pc-360", 1, 0)
+	tracks := fluxOf(r.reading(40, func(step int) int { return step }))
+	for i, track := range tracks {
+		if track.Head == 1 && track.Step >= 25 {
+			tracks[i].Flux = &disk.Flux{TickNS: 25, Indexed: true, Index: track.Flux.Index}
+		}
+	}
+	got := decode(t, imageOf(tracks))
+	expectDisk(t, got, r.truth, "pc-360", (40+25)*9)
+	expectCause(t, got, disk.NotCaptured)
+	expectWarning(t, got, "from track 25 side 1 on")
+}

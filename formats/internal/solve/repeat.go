@@ -33,7 +33,7 @@ func (s *solver) exactRepeat(r *disk.Read, hint Hint) *Track {
 			continue
 		}
 		jitter, _ := cells.Timing(lead, lead+period)
-		if jitter >= tuning.CleanJitter {
+		if jitter >= tuning.CleanJitter || hasSilence(&cells.Cells, lead, period) {
 			return nil
 		}
 		// The first cells of the read stand a revolution later too, with the PLL settled.
@@ -54,4 +54,19 @@ func repeats(cells *encoding.Cells, from, period, length int) bool {
 		}
 	}
 	return true
+}
+
+// hasSilence reports whether so many cells from one have a stretch without flux,
+// across which the fast PLL cannot count.
+func hasSilence(cells *encoding.Cells, from, length int) bool {
+	// Each step finds the runs of eight zeros that start in its first 56 cells.
+	for at := from; at < from+length; at += 56 {
+		zeros := ^cells.Peek(at)
+		zeros &= zeros << 1
+		zeros &= zeros << 2
+		if zeros&(zeros<<4) != 0 {
+			return true
+		}
+	}
+	return false
 }

@@ -186,6 +186,8 @@ func (b *builder) explain(at disk.Pos, s *disk.Sector, bare bool) {
 	case bare && standard != nil && at.Cyl() >= max(standard.Cyls, b.declared.Cyls) && !stored && b.format.Cyls <= standard.Cyls+spareCyls:
 		// A blank track beyond the standard ones is no fault.
 		s.Status, s.Cause = disk.Unwritten, disk.Unformatted
+	case bare && b.silentAt(at):
+		s.Fault, s.Cause = disk.NoHeader, disk.NotCaptured
 	case bare && misplaced:
 		s.Fault, s.Cause = disk.NoHeader, disk.WrongTrack
 	case t != nil:

@@ -29,6 +29,8 @@ type builder struct {
 	// unheardHead is the head that gave nothing, or -1, and end the first
 	// cylinder that a capture cut short does not reach.
 	unheardHead, end int
+	// silentFrom is the track from which one head hears nothing while the other reads on, or nil.
+	silentFrom *disk.Pos
 }
 
 // build returns the side as a disk of one format, which is nil if there are no sectors.
@@ -61,6 +63,7 @@ func (b *builder) addSectors() {
 	b.diskID = diskID(b.census, f)
 	b.declared = declaration(b.side.forCodecs(b.census), codecs.Family(f.Encoding))
 	b.unheardHead, b.end = b.findUnheardHead(), b.findEnd()
+	b.silentFrom = b.findSilence()
 	for cyl := range f.Cyls {
 		for head := range f.Heads {
 			b.addTrack(cyl, head)

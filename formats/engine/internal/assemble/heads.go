@@ -104,6 +104,30 @@ func (b *builder) findUnheardHead() int {
 // TestLostDataMakesNoSmallerFormat in engine.
 const fewestCutCyls = 8
 
+// findSilence returns the track at which a head stopped reading, as a clogged one
+// does, or nil. No format program gives up on one side and goes on with the other.
+func (b *builder) findSilence() *disk.Pos {
+	var ends [2]int
+	for at := range b.census {
+		ends[at.Head&1] = max(ends[at.Head&1], at.Cyl()+1)
+	}
+	for head, end := range ends {
+		if b.format.Heads < 2 || end == 0 || end+fewestCutCyls > ends[1-head] {
+			continue
+		}
+		at := disk.TrackPos(end, head)
+		t := b.side.Tracks[at]
+		if t != nil && t.HasFlux() && !t.Good() {
+			return &at
+		}
+	}
+	return nil
+}
+
+func (b *builder) silentAt(at disk.Pos) bool {
+	return b.silentFrom != nil && at.Head == b.silentFrom.Head && at.Quarter >= b.silentFrom.Quarter
+}
+
 // findEnd returns the first cylinder that a capture cut short does not reach, or
 // else the number of the format's cylinders.
 func (b *builder) findEnd() int {
@@ -132,6 +156,10 @@ func (b *builder) warnOfUnread() {
 	case b.declared.Heads == 2:
 		warn(fmt.Sprintf("the disk's %s says that it has two sides, but the capture has nothing of side %d; read both sides, in a drive with two clean heads",
 			b.declared.By, b.unheardHead))
+	}
+	if b.silentFrom != nil {
+		warn(fmt.Sprintf("nothing is read from track %s on, though the other side goes on; clean the head, look at the disk for scratches, and read it again",
+			b.silentFrom.Label(b.format)))
 	}
 	if named := disk.FormatNamed(b.format.Name); b.format.SwappedSides && (named == nil || !named.SwappedSides) {
 		warn("each head gave the other's side, as the sector headers and the boot sector show; the sides are put back in order")

@@ -287,7 +287,17 @@ func (b *builder) showsWear(s *disk.Sector) bool {
 
 func (b *builder) neverThere(s *disk.Sector) bool {
 	t := b.side.Tracks[b.format.Position(s.Cyl, s.Head)]
-	return t != nil && t.Good() && s.Fault != disk.DataChecksum && 4*t.Count((*track.Sector).Trusted) < b.format.Shape(s.Cyl, s.Head).Sectors
+	if t == nil || !t.Good() || s.Fault == disk.DataChecksum {
+		return false
+	}
+	// The sectors that read here may all be those of the next track.
+	own := 0
+	for _, other := range b.trackOf(s).Sectors {
+		if other.Cyl == s.Cyl && b.trustedHere(other) {
+			own++
+		}
+	}
+	return 4*own < b.format.Shape(s.Cyl, s.Head).Sectors
 }
 
 // weakSectors returns the faulty sectors that a weak area cuts into on a track

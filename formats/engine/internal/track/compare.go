@@ -89,6 +89,12 @@ func (t *Track) Ordinary() bool {
 	return t.covered() > fullTrack && !slices.ContainsFunc(t.Sectors, faulty) && !t.roomForSector()
 }
 
+// mostlySectors reports whether good sectors take up most of the track. Many FM and
+// MFM formats leave a last gap in which another would fit.
+func (t *Track) mostlySectors() bool {
+	return t.covered() > fullTrack && t.Count(func(s *Sector) bool { return s.Status == disk.Good }) == len(t.Sectors)
+}
+
 // compare finds the state of a decoded track.
 func (t *Track) compare() {
 	exact := slices.IndexFunc(t.Reads, func(r disk.Read) bool { return r.Bits != nil })
@@ -96,6 +102,8 @@ func (t *Track) compare() {
 	case exact >= 0:
 		t.compareBits(t.Reads[exact].Bits)
 	case t.Ordinary() && slices.Max(t.signal.jitter) < tuning.NoiseJitter:
+		t.State = Steady
+	case t.mostlySectors() && slices.Max(t.signal.jitter) < tuning.CleanJitter:
 		t.State = Steady
 	case t.plainlyWorn():
 		t.State, t.Transitions = Unsteady, t.transitionsPerTurn()
@@ -111,14 +119,12 @@ func (t *Track) compare() {
 // plainlyWorn reports whether a track with sectors is so noisy all round that
 // comparing its revolutions could not show it to be steady.
 func (t *Track) plainlyWorn() bool {
-	// noisy is in cells rms. A steady track has under tuning.CleanJitter, and as much read noise again at most.
-	const noisy = 1.25 * tuning.CleanJitter
 	if !t.HasSignal() || t.Count((*Sector).Named) < enoughHeaders {
 		return false
 	}
 	quiet := 0
 	for _, jitter := range t.signal.jitter {
-		if jitter < noisy {
+		if jitter < tuning.CleanJitter {
 			quiet++
 		}
 	}

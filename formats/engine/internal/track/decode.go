@@ -67,7 +67,8 @@ func (w *worker) decode(reads []disk.Read, allowed []*encoding.Codec, effort Eff
 			break
 		}
 		full := t.covered() > fullTrack
-		if full && !(codec.SharedBootTrack && slices.ContainsFunc(t.Sectors, onBootTrack)) {
+		hidesOne := codec.SharedBootTrack && slices.ContainsFunc(t.Sectors, onBootTrack)
+		if full && !hidesOne {
 			break
 		}
 		allowed = slices.DeleteFunc(slices.Clone(allowed), func(c *encoding.Codec) bool { return c.Encoding == codec.Encoding })

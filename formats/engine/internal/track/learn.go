@@ -7,6 +7,7 @@ import (
 
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding"
+	"halftrack/formats/encoding/codecs"
 )
 
 // A lesson is the result of learning a track's scheme, starting from some base.
@@ -32,7 +33,7 @@ func (w *worker) learn(t *Track, learners []*encoding.Codec) (best disk.Scheme) 
 	if t.State == Noise {
 		return best
 	}
-	if t.Ordinary() {
+	if t.Ordinary() || t.mostlySectors() && codecs.For(t.Encoding).Learn == nil {
 		learners = slices.DeleteFunc(slices.Clone(learners), func(c *encoding.Codec) bool {
 			return c.Scheme() != t.Scheme || c.LooksUsual == nil || c.LooksUsual(t.cells(&w.sliced, true))
 		})
