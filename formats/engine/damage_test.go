@@ -12,6 +12,7 @@ import (
 	"halftrack/formats/corpustest"
 	"halftrack/formats/disk"
 	"halftrack/formats/imagefile"
+	"halftrack/formats/internal/fluxtest"
 	"halftrack/formats/master"
 )
 
@@ -169,6 +170,23 @@ func TestADoubledSectorIsNoRevolution(t *testing.T) {
 		t.Errorf("a revolution of %.0f ms", turn/1e6)
 	}
 	expect(t, got, truth, 0.88)
+}
+
+// A cell too many mostly changes a few nibbles, which pass the checksum once in 64.
+// Between two nibbles it changes none, so there only the field's length shows it.
+func TestAJoinThatGainsACellIsNotTrusted(t *testing.T) {
+	truth, _ := captured(t, "apple2-16", 1, healthy)
+	bits := master.Bits(truth).Tracks[0].Bits
+	cells := fluxtest.Cells(bits)
+	const dataMark = "110101011010101010101101"
+	index := strings.Index(cells, dataMark) + len(dataMark) + 200*8
+	for gained, want := range map[string]int{"": 16, "0": 15} {
+		turn := fluxtest.FromCells(cells[index:]+cells[:index]+gained, bits.TurnNS())
+		got := decode(t, damage{revolutions: 1, noise: 0.01}.capture(&disk.Image{Tracks: []disk.RawTrack{{Bits: turn}}}, 1, 0))
+		if trustedCount(got) != want {
+			t.Errorf("with %d cells gained, %d sectors are trusted; want %d", len(gained), trustedCount(got), want)
+		}
+	}
 }
 
 func TestAnMFMMarkNeedsOneIntactSyncByte(t *testing.T) {

@@ -206,10 +206,13 @@ func (s *Sector) trustedStatus() disk.Status {
 }
 
 // joinFits reports whether joining a read's end to its start lost and doubled
-// nothing: the field ends as another on the track does, and either the join is
-// at the index or the next sector comes when it should.
+// nothing: the field is as long as another on the track and ends as that does, and
+// either the join is at the index or the next sector comes when it should. Apple
+// nibbles fall back into step after a cell too many, so their end alone proves nothing.
 func (rec *recording) joinFits(k *slot, data *fieldRead) bool {
-	endsAlike := func(r *sectorRead) bool { return !r.joined && r.data != nil && r.data.after == data.after }
+	endsAlike := func(r *sectorRead) bool {
+		return !r.joined && r.data != nil && r.data.after == data.after && r.data.end-r.data.Field == data.end-data.Field
+	}
 	if !slices.ContainsFunc(rec.slots, func(other *slot) bool { return slices.ContainsFunc(other.reads, endsAlike) }) {
 		return false
 	}
