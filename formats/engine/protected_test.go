@@ -238,3 +238,21 @@ func TestAWeakSectorAmongRecoveredOnesIsAFlaw(t *testing.T) {
 		t.Errorf("%s (%s), want damaged with one sector recovered", d.Assessment(), d.Verdict())
 	}
 }
+
+// A drive that stands beside a quarter-track hears it only now and then.
+func TestAGhostDoesNotLengthenTheDisk(t *testing.T) {
+	_, bits := fluxtest.Recipe{Format: "apple2-16", Cyls: 41}.Master(t)
+	fluxtest.Rewrite(&bits.Tracks[38], silence)
+	bits.Tracks = slices.Concat(bits.Tracks[:4], bits.Tracks[38:39], bits.Tracks[40:])
+	drive := fluxtest.Drive{Revolutions: 3, Noise: 0.03, Hiss: true, Garbled: func(step int, angle float64) bool {
+		return step == 160 && int(angle*613)%4 == 0
+	}}
+	capture := drive.Read(bits)
+	drive.Noise = 0.125
+	capture.Tracks[5] = drive.Read(&disk.Image{Tracks: bits.Tracks[5:]}).Tracks[0]
+	d := decode(t, capture)
+	ghost := d.Track(disk.TrackPos(40, 0))
+	if d.Format.Cyls != 35 || ghost.Relation != disk.Crosstalk || ghost.Encoding == "" {
+		t.Errorf("%d tracks, and track 40 is %s with the encoding %q, steady %t", d.Format.Cyls, ghost.Relation, ghost.Encoding, ghost.Steady)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/engine/internal/layout"
 	"halftrack/formats/engine/internal/track"
 	"halftrack/formats/internal/stats"
 )
@@ -17,6 +18,9 @@ type found map[disk.Pos][]*track.Sector
 func (s *Side) collect(images []Source) found {
 	f := found{}
 	for at, t := range s.Tracks {
+		if layout.Neighbourhood(s.Tracks).IsGhost(at) {
+			continue
+		}
 		for _, sector := range t.Sectors {
 			if sector.Named() {
 				f[at] = append(f[at], sector)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding/codecs"
 	"halftrack/formats/engine/internal/track"
 	"halftrack/formats/internal/solve"
 )
@@ -40,7 +41,7 @@ func (n Neighbourhood) relation(at disk.Pos) disk.Relation {
 	switch {
 	case n[at].State == track.Noise:
 		return disk.Empty
-	case n.isCrosstalk(at):
+	case n.isCrosstalk(at), n.IsGhost(at):
 		return disk.Crosstalk
 	case n.isFat(at):
 		return disk.Fat
@@ -129,6 +130,18 @@ func (n Neighbourhood) isCrosstalk(at disk.Pos) bool {
 		// Of two poor signals, that on the usual track is the recording unless the other is much the steadier.
 		return n.rank(otherAt) < n.rank(at) && 2*t.Transitions <= 3*other.Transitions
 	})
+}
+
+// IsGhost reports whether a position far beyond a disk's last track has only scraps
+// of sectors. They leak from a quarter-track, on which the head cannot stand.
+func (n Neighbourhood) IsGhost(at disk.Pos) bool {
+	t := n[at]
+	if t.Encoding == "" || t.Good() || !t.InPieces() || t.Count((*track.Sector).Trusted) > 0 {
+		return false
+	}
+	usual := disk.FormatNamed(codecs.Traits(t.Encoding).Formats[0])
+	before := n[moved(at, -8)]
+	return usual != nil && at.Cyl() >= usual.Cyls+2 && before != nil && before.State == track.Noise
 }
 
 // isCleanBlend reports whether a track that reads alike on every revolution is

@@ -122,14 +122,14 @@ func (t *Track) plainlyWorn() bool {
 	if !t.HasSignal() || t.Count((*Sector).Named) < enoughHeaders {
 		return false
 	}
-	quiet := 0
+	unlike := 0
 	for _, jitter := range t.signal.jitter {
-		if jitter < tuning.CleanJitter {
-			quiet++
+		if jitter < tuning.CleanJitter || jitter > tuning.NoiseJitter {
+			unlike++
 		}
 	}
-	// The few sectors of a key track are clean, whatever lies round them.
-	return quiet < signalBins/16
+	// A key track has clean stretches, and crosstalk has stretches of noise.
+	return unlike < signalBins/16
 }
 
 // transitionsPerTurn counts the flux of one revolution of the first read, noise and all.
