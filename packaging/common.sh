@@ -8,6 +8,7 @@ version=$(sed -n 's/^const Number = "\(.*\)"$/\1/p' app/version/version.go)
 documents() {
 	mkdir -p "$1"
 	cp -R LICENSE NOTICE.md README.md docs "$1"
+	rm "$1/docs/docs.go"
 	notices >"$1/THIRD-PARTY-LICENSES.txt"
 }
 
