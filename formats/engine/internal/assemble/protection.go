@@ -4,11 +4,9 @@ import (
 	"slices"
 
 	"halftrack/formats/disk"
-	"halftrack/formats/encoding/codecs"
 	"halftrack/formats/engine/internal/layout"
 	"halftrack/formats/engine/internal/track"
 	"halftrack/formats/filesys"
-	"halftrack/formats/internal/angle"
 )
 
 // The tuned constants that tell design from damage. Guarded by TestAssessment in engine.
@@ -143,29 +141,6 @@ func (b *builder) countCause(cause disk.Cause) int {
 	return count
 }
 
-// markTracks marks the tracks that were not meant to be ordinary, and reports
-// whether there are any. A few steady tracks without sectors prove nothing on a
-// worn disk, since a faulty drive can overwrite them.
-func (b *builder) markTracks(worn bool) (protected bool) {
-	var unknown []*disk.Track
-	for _, t := range b.disk.Tracks {
-		switch {
-		case t.Leftover:
-		case b.byDesign(t):
-			t.Nonstandard, protected = true, true
-		case b.unknownRecording(t):
-			unknown = append(unknown, t)
-		}
-	}
-	if len(unknown) == 0 || worn && !protected && len(unknown) < leastUnknownTracks {
-		return protected
-	}
-	for _, t := range unknown {
-		t.Nonstandard = true
-	}
-	return true
-}
-
 // fewOddSectors reports whether all that is amiss is a sector or two with clean
 // timing, outside any file. A program may look for them; a crash would have hit a file.
 func (b *builder) fewOddSectors() bool {
@@ -178,100 +153,8 @@ func (b *builder) hasDamagedFile() bool {
 	return err == nil && slices.ContainsFunc(volume.Files, func(f *filesys.File) bool { return f.Damaged })
 }
 
-// markEmptyTracks takes the empty tracks of a disk for a protection, as many
-// originals of one-headed drives have them, unless the disk's own directory or
-// files lay there. Then they were erased.
-func (b *builder) markEmptyTracks() {
-	var empty []*disk.Sector
-	for _, s := range b.disk.Sectors {
-		if s.Status.Faulty() && s.Cause == disk.Unformatted {
-			empty = append(empty, s)
-		}
-	}
-	if len(empty) == 0 {
-		return
-	}
-	b.disk.LeftEmpty = b.leftEmpty(empty)
-}
-
-// leftEmpty reports whether some unformatted sectors make up whole tracks that the disk does not use.
-func (b *builder) leftEmpty(empty []*disk.Sector) bool {
-	traits := codecs.Traits(b.format.Encoding)
-	last := b.disk.Sectors[len(b.disk.Sectors)-1]
-	for _, s := range empty {
-		t := b.trackOf(s)
-		lostDirectory := s.Cyl == traits.DirectoryCyl && !last.Status.Faulty()
-		if !traits.OneSided || lostDirectory || t != nil && slices.ContainsFunc(t.Sectors, b.trustedHere) {
-			return false
-		}
-	}
-	return !b.hasDamagedFile()
-}
-
-// byDesign reports whether a track by itself shows that it was not meant to be ordinary.
-func (b *builder) byDesign(out *disk.Track) bool {
-	t := b.side.Tracks[out.Pos]
-	switch {
-	case t == nil || !out.Recorded():
-		return false
-	case t.Parameters != disk.Parameters{} && t.Count((*track.Sector).Trusted) > 0, codecs.Traits(t.Encoding).Protection != "":
-		return true
-	case !t.Good():
-		return false
-	case out.Relation == disk.Fat:
-		return true
-	case t.Count((*track.Sector).Trusted) > 0 && out.Whole():
-		// Sectors of another family, in place of the format's own, make a disk for two machines.
-		return b.inFormat(out.Pos) && codecs.Family(t.Encoding) != codecs.Family(b.format.Encoding)
-	case t.Count((*track.Sector).Trusted) > 0:
-		// A sector of the format that lies only here was written here on purpose; any other is a leftover.
-		return slices.ContainsFunc(t.Sectors, func(s *track.Sector) bool { return b.made[s] != nil }) || b.suppliesNeighbour(out.Pos)
-	}
-	return false
-}
-
-// unknownRecording reports whether a track reads cleanly, and has no sector that we can read.
-func (b *builder) unknownRecording(out *disk.Track) bool {
-	t := b.side.Tracks[out.Pos]
-	if t == nil || !out.Recorded() || !t.Good() || b.format != nil && out.Head >= b.format.Heads {
-		return false
-	}
-	understood := t.Count(func(s *track.Sector) bool { return !s.Status.Faulty() })
-	// Beside its boot sector, the first track may be all in a recording of its own.
-	nearlyNone := understood == 0 || out.Cyl() == 0 && understood == 1 && len(t.Sectors) == 1
-	return nearlyNone && (t.Transitions >= leastRecording || t.State == track.Regular) && !b.isPadding(out.Pos)
-}
-
-// isPadding reports whether a track beyond the format has the one pattern with
-// which a tool fills all such tracks. A key track has no twin.
-func (b *builder) isPadding(at disk.Pos) bool {
-	if b.format == nil || b.inFormat(at) || !b.side.Tracks[at].OnePattern() {
-		return false
-	}
-	for other, t := range b.side.Tracks {
-		apart := other.Head != at.Head || max(other.Quarter-at.Quarter, at.Quarter-other.Quarter) >= 4
-		if apart && !b.inFormat(other) && t.Good() && t.OnePattern() {
-			return true
-		}
-	}
-	return false
-}
-
 func (b *builder) inFormat(at disk.Pos) bool {
 	return b.format != nil && at.Cyl() < b.format.Cyls && at.Head < b.format.Heads
-}
-
-// suppliesNeighbour reports whether a position between tracks lies beside a whole
-// track of the format that has no recording of its own.
-func (b *builder) suppliesNeighbour(at disk.Pos) bool {
-	for cyl := at.Cyl(); cyl <= at.Cyl()+1; cyl++ {
-		whole := disk.TrackPos(cyl, at.Head)
-		relation := b.side.Relations[whole]
-		if b.inFormat(whole) && relation != disk.Own && relation != disk.Fat {
-			return true
-		}
-	}
-	return false
 }
 
 // trackOf returns the track on which a sector of the disk belongs, or nil.
@@ -298,76 +181,6 @@ func (b *builder) neverThere(s *disk.Sector) bool {
 		}
 	}
 	return 4*own < b.format.Shape(s.Cyl, s.Head).Sectors
-}
-
-// weakSectors returns the faulty sectors that a weak area cuts into on a track
-// that is otherwise steady, each with its track.
-func (b *builder) weakSectors() map[*disk.Sector]*disk.Track {
-	weak := map[*disk.Sector]*disk.Track{}
-	for _, s := range b.disk.Sectors {
-		if !s.Status.Faulty() || s.Cause == disk.NotCaptured {
-			continue
-		}
-		t := b.trackOf(s)
-		if t == nil || !t.Steady || !s.Placed {
-			continue
-		}
-		// A gap in the flux that is too short for the drive to fill with noise reads alike every time.
-		besideWeak := s.Cause == disk.SameFault && slices.ContainsFunc(t.Sectors, func(other *disk.Sector) bool {
-			return other.Status.Faulty() && other.Placed && cutByWeakArea(t, other)
-		})
-		if besideWeak || cutByWeakArea(t, s) {
-			weak[s] = t
-		}
-	}
-	return weak
-}
-
-// cutByWeakArea reports whether a weak area of a track lies in a sector. The
-// splices at its two ends say nothing of it.
-func cutByWeakArea(t *disk.Track, s *disk.Sector) bool {
-	inner := angle.Shift(disk.Arc{End: 0.9 * angle.Width(s.Arc)}, s.Arc.Start+0.09*angle.Width(s.Arc))
-	return slices.ContainsFunc(t.Weak, func(arc disk.Arc) bool { return angle.Overlap(arc, inner) })
-}
-
-// agedAround reports whether the sectors that needed recovery show that some weak
-// ones are flaws: there are many, or one lies beside a weak one on the next track.
-func (b *builder) agedAround(weak map[*disk.Sector]*disk.Track) bool {
-	recovered := 0
-	for _, s := range b.disk.Sectors {
-		if s.Status != disk.Recovered {
-			continue
-		}
-		recovered++
-		for other := range weak {
-			if other.Head == s.Head && max(other.Cyl-s.Cyl, s.Cyl-other.Cyl) == 1 && angle.Overlap(s.Arc, other.Arc) {
-				return true
-			}
-		}
-	}
-	return recovered > mostOddSectors
-}
-
-// weakByDesign reports whether some weak sectors were made so. From close up a
-// flaw looks the same; but a flaw fades out at its edges, spreads over the tracks
-// beside it, and seldom comes alone.
-func (b *builder) weakByDesign(weak map[*disk.Sector]*disk.Track, protected bool) bool {
-	tracks := map[*disk.Track]bool{}
-	for s, t := range weak {
-		tracks[t] = true
-		solved := b.side.Tracks[t.Pos].Solved
-		if solved != nil && solved.Disputes > 2+len(solved.Weak) {
-			return false
-		}
-		for other, otherTrack := range weak {
-			if !protected && otherTrack.Quarter == t.Quarter+4 && angle.Overlap(s.Arc, other.Arc) {
-				return false
-			}
-		}
-	}
-	// A disk that was formatted over an earlier one did not come from a factory.
-	reused := len(b.sorted.leftovers) > 0
-	return protected || !reused && !b.agedAround(weak) && len(tracks) <= mostWeakTracks && len(b.disk.Tracks) >= leastTracks
 }
 
 // rediagnose corrects the cause of a faulty sector from the state of its track
