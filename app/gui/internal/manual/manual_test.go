@@ -29,6 +29,18 @@ func TestAPictureIsShownOrElseItsWords(t *testing.T) {
 	}
 }
 
+func TestALinkAtTheEndOfALineMovesDownWhole(t *testing.T) {
+	test.NewTempApp(t)
+	for width := float32(200); width < 400; width += 10 {
+		paragraph := richText("A reversed cable can erase a disk. [Imaging disks](imaging.md) has **more** about it.", func(*url.URL) func() { return func() {} })
+		paragraph.Resize(fyne.NewSize(width, 100))
+		text := paragraph.(*fyne.Container).Objects[0].(*widget.RichText)
+		if lines := strings.Count(text.String(), "\n") + 1; lines > 4 || text.MinSize().Width > width+8 {
+			t.Errorf("at a width of %v the text is %q, and needs %v", width, text.String(), text.MinSize())
+		}
+	}
+}
+
 func TestEveryPageRendersAndALinkTurnsToItsPage(t *testing.T) {
 	test.NewTempApp(t)
 	for _, p := range pages() {

@@ -93,9 +93,8 @@ func picture(markdown string) fyne.CanvasObject {
 	return container.NewPadded(container.NewCenter(image))
 }
 
-func richText(markdown string, follow follower) *widget.RichText {
+func richText(markdown string, follow follower) fyne.CanvasObject {
 	text := widget.NewRichTextFromMarkdown(strings.Join(strings.Fields(markdown), " "))
-	text.Wrapping = fyne.TextWrapWord
 	for i, segment := range text.Segments {
 		link, ok := segment.(*widget.HyperlinkSegment)
 		if !ok || link.URL == nil {
@@ -106,21 +105,7 @@ func richText(markdown string, follow follower) *widget.RichText {
 			text.Segments[i] = &widget.TextSegment{Text: link.Text, Style: widget.RichTextStyleInline}
 		}
 	}
-	leadWithSpaces(text.Segments)
-	return text
-}
-
-// leadWithSpaces moves the space between two styles to the start of the second.
-// Fyne breaks a line inside a word that starts a segment, but not after a space.
-func leadWithSpaces(segments []widget.RichTextSegment) {
-	var before *widget.TextSegment
-	for _, segment := range segments {
-		text, _ := segment.(*widget.TextSegment)
-		if before != nil && text != nil && strings.HasSuffix(before.Text, " ") {
-			before.Text, text.Text = strings.TrimSuffix(before.Text, " "), " "+text.Text
-		}
-		before = text
-	}
+	return container.New(&wrapping{unbroken: text.Segments}, text)
 }
 
 func list(markdown string, follow follower) fyne.CanvasObject {
