@@ -128,11 +128,14 @@ func (p *Panel) run() {
 		p.save()
 		return
 	}
+	if p.state == paused && p.options.known {
+		if err := c.UseDrive(p.options.settings()); err != nil {
+			p.hold("The capture was not resumed", uikit.Sentence(err), widget.DangerImportance, link{"Advanced options…", p.ShowAdvanced})
+			return
+		}
+	}
 	if p.state == paused {
 		p.host.Began()
-		if p.options.known {
-			c.UseDrive(p.options.settings())
-		}
 	}
 	p.sayProgress("Starting the drive", "")
 	live := &liveView{panel: p, again: c.Job.Again}

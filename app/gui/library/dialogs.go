@@ -19,12 +19,11 @@ var closeButton = modal.Button{Text: "Close", Role: modal.Dismiss}
 
 // ask shows a dialog with a text and some fields. It stays open when the button
 // named verb is pressed, so that yes can complain of an entry or hide it.
-func (s *Screen) ask(title, text, verb string, yes func(*modal.Dialog), fields ...fyne.CanvasObject) *modal.Dialog {
+func (s *Screen) ask(title, text, verb string, yes func(*modal.Dialog), fields ...fyne.CanvasObject) {
 	body := container.NewVBox(append([]fyne.CanvasObject{uikit.Paragraph(text)}, fields...)...)
 	var d *modal.Dialog
 	d = modal.New(s.host.Window, title, body, modal.Cancel(), modal.Button{Text: verb, Role: modal.Default, Stay: true, Action: func() { yes(d) }})
 	d.Show()
-	return d
 }
 
 // confirm is ask for a dialog whose entries cannot be wrong.
