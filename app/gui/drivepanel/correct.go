@@ -95,6 +95,7 @@ func (p *Panel) showCorrection(disk *sitter, was, typed catalog.Details) {
 		}
 		d.Hide()
 	}})
+	d.KeepsOwnTyping = true
 	d.OnClosed = func() { prefs.Set(correctionKey, correction{}) }
 	d.Show()
 }

@@ -2,6 +2,7 @@ package modal
 
 import (
 	"cmp"
+	"slices"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/widget"
@@ -104,25 +105,42 @@ func (d *Dialog) enter(focused fyne.Focusable) bool {
 	return true
 }
 
+// controls lists what Tab goes through in the dialog, which must be in front.
+func (d *Dialog) controls() []fyne.Focusable {
+	c := d.popUp.Canvas
+	var controls []fyne.Focusable
+	for c.FocusNext(); c.Focused() != nil && !slices.Contains(controls, c.Focused()); c.FocusNext() {
+		controls = append(controls, c.Focused())
+	}
+	return controls
+}
+
+func entriesOf(controls []fyne.Focusable) []*widget.Entry {
+	var entries []*widget.Entry
+	for _, control := range controls {
+		switch field := control.(type) {
+		case *widget.Entry:
+			entries = append(entries, field)
+		case *widget.SelectEntry:
+			entries = append(entries, &field.Entry)
+		}
+	}
+	return entries
+}
+
 // focusFirst focuses the first text field, or else the first control that is
 // no button. A focused button would take Enter from the default one.
-func (d *Dialog) focusFirst() {
-	c := d.popUp.Canvas
-	var control fyne.Focusable
-	seen := map[fyne.Focusable]bool{}
-	for c.FocusNext(); c.Focused() != nil && !seen[c.Focused()]; c.FocusNext() {
-		focused := c.Focused()
-		seen[focused] = true
-		if _, isField := focused.(TextField); isField {
-			return
-		}
-		if control == nil && asButton(focused) == nil {
-			control = focused
-		}
+func (d *Dialog) focusFirst(controls []fyne.Focusable) {
+	first := slices.IndexFunc(controls, func(f fyne.Focusable) bool {
+		_, isField := f.(TextField)
+		return isField
+	})
+	if first < 0 {
+		first = slices.IndexFunc(controls, func(f fyne.Focusable) bool { return asButton(f) == nil })
 	}
-	if control == nil {
-		c.Unfocus()
+	if first < 0 {
+		d.popUp.Canvas.Unfocus()
 		return
 	}
-	c.Focus(control)
+	d.popUp.Canvas.Focus(controls[first])
 }

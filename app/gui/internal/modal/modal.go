@@ -49,7 +49,12 @@ type Dialog struct {
 	OnStep func(direction int)
 	// OnPage is the same for Page Up and Page Down.
 	OnPage func(direction int)
+	// KeepsOwnTyping says that the dialog's owner stores what is typed into it.
+	KeepsOwnTyping bool
 
+	title string
+	// keeping says that its entries are being stored.
+	keeping   bool
 	popUp     *widget.PopUp
 	complaint *widget.Label
 	buttons   []*widget.Button
@@ -68,7 +73,7 @@ func (f *frame) CreateRenderer() fyne.WidgetRenderer { return widget.NewSimpleRe
 
 // New makes a dialog. Its buttons stand in the order given.
 func New(w fyne.Window, title string, content fyne.CanvasObject, buttons ...Button) *Dialog {
-	d := &Dialog{complaint: &widget.Label{Wrapping: fyne.TextWrapWord, Importance: widget.DangerImportance}}
+	d := &Dialog{title: title, complaint: &widget.Label{Wrapping: fyne.TextWrapWord, Importance: widget.DangerImportance}}
 	d.complaint.Hide()
 	row := container.NewHBox(layout.NewSpacer())
 	for _, b := range buttons {
@@ -107,7 +112,9 @@ func (d *Dialog) ShowSized(size fyne.Size) {
 	d.size = size
 	d.popUp.Show()
 	d.Fit()
-	d.focusFirst()
+	controls := d.controls()
+	d.focusFirst(controls)
+	d.keepTyping(entriesOf(controls))
 }
 
 // Fit sizes the dialog again after its contents have changed.
@@ -123,6 +130,7 @@ func (d *Dialog) Hide() {
 		return
 	}
 	d.popUp.Hide()
+	d.forgetTyping()
 	if d.OnClosed != nil {
 		d.OnClosed()
 	}

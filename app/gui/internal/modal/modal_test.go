@@ -61,3 +61,28 @@ func TestADialogThatStaysKeepsItsEntries(t *testing.T) {
 		t.Errorf("closed %d times", closings)
 	}
 }
+
+func TestTypingOutlastsAKill(t *testing.T) {
+	test.NewTempApp(t)
+	// Each window stands for one run of the program.
+	open := func(title string) (*Dialog, *widget.Entry, *widget.Entry) {
+		name, note := widget.NewEntry(), widget.NewEntry()
+		name.SetText("offered")
+		d := New(test.NewTempWindow(t, widget.NewLabel("")), title, container.NewVBox(name, note), Cancel())
+		d.Show()
+		return d, name, note
+	}
+	_, _, note := open("Add a disk")
+	test.Type(note, "Grüße")
+	if _, _, other := open("Settings"); other.Text != "" {
+		t.Errorf("another dialog shows %q", other.Text)
+	}
+	d, name, note := open("Add a disk")
+	if name.Text != "offered" || note.Text != "Grüße" {
+		t.Errorf("after a kill the dialog shows %q and %q", name.Text, note.Text)
+	}
+	d.Hide()
+	if _, _, note := open("Add a disk"); note.Text != "" {
+		t.Errorf("%q is back after the dialog was closed", note.Text)
+	}
+}
