@@ -101,3 +101,14 @@ func TestATrackBeyondTheFormatIsKeptOrNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestRWTS18BesideOrdinaryTracksFitsAnIMG(t *testing.T) {
+	d := fromCorpus(t, "originals/wings-of-fury-a.woz")
+	var want []byte
+	for _, s := range d.Sectors {
+		want = append(want, s.Data...)
+	}
+	if got := encoded(t, d, ".img"); !bytes.Equal(got, want) || len(got) != (2*16+33*18)*256 {
+		t.Errorf("%d bytes, want the %d of all its sectors in order", len(got), len(want))
+	}
+}

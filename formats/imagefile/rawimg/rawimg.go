@@ -5,6 +5,7 @@ package rawimg
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"halftrack/formats/disk"
@@ -91,7 +92,7 @@ func HasAppleBlocks(f *disk.Format) bool { return f.Encoding == disk.MacGCR }
 // track has its own shape. A machine's programs compute where a sector lies, so
 // there a track may differ only if it takes the same room.
 func layout(f *disk.Format) []dump.Place {
-	if f.Name == disk.AnyFM || f.Name == disk.AnyMFM {
+	if f.Name == disk.AnyFM || f.Name == disk.AnyMFM || hasRWTS18Tracks(f) {
 		return dump.Shaped(f, f.Shape)
 	}
 	return dump.Shaped(f, func(cyl, head int) disk.Shape {
@@ -103,9 +104,15 @@ func layout(f *disk.Format) []dump.Place {
 	})
 }
 
+// hasRWTS18Tracks reports whether a format, which may be nil, mixes such tracks
+// with ordinary ones. No Apple II sector image has room for them.
+func hasRWTS18Tracks(f *disk.Format) bool {
+	return f != nil && slices.ContainsFunc(slices.Collect(maps.Values(f.Exceptions)), func(s disk.Shape) bool { return s.Encoding == disk.AppleRWTS18 })
+}
+
 // Encode writes an IMG file.
 func Encode(d *disk.Disk) ([]byte, []disk.Placement, error) {
-	if !dump.Encoded(d, encodings...) {
+	if !dump.Encoded(d, encodings...) && !hasRWTS18Tracks(d.Format) {
 		return nil, nil, dump.Refuse("IMG", "FM, MFM, RWTS18 and 3.5-inch disks", d)
 	}
 	out, placements := dump.Write(0, d, layout(d.Format))
