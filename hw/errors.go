@@ -14,7 +14,7 @@ func (p Problem) Error() string { return string(p) }
 // The problems that both boards have.
 const (
 	ErrNoDisk    Problem = "there is no disk in the drive: insert one and close the latch"
-	ErrNoIndex   Problem = "the drive gives no index pulse: check that a disk is in and turning; a flipped disk may be readable without the index"
+	ErrNoIndex   Problem = "the drive gives no index pulse: check that a disk is in and turning; a flipped disk must be read without the index"
 	ErrNoTrack0  Problem = "no drive answered: check its power, the ribbon cable's direction, and whether it is drive A or B"
 	ErrLostPlace Problem = "the head has lost its place: choose slower steps, and check the drive type"
 	ErrProtected Problem = "the disk is write protected: uncover its notch, or close its tab, if you mean to overwrite it"

@@ -20,7 +20,7 @@ import (
 
 // The problems of getting to a board.
 const (
-	ErrNoBoard hw.Problem = "no SuperCard Pro or Greaseweazle is plugged in: plug one in, or name its port; on Windows a SuperCard Pro needs the FTDI driver"
+	ErrNoBoard hw.Problem = "no SuperCard Pro or Greaseweazle is plugged in: plug one in, or name its port; on Windows a SuperCard Pro needs the FTDI driver's VCP option"
 
 	errNotABoard hw.Problem = "nothing on this port answers as a SuperCard Pro or a Greaseweazle: check the port, or unplug the board and plug it in again"
 	errNoPort    hw.Problem = "there is no such port: plug the board in, or choose another device"

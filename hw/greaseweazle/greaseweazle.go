@@ -24,15 +24,13 @@ type Board struct {
 	outOfStep, running bool
 	// flippy says that the drive is flippy-modified.
 	flippy bool
-	// density is the level asked of pin 2, if any has been.
-	density []byte
-	// restore holds the commands that put the user's own delays and pin 2 back.
-	restore map[byte][]byte
+	// This is a pointer so that Board stays comparable, as it was released.
+	*changedSettings
 }
 
 // Open greets the board on a link. The caller closes the port if it fails.
 func Open(ctx context.Context, link *hw.Link, config hw.Config) (*Board, error) {
-	b := &Board{link: link, config: config, outOfStep: true, restore: map[byte][]byte{}}
+	b := &Board{link: link, config: config, outOfStep: true, changedSettings: &changedSettings{restore: map[byte][]byte{}}}
 	var page [32]byte
 	if err := b.query(ctx, page[:], cmdInfo, 0); err != nil {
 		return nil, err

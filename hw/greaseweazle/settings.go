@@ -89,3 +89,11 @@ func (b *Board) restoreSettings(ctx context.Context) error {
 	}
 	return nil
 }
+
+// changedSettings is what the client has changed in the board's own settings.
+type changedSettings struct {
+	// density is the level asked of pin 2, if any has been.
+	density []byte
+	// restore holds the commands that put the user's own delays and pin 2 back.
+	restore map[byte][]byte
+}

@@ -34,9 +34,10 @@ type Board struct {
 	countsPulses bool
 	// sensed says that the status word was seen to follow the track 0 sensor.
 	sensed bool
-	// density is the level asked of the density line, if any has been.
-	density   []byte
-	cyl, head int
+	// density is the level asked of the density line, if hasDensity.
+	density    byte
+	hasDensity bool
+	cyl, head  int
 }
 
 // Open greets the board on a link. The caller closes the port if it fails.
@@ -84,8 +85,8 @@ func (b *Board) Start(ctx context.Context) error {
 	if err := b.commands(ctx, cmdMotorOff+1-unit, cmdDeselect+1-unit, cmdSelect+unit); err != nil {
 		return err
 	}
-	if b.density != nil {
-		if err := b.command(ctx, cmdDensity, b.density...); err != nil {
+	if b.hasDensity {
+		if err := b.command(ctx, cmdDensity, b.density); err != nil {
 			return err
 		}
 	}
@@ -174,16 +175,16 @@ func (b *Board) move(ctx context.Context, cyl, head int) error {
 // SetDensity drives the density line. With the motor off, the line changes when
 // the drive is started.
 func (b *Board) SetDensity(ctx context.Context, high bool) error {
-	b.density = []byte{0}
+	b.density, b.hasDensity = 0, true
 	if high {
-		b.density[0] = 1
+		b.density = 1
 	}
 	if !b.running {
 		return nil
 	}
 	// The speed may change with the line, and is not known until the next cued read.
 	b.fast = false
-	return b.awake(ctx, func() error { return b.command(ctx, cmdDensity, b.density...) })
+	return b.awake(ctx, func() error { return b.command(ctx, cmdDensity, b.density) })
 }
 
 // Status samples the drive's signal lines.

@@ -9,6 +9,7 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/dialog"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
@@ -29,6 +30,16 @@ func Sentence(err error) string {
 func Capitalized(text string) string {
 	_, size := utf8.DecodeRuneInString(text)
 	return strings.ToUpper(text[:size]) + text[size:]
+}
+
+// ShowDialog shows one of Fyne's own dialogs wide enough for wrapped text. It is
+// sized twice, since the height of such text is known only once it has its width.
+// Such a dialog does not obey Escape and Enter; [Inform] and [Ask] do.
+func ShowDialog(d dialog.Dialog) {
+	const width = 520
+	d.Show()
+	d.Resize(fyne.NewSize(width, 0))
+	d.Resize(fyne.NewSize(width, 0))
 }
 
 var okButton = modal.Button{Text: "OK", Role: modal.Default}

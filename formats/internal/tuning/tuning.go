@@ -21,7 +21,10 @@ const StrongCheckBits = 16
 // The range of a revolution's time in nanoseconds, from the fastest Macintosh
 // zone (590 rpm) to an Amiga HD drive (150 rpm), with room for a drive that
 // is off speed. Guarded by TestEveryFormatIsReadFromFlux in engine.
-const MinTurnNS, MaxTurnNS = 80e6, 450e6
+const (
+	MinTurnNS = 80e6
+	MaxTurnNS = 450e6
+)
 
 // MaxCyls is more cylinders than any floppy disk has. It bounds the work that
 // a malformed file can cause. Guarded by FuzzDecode in engine.
