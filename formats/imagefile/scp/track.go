@@ -47,6 +47,9 @@ func (r *reader) readTrack(slot, at int) *disk.Flux {
 		return nil
 	}
 	flux := &disk.Flux{Cells: r.widen(r.join(revolutions)), TickNS: r.tickNS}
+	if len(flux.Cells) == 0 {
+		return nil // 8-bit cells that are all zero hold no transition
+	}
 	r.setIndex(flux, revolutions)
 	return flux
 }
@@ -125,7 +128,7 @@ func (r *reader) setIndex(flux *disk.Flux, revolutions []revolution) {
 			break
 		}
 		if r.ticksWrong(rev.ticks) {
-			rev.ticks = (&disk.Flux{Cells: r.widen(r.data[rev.start:rev.end])}).Ticks()
+			rev.ticks = max((&disk.Flux{Cells: r.widen(r.data[rev.start:rev.end])}).Ticks(), 1)
 		}
 		lengths = append(lengths, rev.ticks)
 		flux.Index = append(flux.Index, flux.Index[i]+rev.ticks)
