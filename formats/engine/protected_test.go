@@ -65,6 +65,23 @@ func TestPitchIsFoundFromTheFlux(t *testing.T) {
 	}
 }
 
+func TestWornTracksAreNotTakenForHalfSteps(t *testing.T) {
+	for name, marks := range map[string]disk.Parameters{"ordinary": {}, "changed marks": {HeaderMark: "\xAB\xBF\xD5"}} {
+		_, bits := fluxtest.Recipe{Format: "apple2-16", Cyls: 12, Parameters: from(0, marks)}.Master(t)
+		clean, worn := soundDrive.Read(bits), fluxtest.Drive{Noise: 0.135}.Read(bits)
+		worn.StepsPerTrack = 0
+		for cyl := range worn.Tracks {
+			if cyl%3 == 0 {
+				worn.Tracks[cyl] = clean.Tracks[cyl]
+			}
+			worn.Tracks[cyl].Step = cyl
+		}
+		if d := decode(t, worn); d.Layout != "one track per step" {
+			t.Errorf("%s: %s", name, d.Layout)
+		}
+	}
+}
+
 func TestAssessment(t *testing.T) {
 	weakAt := func(first, last int) func(int, float64) bool {
 		return func(step int, angle float64) bool {

@@ -43,12 +43,13 @@ func StepsFromSignal(im *disk.Image, places []Place, tracks []*track.Track, targ
 		return 0
 	}
 	side := stepsOfFullerHead(places, tracks)
-	last, recorded, distinct := 0, 0, 0
+	last, recorded, onOddSteps, distinct := 0, 0, 0, 0
 	for step, t := range side {
 		last = max(last, step)
 		next := side[step+1]
 		if t.Good() {
 			recorded++
+			onOddSteps += step % 2
 		}
 		if t.Good() && next != nil && next.Good() && !sameRecording(t, next) {
 			distinct++
@@ -69,6 +70,8 @@ func StepsFromSignal(im *disk.Image, places []Place, tracks []*track.Track, targ
 		return 0 // quarter-steps, or every fourth slot of a table
 	case last > mostSteps48, twos > ones:
 		return 2
+	case ones > 0 || 8*onOddSteps > recorded || 4*recorded < len(side):
+		return 0 // on a worn disk too, the few clean tracks have poor neighbours
 	case distinct == 0 && recorded >= leastPairs && 3*recorded < 2*len(side):
 		return 2
 	}
