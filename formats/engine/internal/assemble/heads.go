@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/engine/internal/layout"
 	"halftrack/formats/engine/internal/track"
 	"halftrack/formats/internal/stats"
 )
@@ -35,7 +36,7 @@ func (f found) takeMirror(want *disk.Format) found {
 // farthestSeekError is the most tracks by which a head is believed to have
 // missed its place. Headers that are further off lie on purpose. It is as far as
 // package layout lets a capture be offset. Guarded by TestLyingHeadersMoveNothing in engine.
-const farthestSeekError = 8
+const farthestSeekError = layout.MaxShift / 4
 
 // refile gives the sectors of each track that was read at the wrong place to the
 // track that they name, and returns the cylinder named at each such place. The

@@ -10,10 +10,10 @@ import (
 	"halftrack/formats/internal/stats"
 )
 
-// maxShift is the most quarters by which a capture may be offset: the back of a
+// MaxShift is the most quarters by which a capture may be offset: the back of a
 // flippy disk lies four tracks off, and eight steps are as far as a modified
 // drive goes. Guarded by TestBackOfAFlippyDisk in engine.
-const maxShift = 4 * 8
+const MaxShift = 4 * 8
 
 // A headerVote is what the headers at one place say of where it is.
 type headerVote struct {
@@ -188,7 +188,7 @@ func (l Layout) bestShift(votes []headerVote, head int) int {
 		}
 	}
 	shift, count := stats.Mode(shifts)
-	if count <= 2*inPlace || count < 2 && !l.flippy || max(shift, -shift) > maxShift {
+	if count <= 2*inPlace || count < 2 && !l.flippy || max(shift, -shift) > MaxShift {
 		return 0
 	}
 	return shift

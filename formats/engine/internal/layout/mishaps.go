@@ -90,6 +90,9 @@ func (l Layout) skipsTracks(votes []headerVote) bool {
 // OfSectors returns the layout of a sector image. One that records headers may
 // have been made at another pitch than the disk's.
 func OfSectors(im *disk.Image) Layout {
+	if im.Format != nil {
+		return Plain()
+	}
 	var namings []naming
 	for _, s := range im.Sectors {
 		if s.Address != nil && s.Head == 0 && s.Status.Trusted() {
@@ -97,10 +100,7 @@ func OfSectors(im *disk.Image) Layout {
 		}
 	}
 	namings = slices.Compact(namings)
-	switch {
-	case im.Format != nil:
-		return Plain()
-	case twoStepsApart(namings):
+	if twoStepsApart(namings) {
 		return Layout{quarters: 2}
 	}
 	return Layout{quarters: 4, skips: everyOther(namings, mostCyls)}
@@ -132,7 +132,7 @@ func (l Layout) findSlips(votes []headerVote) []slip {
 	for i := 1; i+fewestWitnesses <= len(whole); i++ {
 		v := whole[i]
 		lasts := !slices.ContainsFunc(whole[i:i+fewestWitnesses], func(next headerVote) bool { return offset(next) != offset(v) })
-		if !lasts || offset(v) == current || offset(v) < -maxShift {
+		if !lasts || offset(v) == current || offset(v) < -MaxShift {
 			continue
 		}
 		// The head may have stood still for several steps.

@@ -83,11 +83,10 @@ func (w *worker) detect(f *disk.Flux, allowed []*encoding.Codec, effort Effort) 
 	// Two or three revolutions are enough to tell.
 	part := &disk.Flux{Cells: f.Cells[:min(len(f.Cells), 24*trialWords)], TickNS: f.TickNS}
 	if effort == Fast {
-		best, _ := w.search(firstRevolution(f), lengths[:min(len(lengths), 6)], Fast, allowed)
-		return best
+		part = firstRevolution(f)
 	}
 	best, headers := w.search(part, lengths[:min(len(lengths), 6)], Fast, allowed)
-	if headers >= enoughHeaders {
+	if effort == Fast || headers >= enoughHeaders {
 		return best
 	}
 	faint, faintHeaders := w.search(part, lengths[:min(len(lengths), 4)], Thorough, allowed)
