@@ -3,11 +3,11 @@ package catalog
 import (
 	"cmp"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
 
+	"halftrack/catalog/internal/lazy"
 	"halftrack/formats/disk"
 	"halftrack/formats/imagefile/scp"
 )
@@ -20,7 +20,7 @@ var metaFields = [][2]string{
 	{"side", "Side"}, {"side_name", "Side name"}, {"disk_number", "Disk number"}, {"disk_name", "Disk name"},
 }
 
-var yearInText = regexp.MustCompile(`\b(19[6-9]|20[0-5])[0-9x]\b`)
+var yearInText = lazy.Regexp(`\b(19[6-9]|20[0-5])[0-9x]\b`)
 
 func joinFilled(separator string, parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return strings.TrimSpace(part) == "" }), separator)
@@ -30,7 +30,7 @@ func joinFilled(separator string, parts ...string) string {
 func embeddedDetails(im *disk.Image) Details {
 	d := Details{
 		Title: im.Get("title"), Publisher: strings.ReplaceAll(im.Get("publisher"), "|", ", "),
-		Year: yearInText.FindString(im.Get("copyright")), Notes: im.Get("notes"), Label: im.Get("label"),
+		Year: yearInText().FindString(im.Get("copyright")), Notes: im.Get("notes"), Label: im.Get("label"),
 	}
 	// The disks of one title must not all be called alike.
 	part := cmp.Or(im.Get("side"), im.Get("disk_name"), im.Get("disk_number"))
@@ -95,7 +95,7 @@ func (r *Record) labelled(d *disk.Disk) *disk.Disk {
 		set(pair[0], field.Get(&r.Details), field.Get(&own))
 	}
 	set("publisher", r.Publisher, own.Publisher)
-	set("copyright", r.Year, yearInText.FindString(im.Get("copyright")))
+	set("copyright", r.Year, yearInText().FindString(im.Get("copyright")))
 	set("notes", r.Notes, own.Notes)
 	set("label", r.Label, own.Label)
 	set("identifier", r.Identifier, "")
@@ -115,7 +115,7 @@ func (r *Record) labelled(d *disk.Disk) *disk.Disk {
 	return relabel(d)
 }
 
-var devicePath = regexp.MustCompile(`(^|\s)/\S*/`)
+var devicePath = lazy.Regexp(`(^|\s)/\S*/`)
 
 // WithoutLocalPaths returns the provenance for another archive, which has no
 // use for the folders and devices of this machine.
@@ -123,6 +123,6 @@ func (p Provenance) WithoutLocalPaths() Provenance {
 	if p.Source != "" {
 		p.Source = path.Join(p.Folder, readable(path.Base(p.Source)))
 	}
-	p.Drive = devicePath.ReplaceAllString(p.Drive, "$1")
+	p.Drive = devicePath().ReplaceAllString(p.Drive, "$1")
 	return p
 }

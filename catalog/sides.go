@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+
+	"halftrack/catalog/internal/lazy"
 )
 
 // LinkSides makes two records the sides of one disk, and frees their earlier
@@ -56,16 +58,16 @@ func (c *change) linkToFront(back, front int64) error {
 }
 
 // sideWords matches the ways in which a name tells the first side or the second.
-var sideWords = [2]*regexp.Regexp{
-	regexp.MustCompile(`(?i)[\s,(_-]*(?:(?:\b|_)(?:side|seite|face)[\s_-]*[a1](?:\b|_)|(?:\b|_)front\)?$)\)?`),
-	regexp.MustCompile(`(?i)[\s,(_-]*(?:(?:\b|_)(?:side|seite|face)[\s_-]*[b2](?:\b|_)|(?:\b|_)back\)?$)\)?`),
+var sideWords = [2]func() *regexp.Regexp{
+	lazy.Regexp(`(?i)[\s,(_-]*(?:(?:\b|_)(?:side|seite|face)[\s_-]*[a1](?:\b|_)|(?:\b|_)front\)?$)\)?`),
+	lazy.Regexp(`(?i)[\s,(_-]*(?:(?:\b|_)(?:side|seite|face)[\s_-]*[b2](?:\b|_)|(?:\b|_)back\)?$)\)?`),
 }
 
 // sideOf returns the side that a name tells, 0 or 1, and the name without it. The side is -1 if it tells none.
 func sideOf(name string) (side int, rest string) {
 	for side, words := range sideWords {
-		if words.MatchString(name) {
-			return side, oneLine(words.ReplaceAllString(name, " "))
+		if words().MatchString(name) {
+			return side, oneLine(words().ReplaceAllString(name, " "))
 		}
 	}
 	return -1, name

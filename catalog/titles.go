@@ -3,11 +3,11 @@ package catalog
 import (
 	"cmp"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
+	"halftrack/catalog/internal/lazy"
 	"halftrack/formats/disk"
 )
 
@@ -34,10 +34,10 @@ func automaticTitle(embedded, fileName string, k *Contents) string {
 }
 
 // defaultName matches, in folded words, what formatters and imaging programs call a disk that nobody named.
-var defaultName = regexp.MustCompile(`^(?:untitled.*|(?:(?:unnamed|unknown|no ?name|blank|empty|new|default|ohne titel|sans titre|leer|` +
+var defaultName = lazy.Regexp(`^(?:untitled.*|(?:(?:unnamed|unknown|no ?name|blank|empty|new|default|ohne titel|sans titre|leer|` +
 	`disk|disc|diskette|floppy|volume|vol|image|img|capture|dump|track|side|out|output|temp|tmp|[ab]) ?|[0-9]{1,3}[ab]?(?: |$)|0[0-9]*[ab]? ?)*)$`)
 
-func tellingName(name string) bool { return !defaultName.MatchString(strings.Join(words(name), " ")) }
+func tellingName(name string) bool { return !defaultName().MatchString(strings.Join(words(name), " ")) }
 
 // systemFiles are on many disks, and so name none.
 var systemFiles = strings.Fields(`hello startup boot loader menu readme prodos fid muffin intbasic fpbasic applesoft
@@ -46,14 +46,14 @@ var systemFiles = strings.Fields(`hello startup boot loader menu readme prodos f
 // programKinds are the types and extensions of programs. A Commodore or Apple II picture has such a type too.
 var (
 	programKinds = strings.Fields("PRG A I B BAS INT BIN SYS S16 APPL EXE COM TOS XEX")
-	pictureName  = regexp.MustCompile(`(?i)\bpic\b`)
+	pictureName  = lazy.Regexp(`(?i)\bpic\b`)
 )
 
 // titleWeight ranks the files that might name a disk: programs first, and then by size.
 func titleWeight(entry Entry) int {
 	const aboveAnySize = 1 << 30
 	kind := cmp.Or(entry.Type, strings.ToUpper(strings.TrimPrefix(path.Ext(entry.Path), ".")))
-	if entry.Size > 0 && slices.Contains(programKinds, kind) && !pictureName.MatchString(entry.Path) {
+	if entry.Size > 0 && slices.Contains(programKinds, kind) && !pictureName().MatchString(entry.Path) {
 		return aboveAnySize + entry.Size
 	}
 	return entry.Size

@@ -12,12 +12,12 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
+	"halftrack/catalog/internal/lazy"
 	"halftrack/catalog/internal/textfile"
 )
 
@@ -209,7 +209,7 @@ func (l *List) add(s software) {
 const mostCompared = 50
 
 // sideInName matches what tells the disks of a title apart in a file's name.
-var sideInName = regexp.MustCompile(`(?i)\b(?:dis[ck]|side)[ _-]?(?:[0-9]+|[a-z])\b`)
+var sideInName = lazy.Regexp(`(?i)\b(?:dis[ck]|side)[ _-]?(?:[0-9]+|[a-z])\b`)
 
 // fileLabel tells a file from the others of its entry, by the side or disk in its name, or else by the whole of it.
 func fileLabel(f file, all []file) string {
@@ -220,7 +220,7 @@ func fileLabel(f file, all []file) string {
 	}) {
 		return ""
 	}
-	return cmp.Or(strings.Join(sideInName.FindAllString(strings.ReplaceAll(stem(f), "_", " "), -1), ", "), stem(f))
+	return cmp.Or(strings.Join(sideInName().FindAllString(strings.ReplaceAll(stem(f), "_", " "), -1), ", "), stem(f))
 }
 
 func (l *List) addFiles(s software, label string, files ...file) {

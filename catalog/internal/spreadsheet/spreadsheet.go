@@ -3,11 +3,12 @@ package spreadsheet
 
 import (
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
+
+	"halftrack/catalog/internal/lazy"
 )
 
 // Resaved reports whether a cell is a text, or what a spreadsheet makes of it
@@ -42,18 +43,18 @@ func Resaved(text, cell string) bool {
 	return true
 }
 
-var numberForm = regexp.MustCompile(`^\+?[0-9]+([.,][0-9]+)?([eE][+-]?[0-9]+)?$`)
+var numberForm = lazy.Regexp(`^\+?[0-9]+([.,][0-9]+)?([eE][+-]?[0-9]+)?$`)
 
 func number(text string) (float64, bool) {
 	value, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
-	return value, err == nil && numberForm.MatchString(text)
+	return value, err == nil && numberForm().MatchString(text)
 }
 
-var datePart = regexp.MustCompile(`\pL+|[0-9]+`)
+var datePart = lazy.Regexp(`\pL+|[0-9]+`)
 
 // dateParts returns the two or three numbers of a date, with a year's last two digits, or nil.
 func dateParts(text string) (parts []int) {
-	for _, part := range datePart.FindAllString(text, 4) {
+	for _, part := range datePart().FindAllString(text, 4) {
 		n, err := strconv.Atoi(part)
 		if err != nil {
 			n = Month(part)
