@@ -10,7 +10,7 @@ import (
 type Comparison struct {
 	// Same and Different count the sectors that both readings trust. Same leaves
 	// out those that hold only filler, which are alike on any two disks; Filler
-	// counts them.
+	// counts them. A sector under another header is different, whatever it holds.
 	Same, Different, Filler int
 	// SameAddress and OtherAddress count the headers that both readings found,
 	// whether or not the data after them could be read.
@@ -60,15 +60,18 @@ func (c *Comparison) AddTrack(before, now []*Sector) {
 			if s.ID != old.ID || s.Encoding != old.Encoding {
 				continue
 			}
-			if old.Placed && s.Placed && old.Address != nil && s.Address != nil {
+			// A file may have made up the header that it stores, so only like is compared with like.
+			bothHaveHeaders := old.Placed == s.Placed && old.Address != nil && s.Address != nil
+			otherHeader := bothHaveHeaders && *old.Address != *s.Address
+			if bothHaveHeaders {
 				headers++
-				if *old.Address == *s.Address {
+				if !otherHeader {
 					sameHeaders++
 				}
 			}
 			if old.Status.Trusted() && s.Status.Trusted() {
 				rivals++
-				if SameData(old.Data, s.Data) {
+				if !otherHeader && sameContents(old, s) {
 					matches++
 				}
 			}
@@ -88,6 +91,13 @@ func (c *Comparison) AddTrack(before, now []*Sector) {
 			c.Different++
 		}
 	}
+}
+
+// sameContents is [SameData], unless both sectors were read from tracks. Their
+// symbols then show whether a complement is the format's, or was recorded so.
+func sameContents(a, b *Sector) bool {
+	recordedOtherwise := a.Symbols != nil && b.Symbols != nil && !bytes.Equal(a.Symbols, b.Symbols)
+	return bytes.Equal(a.Data, b.Data) || !recordedOtherwise && SameData(a.Data, b.Data)
 }
 
 // Compare compares two decoded disks track by track.

@@ -60,3 +60,17 @@ func TestFillerDoesNotMakeTwoDisksOne(t *testing.T) {
 		t.Errorf("%+v, want another disk with 31 sectors of filler", got)
 	}
 }
+
+func TestLookalikeSectorsDiffer(t *testing.T) {
+	read := func(data byte, volume int) []*disk.Sector {
+		bytes := []byte{data, data, data, data}
+		return []*disk.Sector{{Status: disk.Good, Placed: true, Address: &disk.Address{Volume: volume}, Data: bytes, Symbols: bytes}}
+	}
+	for name, other := range map[string][]*disk.Sector{"recorded as the complement": read(0xFF, 1), "under another header": read(0, 2)} {
+		var c disk.Comparison
+		c.AddTrack(read(0, 1), other)
+		if c.Different != 1 {
+			t.Errorf("%s: %+v", name, c)
+		}
+	}
+}

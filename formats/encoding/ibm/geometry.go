@@ -8,10 +8,6 @@ import (
 	"halftrack/formats/internal/stats"
 )
 
-// mostExtraCyls is how many cylinders a drive can reach beyond those that it
-// was built for. Guarded by TestTheDisksOwnWord in engine.
-const mostExtraCyls = 7
-
 // numberBits are those of a sector number that count. A CPC marks its formats in the top two.
 const numberBits = 0x3F
 

@@ -9,6 +9,7 @@ import (
 
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding"
+	"halftrack/formats/internal/tuning"
 )
 
 // neutralSystem is the system of a disk whose contents name no machine.
@@ -96,7 +97,7 @@ func (g *geometry) misfit(f *disk.Format, system string) float64 {
 	}
 	switch {
 	case !g.within(want), lost > 0 && !g.mayHaveLost(want), off > densityTolerance,
-		g.cyls > f.Cyls+mostExtraCyls && (f.System != system || sizeIsInName(f)),
+		g.cyls > f.Cyls+tuning.SpareCyls && (f.System != system || sizeIsInName(f)),
 		(f.SwappedSides || f.Inverted) && f.System != system:
 		return math.Inf(1)
 	}
@@ -113,7 +114,7 @@ func (g *geometry) complete(nearest *disk.Format, system string) {
 	// High density came only with 80 cylinders and two sides, as did the 1581.
 	oneSize := nearest.Heads == 2 && nearest.Zones[0].CellNS <= 1000 || nearest.SwappedSides
 	// A disk that ends where smaller disks do is more likely whole than cut short.
-	wholeAsItIs := g.cyls == encoding.FewestCyls && nearest.System != system || g.cyls >= 40 && g.cyls <= 40+mostExtraCyls/2 || g.cyls == 77
+	wholeAsItIs := g.cyls == encoding.FewestCyls && nearest.System != system || g.cyls >= 40 && g.cyls <= 40+tuning.SpareCyls/2 || g.cyls == 77
 	if oneSize || !wholeAsItIs || len(g.Tracks) < g.cyls/2 {
 		g.cyls = max(g.cyls, nearest.Cyls)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding"
+	"halftrack/formats/internal/tuning"
 )
 
 // The values of [disk.Format.System] that the contents of a disk can show.
@@ -41,7 +42,7 @@ func (g *geometry) readWord() word {
 	} {
 		w := read()
 		contradicted := w.shape.Sectors > 0 && !g.allows(w.shape) || w.Heads > 2 ||
-			w.Cyls != 0 && (w.Cyls < encoding.FewestCyls || w.Cyls > 80+mostExtraCyls)
+			w.Cyls != 0 && (w.Cyls < encoding.FewestCyls || w.Cyls > 80+tuning.SpareCyls)
 		switch {
 		case contradicted:
 			return word{system: w.system}

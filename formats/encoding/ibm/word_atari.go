@@ -7,6 +7,7 @@ import (
 
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding"
+	"halftrack/formats/internal/tuning"
 )
 
 // atariWord knows the disk of an Atari 8-bit drive, which stores every byte
@@ -14,7 +15,7 @@ import (
 // the opposite, so each sign is weighed in the order of its strength.
 func (g *geometry) atariWord() word {
 	i := slices.IndexFunc(disk.Formats(), func(f *disk.Format) bool { return !math.IsInf(g.misfit(f, atari8), 1) && f.Inverted })
-	if i < 0 || g.cyls > 40+mostExtraCyls {
+	if i < 0 || g.cyls > 40+tuning.SpareCyls {
 		return word{}
 	}
 	var is bool

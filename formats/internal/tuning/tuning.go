@@ -29,3 +29,8 @@ const (
 // MaxCyls is more cylinders than any floppy disk has. It bounds the work that
 // a malformed file can cause. Guarded by FuzzDecode in engine.
 const MaxCyls = 256
+
+// SpareCyls is how many cylinders a drive can reach beyond those that it was built
+// for, which copiers and protections use. Guarded by TestTheDisksOwnWord and
+// TestAProtectionIsNoLeftover in engine.
+const SpareCyls = 7

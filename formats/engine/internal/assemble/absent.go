@@ -10,6 +10,7 @@ import (
 	"halftrack/formats/engine/internal/track"
 	"halftrack/formats/internal/angle"
 	"halftrack/formats/internal/stats"
+	"halftrack/formats/internal/tuning"
 )
 
 // sectorShare is the share of the distance from one sector to the next that is
@@ -183,7 +184,7 @@ func (b *builder) explain(at disk.Pos, s *disk.Sector, bare bool) {
 		s.Fault, s.Cause = disk.NoHeader, disk.Overwritten
 	case at.Head == b.unheardHead, t == nil && (cutOff || b.side.CutShort || bare && b.side.Skipping):
 		s.Fault, s.Cause = disk.NoHeader, disk.NotCaptured
-	case bare && standard != nil && at.Cyl() >= max(standard.Cyls, b.declared.Cyls) && !stored && b.format.Cyls <= standard.Cyls+spareCyls:
+	case bare && standard != nil && at.Cyl() >= max(standard.Cyls, b.declared.Cyls) && !stored && b.format.Cyls <= standard.Cyls+tuning.SpareCyls:
 		// A blank track beyond the standard ones is no fault.
 		s.Status, s.Cause = disk.Unwritten, disk.Unformatted
 	case bare && b.silentAt(at):

@@ -41,7 +41,7 @@ func (f found) takeNarrow() found {
 	for _, at := range f.positions() {
 		cyl, known := f.named(at)
 		next := disk.Pos{Quarter: at.Quarter + 8, Head: at.Head}
-		if known && 2*cyl == at.Quarter && at.Quarter <= 4 && slices.Contains(narrow, next) && f.agreementAt(at).same == 0 {
+		if known && 2*cyl == at.Quarter && at.Quarter <= 4 && slices.Contains(narrow, next) && f.compareVisitors(at).Same == 0 {
 			narrow = append(narrow, at)
 		}
 	}
@@ -54,41 +54,41 @@ func visiting(at disk.Pos, s *track.Sector) bool {
 	return pos != at && !stray
 }
 
-// agreementAt compares the sectors that visit a position with those on their own tracks.
-func (f found) agreementAt(at disk.Pos) agreement {
-	var a agreement
+// compareVisitors compares the sectors that visit a position with those on their own tracks.
+func (f found) compareVisitors(at disk.Pos) disk.Comparison {
+	var c disk.Comparison
 	for _, s := range f[at] {
 		if !visiting(at, s) {
 			continue
 		}
 		pos, _ := home(at, s)
 		own := slices.DeleteFunc(slices.Clone(f[pos]), func(other *track.Sector) bool { return visiting(pos, other) })
-		a.add([]*track.Sector{s}, own)
+		c.AddTrack([]*disk.Sector{&s.Sector}, plain(own))
 	}
-	return a
+	return c
 }
 
 // takeBetween removes the visiting sectors that cannot stand in for their track's
 // own. If they show an earlier format between all the tracks, it returns that.
 func (s *Side) takeBetween(f found) found {
-	agreements := map[disk.Pos]agreement{}
+	agreements := map[disk.Pos]disk.Comparison{}
 	// Quarter-tracks may echo the tracks while half-tracks keep something else,
 	// so each distance from the tracks is counted by itself.
 	var between [4][]disk.Pos
 	var alike, unlike [4]int
 	stale := false
 	for at := range f {
-		a := f.agreementAt(at)
+		a := f.compareVisitors(at)
 		agreements[at] = a
 		if at.Whole() || s.Tracks[at] != nil && s.Tracks[at].Parameters != (disk.Parameters{}) {
 			continue
 		}
 		distance := at.Quarter & 3
 		between[distance] = append(between[distance], at)
-		stale = stale || a.different > 0
-		if a.different > a.same {
+		stale = stale || a.Different > 0
+		if a.Different > a.Same {
 			unlike[distance]++
-		} else if a.same > 0 {
+		} else if a.Same > 0 {
 			alike[distance]++
 		}
 	}
@@ -103,7 +103,7 @@ func (s *Side) takeBetween(f found) found {
 	// is wanted, however well the rest of its track agrees.
 	f.take(func(at disk.Pos, sector *track.Sector) bool {
 		pos, _ := home(at, sector)
-		return visiting(at, sector) && (agreements[at].different > 0 || stale && s.Relations[pos] == disk.Own)
+		return visiting(at, sector) && (agreements[at].Different > 0 || stale && s.Relations[pos] == disk.Own)
 	})
 	return remains
 }

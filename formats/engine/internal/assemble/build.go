@@ -34,12 +34,13 @@ type builder struct {
 }
 
 // build returns the side as a disk of one format, which is nil if there are no sectors.
-func (s *Side) build(f *disk.Format, c census, sorted *sorting) *disk.Disk {
+func (s *Side) build(f *disk.Format, fam family, sorted *sorting) *disk.Disk {
 	b := builder{
-		side: s, disk: &disk.Disk{Format: f}, format: f, census: c, sorted: sorted,
+		side: s, disk: &disk.Disk{Format: f}, format: f, census: fam.census, sorted: sorted,
 		made: map[*track.Sector]*disk.Sector{}, extra: map[disk.Pos][]*disk.Sector{},
 	}
 	if f != nil {
+		b.declared = fam.declaration()
 		b.addSectors()
 	}
 	positions := slices.AppendSeq(slices.Collect(maps.Keys(s.Tracks)), maps.Keys(b.extra))
@@ -61,7 +62,6 @@ func (s *Side) build(f *disk.Format, c census, sorted *sorting) *disk.Disk {
 func (b *builder) addSectors() {
 	f := b.format
 	b.diskID = diskID(b.census, f)
-	b.declared = declaration(b.side.forCodecs(b.census), codecs.Family(f.Encoding))
 	b.unheardHead, b.end = b.findUnheardHead(), b.findEnd()
 	b.silentFrom = b.findSilence()
 	for cyl := range f.Cyls {

@@ -1,6 +1,7 @@
 package assemble
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -29,6 +30,40 @@ func home(at disk.Pos, s *track.Sector) (pos disk.Pos, stray bool) {
 		return disk.TrackPos(at.Cyl(), at.Head), true
 	}
 	return disk.TrackPos(cyl, at.Head), false
+}
+
+// A family is the sectors that a side has in one family of encodings.
+type family struct {
+	encoding disk.Encoding
+	census   census
+	// counted is the census in the form that a codec identifies a format from.
+	counted *encoding.Census
+}
+
+// families sorts some sectors into their families, the largest first.
+func (s *Side) families(f found) []family {
+	var families []family
+	for name, c := range f.count() {
+		families = append(families, family{name, c, s.forCodecs(c)})
+	}
+	slices.SortFunc(families, func(a, b family) int {
+		return cmp.Or(cmp.Compare(b.census.bytes(), a.census.bytes()), cmp.Compare(a.encoding, b.encoding))
+	})
+	return families
+}
+
+// indexOf returns the entry of some families that has an encoding, or -1.
+func indexOf(families []family, e disk.Encoding) int {
+	return slices.IndexFunc(families, func(f family) bool { return f.encoding == codecs.Family(e) })
+}
+
+// declaration returns what the family's sectors say of the disk's extent.
+func (f family) declaration() encoding.Declaration {
+	declare := codecs.For(f.encoding).Declare
+	if declare == nil {
+		return encoding.Declaration{}
+	}
+	return declare(f.counted)
 }
 
 // count sorts the sectors by family and by the track that they belong to, those
@@ -79,8 +114,8 @@ func (s *Side) forCodecs(c census) *encoding.Census {
 	out := &encoding.Census{Tracks: make(map[disk.Pos][]*disk.Sector, len(c)), Headerless: map[disk.Pos]int{}}
 	var densities []float64
 	for at, sectors := range c {
+		out.Tracks[at] = plain(sectors)
 		for _, sector := range sectors {
-			out.Tracks[at] = append(out.Tracks[at], &sector.Sector)
 			densities = append(densities, sector.CellsPerTurn)
 		}
 		out.Headerless[at] = s.countHeaderless(at, sectors)

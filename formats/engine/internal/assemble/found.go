@@ -1,7 +1,6 @@
 package assemble
 
 import (
-	"bytes"
 	"maps"
 	"slices"
 
@@ -85,29 +84,11 @@ func anyTrusted(sectors []*track.Sector) bool {
 	return slices.ContainsFunc(sectors, func(s *track.Sector) bool { return s.Status.Trusted() })
 }
 
-// An agreement counts the trusted sectors that two positions both have.
-type agreement struct {
-	// same leaves out filler, which is alike on any two disks.
-	same, different int
-}
-
-// add compares two lists of sectors by number, header and contents.
-func (a *agreement) add(these, those []*track.Sector) {
-	for _, s := range these {
-		rival := func(other *track.Sector) bool { return other.ID == s.ID && other.Status.Trusted() }
-		if !s.Status.Trusted() || !slices.ContainsFunc(those, rival) {
-			continue
-		}
-		// Any match will do, since a protected track may repeat a sector number.
-		matched := slices.ContainsFunc(those, func(other *track.Sector) bool {
-			otherHeader := s.Address != nil && other.Address != nil && s.Placed == other.Placed && *s.Address != *other.Address
-			return rival(other) && !otherHeader && bytes.Equal(s.Data, other.Data)
-		})
-		switch {
-		case !matched:
-			a.different++
-		case !disk.Filler(s.Data):
-			a.same++
-		}
+// plain returns decoded sectors in the form that other packages know.
+func plain(sectors []*track.Sector) []*disk.Sector {
+	out := make([]*disk.Sector, len(sectors))
+	for i, s := range sectors {
+		out[i] = &s.Sector
 	}
+	return out
 }

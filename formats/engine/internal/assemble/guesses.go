@@ -50,11 +50,13 @@ func (s *Side) weighSectorImages() (witnesses, guesses []Source) {
 	if len(s.Tracks) > 0 {
 		best = recordsFaults
 	}
-	for _, source := range s.SectorImages {
-		best = max(best, standingOf(source.Image))
+	standings := make([]standing, len(s.SectorImages))
+	for i, source := range s.SectorImages {
+		standings[i] = standingOf(source.Image)
+		best = max(best, standings[i])
 	}
-	for _, source := range s.SectorImages {
-		if standingOf(source.Image) == best {
+	for i, source := range s.SectorImages {
+		if standings[i] == best {
 			witnesses = append(witnesses, source)
 		} else {
 			guesses = append(guesses, source)

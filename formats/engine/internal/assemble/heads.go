@@ -16,17 +16,20 @@ import (
 // did. A drive with one head, or whose side select is stuck, gives that. The
 // headers say which side it is, unless the wanted format, which may be nil, swaps them.
 func (f found) takeMirror(want *disk.Format) found {
-	var a agreement
+	var c disk.Comparison
 	var sides []int
 	for _, at := range f.positions() {
 		back := slices.DeleteFunc(slices.Clone(f[disk.Pos{Quarter: at.Quarter, Head: 1}]), func(s *track.Sector) bool { return s.Address == nil })
 		if at.Head == 1 || len(back) == 0 {
 			continue
 		}
-		a.add(back, f[at])
+		c.AddTrack(plain(back), plain(f[at]))
+		if c.Different > 0 {
+			return nil
+		}
 		sides = append(sides, back[0].Address.Head&1)
 	}
-	if a.same == 0 || a.different > 0 {
+	if c.Same == 0 {
 		return nil
 	}
 	side, _ := stats.Mode(sides)

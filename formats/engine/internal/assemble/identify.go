@@ -10,17 +10,17 @@ import (
 	"halftrack/formats/encoding"
 	"halftrack/formats/encoding/codecs"
 	"halftrack/formats/internal/stats"
+	"halftrack/formats/internal/tuning"
 )
 
 // identify returns the format of a family's sectors. A format that is wanted, or
 // that a sector image states, holds, but still grows to take in extra tracks.
-func (s *Side) identify(c census, family disk.Encoding, want *disk.Format) *disk.Format {
-	counted := s.forCodecs(c)
-	return withExceptions(usualFormat(counted, family, cmp.Or(want, s.storedFormat(family))), counted)
+func (s *Side) identify(fam family, want *disk.Format) *disk.Format {
+	return withExceptions(usualFormat(fam, cmp.Or(want, s.storedFormat(fam.encoding))), fam.counted)
 }
 
-func usualFormat(c *encoding.Census, family disk.Encoding, want *disk.Format) *disk.Format {
-	codec := codecs.For(family)
+func usualFormat(fam family, want *disk.Format) *disk.Format {
+	c, codec := fam.counted, codecs.For(fam.encoding)
 	var f *disk.Format
 	switch {
 	case want != nil && want.Zones != nil:
@@ -33,7 +33,7 @@ func usualFormat(c *encoding.Census, family disk.Encoding, want *disk.Format) *d
 		_, heads := c.Extent(disk.FormatNamed(codec.Formats[0]).UsualShape)
 		f = c.Extend(disk.FormatNamed(codec.Formats[heads-1]))
 	}
-	cyls := declaration(c, family).Cyls
+	cyls := fam.declaration().Cyls
 	if cyls > f.Cyls {
 		return f.Resized(cyls, f.Heads)
 	}
@@ -123,7 +123,7 @@ func (b *builder) warnOfInversion() {
 		return
 	}
 	for _, f := range disk.Formats() {
-		if f.Inverted && f.UsualShape(0) == b.format.UsualShape(0) && f.Heads == b.format.Heads && b.format.Cyls <= f.Cyls+spareCyls {
+		if f.Inverted && f.UsualShape(0) == b.format.UsualShape(0) && f.Heads == b.format.Heads && b.format.Cyls <= f.Cyls+tuning.SpareCyls {
 			b.disk.Warnings = append(b.disk.Warnings, fmt.Sprintf(
 				"the disk has the geometry of %s, but its contents do not show it to be one; if it is, read it as the format %s, which inverts every byte", f.Title, f.Name))
 		}

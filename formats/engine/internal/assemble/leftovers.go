@@ -13,31 +13,22 @@ import (
 	"halftrack/formats/encoding/codecs"
 	"halftrack/formats/engine/internal/track"
 	"halftrack/formats/internal/stats"
+	"halftrack/formats/internal/tuning"
 )
 
 // An earlier format of 40 tracks leaves five beyond one of 35, of which one may
-// be worn: that is fewestTailCyls. A drive reaches spareCyls beyond its own, which
-// copiers and protections use. Guarded by TestAProtectionIsNoLeftover in engine.
-const fewestTailCyls, spareCyls = 4, 7
-
-// declaration returns what the sectors of a family say of the disk's extent.
-func declaration(c *encoding.Census, family disk.Encoding) encoding.Declaration {
-	declare := codecs.For(family).Declare
-	if declare == nil {
-		return encoding.Declaration{}
-	}
-	return declare(c)
-}
+// be worn: that is fewestTailCyls. Guarded by TestAProtectionIsNoLeftover in engine.
+const fewestTailCyls = 4
 
 // takeOutside removes and returns an earlier format of the same family, on the
 // other side or beyond the last track. A wanted format that covers them keeps them.
-func (s *Side) takeOutside(f found, family disk.Encoding, want *disk.Format) found {
-	c := s.forCodecs(f.count()[family])
+func (f found) takeOutside(present family, want *disk.Format) found {
+	c, family := present.counted, present.encoding
 	outer := c.Outer()
 	if len(outer.Tracks) == 0 || want != nil && want.Zones == nil {
 		return nil
 	}
-	declared := declaration(c, family)
+	declared := present.declaration()
 	back := c.Part(func(at disk.Pos) bool { return at.Head == 1 })
 	oldBack := (want == nil || want.Heads == 1) && declared.Heads < 2 && len(readableCyls(back)) >= fewestLeftoverTracks &&
 		(declared.Exact && declared.Heads == 1 || unlike(outer, back, family))
@@ -46,8 +37,11 @@ func (s *Side) takeOutside(f found, family disk.Encoding, want *disk.Format) fou
 	tail := c.Part(func(at disk.Pos) bool { return at.Head == 0 && at.Cyl() >= cyls })
 	tailCyls := readableCyls(tail)
 	oldTail := (want == nil || want.Cyls <= cyls) && len(tailCyls) >= fewestTailCyls &&
-		(declared.NoSpareCyls || declared.Exact && declared.Cyls > 0 && len(tailCyls) > spareCyls || unlike(outer, tail, family))
+		(declared.NoSpareCyls || declared.Exact && declared.Cyls > 0 && len(tailCyls) > tuning.SpareCyls || unlike(outer, tail, family))
 
+	if !oldBack && !oldTail {
+		return nil
+	}
 	return f.take(func(at disk.Pos, sector *track.Sector) bool {
 		pos, _ := home(at, sector)
 		return codecs.Family(sector.Encoding) == family && (oldBack && pos.Head == 1 || oldTail && pos.Cyl() >= cyls)
@@ -160,13 +154,11 @@ func (s *Side) leftover(remains found, present *disk.Format) *disk.Disk {
 			}
 		}
 	}
-	families := moved.count()
-	order := largestFirst(families)
-	if len(order) == 0 || !anyTrusted(families[order[0]].all()) {
+	families := old.families(moved)
+	if len(families) == 0 || !anyTrusted(families[0].census.all()) {
 		return nil
 	}
-	c := families[order[0]]
-	d := old.build(old.identify(c, order[0], nil), c, &sorting{})
+	d := old.build(old.identify(families[0], nil), families[0], &sorting{})
 	d.Remains = remains.describe(present)
 	return d
 }

@@ -61,31 +61,29 @@ type sorting struct {
 func (s *Side) Disks(want *disk.Format) []*disk.Disk {
 	sorted := &sorting{asked: want != nil}
 	sorted.witnesses, sorted.guesses = s.weighSectorImages()
-	families := s.sortOut(sorted, want).count()
+	families := s.sortOut(sorted, want)
 	for _, source := range sorted.guesses {
-		family := codecs.Family(source.Format.Encoding)
-		if families[family] == nil {
-			families[family] = census{}
+		if indexOf(families, source.Format.Encoding) < 0 {
+			families = append(families, family{encoding: codecs.Family(source.Format.Encoding), counted: s.forCodecs(nil)})
 		}
 	}
 	var disks []*disk.Disk
-	for _, family := range largestFirst(families) {
-		c := families[family]
-		unwanted := want != nil && codecs.Family(want.Encoding) != family
-		if unwanted || len(disks) > 0 && !anyTrusted(c.all()) {
+	for _, fam := range families {
+		unwanted := want != nil && codecs.Family(want.Encoding) != fam.encoding
+		if unwanted || len(disks) > 0 && !anyTrusted(fam.census.all()) {
 			continue
 		}
-		disks = append(disks, s.build(s.identify(c, family, want), c, sorted))
+		disks = append(disks, s.build(s.identify(fam, want), fam, sorted))
 	}
 	if len(disks) == 0 {
-		return []*disk.Disk{s.build(nil, nil, sorted)}
+		return []*disk.Disk{s.build(nil, family{}, sorted)}
 	}
 	s.addLeftovers(disks[0], sorted.leftovers)
 	return disks
 }
 
 // sortOut returns the sectors that belong to the disk as it is, and notes the rest.
-func (s *Side) sortOut(sorted *sorting, want *disk.Format) found {
+func (s *Side) sortOut(sorted *sorting, want *disk.Format) []family {
 	f := s.collect(sorted.witnesses)
 	keep := func(remains found) {
 		if len(remains) > 0 {
@@ -99,30 +97,45 @@ func (s *Side) sortOut(sorted *sorting, want *disk.Format) found {
 	if !sorted.offTrack {
 		sorted.misplaced = s.refile(f)
 	}
-	// The latest format is the one on the tracks that every format covers.
-	outer := maps.Clone(f).take(func(at disk.Pos, _ *track.Sector) bool {
-		return at.Whole() && at.Head == 0 && at.Cyl() < encoding.FewestCyls
-	})
-	candidates := largestFirst(outer.count())
-	if len(candidates) == 0 {
-		return f
-	}
-	latest := candidates[0]
-	keep(s.takeOutside(f, latest, cmp.Or(want, s.storedFormat(latest))))
-	families := f.count()
-	for _, family := range largestFirst(families) {
-		if family != latest && len(families[latest]) > 0 {
-			keep(f.takeFamily(family, s.identify(families[latest], latest, nil)))
+	families := s.families(f)
+	latest := f.latestFamily()
+	// setApart keeps some remains, and counts the sectors again if there are any.
+	setApart := func(remains found) {
+		keep(remains)
+		if len(remains) > 0 {
+			families = s.families(f)
 		}
 	}
-	return f
+	if latest == "" {
+		return families
+	}
+	setApart(f.takeOutside(families[indexOf(families, latest)], cmp.Or(want, s.storedFormat(latest))))
+	present := indexOf(families, latest)
+	if present < 0 || len(families) == 1 {
+		return families
+	}
+	format := s.identify(families[present], nil)
+	for _, other := range slices.Delete(slices.Clone(families), present, present+1) {
+		setApart(f.takeFamily(other.encoding, format))
+	}
+	return families
 }
 
-// largestFirst lists the families by how much they hold.
-func largestFirst(families map[disk.Encoding]census) []disk.Encoding {
-	return slices.SortedFunc(maps.Keys(families), func(a, b disk.Encoding) int {
-		return cmp.Or(cmp.Compare(families[b].bytes(), families[a].bytes()), cmp.Compare(a, b))
-	})
+// latestFamily returns the family that holds most on the tracks which every
+// format covers, or "" if they have no sectors. It was formatted last.
+func (f found) latestFamily() (latest disk.Encoding) {
+	bytes := map[disk.Encoding]int{}
+	for cyl := range encoding.FewestCyls {
+		for _, s := range f[disk.TrackPos(cyl, 0)] {
+			bytes[codecs.Family(s.Encoding)] += len(s.Data)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(bytes)) {
+		if latest == "" || bytes[name] > bytes[latest] {
+			latest = name
+		}
+	}
+	return latest
 }
 
 // fromBits reports whether every track comes from a bit image.
