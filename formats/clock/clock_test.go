@@ -3,6 +3,8 @@ package clock
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
+	"sort"
 	"testing"
 
 	"halftrack/formats/disk"
@@ -65,6 +67,42 @@ func TestSliceCountsGapsAndFlagsFalsePulses(t *testing.T) {
 	}
 	if _, worst := s.Timing(0, s.Len); worst < 0.5 {
 		t.Errorf("worst error %.2f hides the false pulse", worst)
+	}
+}
+
+// TestSliceAgreesWithThePlainPLL holds the vector code, where there is any, to the portable code.
+func TestSliceAgreesWithThePlainPLL(t *testing.T) {
+	for _, noise := range []float64{0, 0.02, 0.06, 0.09} {
+		_, f := recording(30_001, noise, 0.05, 0.03)
+		// A false pulse, a dropout and an overflow word, which all take whole cells.
+		f.Cells = slices.Insert(f.Cells, 20_000, disk.PackCells([]uint32{20, 120, 140 * 9, 140 * 500, 140 * 4})...)
+		var got, want Sliced
+		got.Slice(f.Cells, f.TickNS, testCellNS)
+		l := want.start(f.Cells, f.TickNS, testCellNS)
+		for flux := f.Cells; len(flux) > 0; {
+			flux = want.takeBlock(&l, flux)
+		}
+		want.finish(&l)
+		if got.Len != want.Len || !slices.Equal(got.Words, want.Words) || len(got.blocks) != len(want.blocks) {
+			t.Fatalf("noise %v: the cells differ", noise)
+		}
+		tolerance := one / 2000.0
+		near := func(a, b float32) bool { return math.Abs(math.Sqrt(float64(a))-math.Sqrt(float64(b))) < tolerance }
+		for i, b := range got.blocks {
+			if i == 10_000/blockLen {
+				tolerance *= 10 // The long gap magnifies the rounding of the rate.
+			}
+			w := want.blocks[i]
+			if b.ticks != w.ticks || b.cell != w.cell || !near(b.squares/blockLen, w.squares/blockLen) || !near(b.worst, w.worst) {
+				t.Fatalf("noise %v: block %d is %+v, want %+v", noise, i, b, w)
+			}
+		}
+		for cell := -5; cell < got.Len+50; cell += 7 {
+			after := sort.Search(len(got.blocks)-1, func(i int) bool { return int(got.blocks[i].cell) > cell })
+			if got.blockAt(cell) != max(after-1, 0) {
+				t.Fatalf("cell %d is in block %d, want %d", cell, got.blockAt(cell), after-1)
+			}
+		}
 	}
 }
 

@@ -2,6 +2,7 @@ package clock
 
 import (
 	"cmp"
+	"encoding/binary"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -9,20 +10,20 @@ import (
 	"halftrack/formats/disk"
 )
 
-// sample returns the intervals, in nanoseconds, of some stretches spread
+// sample returns the intervals, in ticks, of some stretches spread
 // evenly over a read.
-func sample(f *disk.Flux, stretches, each int) []float64 {
+func sample(f *disk.Flux, stretches, each int) []uint16 {
 	total := len(f.Cells) / 2
 	if total < max(minTransitions, each) {
 		return nil
 	}
-	intervals := make([]float64, 0, stretches*each)
+	intervals := make([]uint16, 0, stretches*each)
 	for s := range stretches {
 		// Steps of the golden ratio do not fall into time with the revolutions.
 		_, place := math.Modf(0.1 + float64(s)*math.Phi)
 		at := 2 * int(place*float64(total-each))
 		for i := at; i < at+2*each; i += 2 {
-			intervals = append(intervals, float64(int(f.Cells[i])<<8|int(f.Cells[i+1]))*f.TickNS)
+			intervals = append(intervals, binary.BigEndian.Uint16(f.Cells[i:]))
 		}
 	}
 	return intervals
@@ -35,7 +36,7 @@ func Guess(f *disk.Flux) (cellNS float64, ok bool) {
 	if intervals == nil {
 		return 0, false
 	}
-	shortest := quantile(intervals, shortestQuantile)
+	shortest := float64(quantile(intervals, shortestQuantile)) * f.TickNS
 	if shortest <= 0 {
 		return 0, false
 	}
@@ -45,7 +46,8 @@ func Guess(f *disk.Flux) (cellNS float64, ok bool) {
 		for range 2 {
 			var time, cells float64
 			misfits = 0
-			for _, t := range intervals {
+			for _, ticks := range intervals {
+				t := float64(ticks) * f.TickNS
 				run := math.Floor(t/cell + 0.5)
 				if math.Abs(t/cell-run) > guessFit {
 					misfits++
@@ -61,10 +63,25 @@ func Guess(f *disk.Flux) (cellNS float64, ok bool) {
 	return 0, false
 }
 
-func quantile(values []float64, q float64) float64 {
-	sorted := slices.Clone(values)
-	slices.Sort(sorted)
-	return sorted[int(q*float64(len(sorted)))]
+// quantile returns the word that a share q of some words are below. It finds
+// the high byte and then the low one by counting, which is quicker than sorting.
+func quantile(words []uint16, q float64) uint16 {
+	rank := int(q * float64(len(words)))
+	var found uint16
+	for _, shift := range []int{8, 0} {
+		var counts [256]int32
+		for _, word := range words {
+			if word>>shift>>8 == found {
+				counts[byte(word>>shift)]++
+			}
+		}
+		value := 0
+		for ; rank >= int(counts[value]); value++ {
+			rank -= int(counts[value])
+		}
+		found = found<<8 | uint16(value)
+	}
+	return found
 }
 
 // Candidates returns the cell lengths that a read may have, likeliest first:
@@ -75,7 +92,7 @@ func Candidates(f *disk.Flux) []float64 {
 	if intervals == nil {
 		return nil
 	}
-	median, long := quantile(intervals, 0.5), quantile(intervals, 0.8)
+	median, long := float64(quantile(intervals, 0.5))*f.TickNS, float64(quantile(intervals, 0.8))*f.TickNS
 	if median <= 0 || long > 20*median {
 		return nil
 	}
@@ -91,9 +108,9 @@ func Candidates(f *disk.Flux) []float64 {
 		for stretch := range slices.Chunk(intervals, sampleLength) {
 			var sum complex128
 			var phase float64
-			rate := 256 / cell
-			for _, t := range stretch {
-				phase += t * rate
+			rate := 256 * f.TickNS / cell
+			for _, ticks := range stretch {
+				phase += float64(ticks) * rate
 				sum += turn[int64(phase)&255]
 			}
 			power += real(sum)*real(sum) + imag(sum)*imag(sum)

@@ -6,7 +6,6 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
-	"sort"
 
 	"halftrack/formats/encoding"
 )
@@ -27,48 +26,98 @@ type Sliced struct {
 	encoding.Cells
 	blocks []block
 	tickNS float64
+	// blocksPerCell is in units of one.
+	blocksPerCell int64
 }
+
+// batchLen is the most blocks that takeClean takes in one call.
+const batchLen = 32
 
 // Slice cuts flux, packed as disk.Flux.Cells, into cells of about cellNS.
 func (s *Sliced) Slice(flux []byte, tickNS, cellNS float64) {
-	words := s.Words[:0]
+	// After a block that is not clean, some are taken one by one: more each time
+	// that this happens at once, up to longestWait.
+	const longestWait = 32
+	l := s.start(flux, tickNS, cellNS)
+	for wait := 1; len(flux) >= 2 && l.cell < math.MaxInt32/2; {
+		s.makeRoom(l.cell)
+		clean := s.takeClean(&l, flux)
+		flux = flux[2*blockLen*clean:]
+		if clean > 1 {
+			wait = 1
+		}
+		if clean == batchLen {
+			continue
+		}
+		for i := 0; i < wait && len(flux) >= 2; i++ {
+			flux = s.takeBlock(&l, flux)
+		}
+		wait = min(2*wait, longestWait)
+	}
+	s.finish(&l)
+}
+
+// start empties the cells, and returns a PLL at the start of some flux.
+func (s *Sliced) start(flux []byte, tickNS, cellNS float64) fastPLL {
+	// Two cells to a transition are enough for GCR and FM.
+	s.Words = slices.Grow(s.Words[:0], len(flux)/64)
 	s.blocks, s.tickNS = slices.Grow(s.blocks[:0], len(flux)/(2*blockLen)+2), tickNS
 	nominal := int64(min(tickNS/cellNS, 1) * one * 256)
-	lowest, highest := nominal-int64(rateRange*float64(nominal)), nominal+int64(rateRange*float64(nominal))
-	l := fastPLL{rate: nominal}
-	for len(flux) >= 2 && l.cell < math.MaxInt32/2 {
-		need := int(l.cell>>6) + blockLen*maxRun/64 + 2
-		if need > len(words) {
-			words = append(words, make([]uint64, need-len(words)+512)...)
-		}
-		b := block{ticks: l.ticks, cell: int32(l.cell)}
-		part := flux[:min(2*blockLen, len(flux)&^1)]
-		flux = flux[len(part):]
-		if len(part) < 2*blockLen || !l.regular((*[2 * blockLen]byte)(part), words) {
-			l.irregular(part, words)
-		}
-		b.squares, b.worst = float32(l.squares), float32(l.worst)
-		s.blocks = append(s.blocks, b)
-		// The phase has taken a quarter of each error, and the rate takes a little of
-		// their sum. The leak brings it home from an unformatted stretch.
-		l.rate = min(max(l.rate-(nominal*l.sum)>>rateShift+(nominal-l.rate)>>leakShift, lowest), highest)
+	reach := int64(rateRange * float64(nominal))
+	return fastPLL{rate: nominal, nominal: nominal, lowest: nominal - reach, highest: nominal + reach}
+}
+
+// makeRoom makes sure of empty words after a cell, for one block of any runs or a batch of clean ones.
+func (s *Sliced) makeRoom(cell int64) {
+	need := int(cell>>6) + max(blockLen*maxRun/64, batchLen) + 2
+	if need > len(s.Words) {
+		s.Words = append(s.Words, make([]uint64, need-len(s.Words)+128)...)
 	}
+}
+
+// takeBlock takes the first block of some flux, and returns the rest.
+func (s *Sliced) takeBlock(l *fastPLL, flux []byte) []byte {
+	s.makeRoom(l.cell)
+	b := block{ticks: l.ticks, cell: int32(l.cell)}
+	part := flux[:min(2*blockLen, len(flux)&^1)]
+	if len(part) < 2*blockLen || !l.regular((*[2 * blockLen]byte)(part), s.Words) {
+		l.irregular(part, s.Words)
+	}
+	b.squares, b.worst = float32(l.squares), float32(l.worst)
+	s.blocks = append(s.blocks, b)
+	// The phase has taken a quarter of each error, and the rate takes a little of
+	// their sum. The leak brings it home from an unformatted stretch.
+	l.rate = min(max(l.rate-(l.nominal*l.sum)>>rateShift+(l.nominal-l.rate)>>leakShift, l.lowest), l.highest)
+	return flux[len(part):]
+}
+
+// finish ends the cells at the last transition.
+func (s *Sliced) finish(l *fastPLL) {
 	s.Len = int(l.cell) + 1
-	s.Words = words[:min(len(words), s.Len/64+1)]
+	s.blocksPerCell = int64(len(s.blocks)) * one / int64(s.Len)
+	s.Words = s.Words[:min(len(s.Words), s.Len/64+1)]
 	s.blocks = append(s.blocks, block{ticks: l.ticks, cell: int32(l.cell)})
 }
 
+// put adds the low count bits of cells to words, from a cell on.
+func put(words []uint64, at int64, cells uint64, count int64) {
+	cells <<= (64 - count) & 63
+	words[at>>6] |= cells >> (at & 63)
+	words[at>>6+1] |= cells << 1 << (^at & 63)
+}
+
 // A fastPLL works in fixed point: phase and errors in units of one, and the
-// rate in 256ths of those per tick.
+// rates in 256ths of those per tick.
 type fastPLL struct {
 	cell, ticks, phase, rate int64
+	nominal, lowest, highest int64
 	// The sum, the sum of squares and the largest square of the last block's errors.
 	sum, squares, worst int64
 }
 
 // regular takes a block whose runs are all of one to four cells, and otherwise
-// does nothing and returns false. Nearly all time is spent here, so it has no
-// branches and gathers the cells in a register.
+// does nothing and returns false. For speed it has no branches, and gathers
+// the cells in a register.
 func (l *fastPLL) regular(flux *[2 * blockLen]byte, words []uint64) bool {
 	var cells uint64
 	var ticks, zeros, seen, squares, worst int64
@@ -90,10 +139,7 @@ func (l *fastPLL) regular(flux *[2 * blockLen]byte, words []uint64) bool {
 		return false
 	}
 	count := zeros + blockLen
-	cells <<= (64 - count) & 63
-	at := l.cell + 1
-	words[at>>6] |= cells >> (at & 63)
-	words[at>>6+1] |= cells << 1 << (^at & 63)
+	put(words, l.cell+1, cells, count)
 	// What the cells and the phase do not account for, the loop has absorbed.
 	l.sum = (ticks*rate>>8 - count*one - (phase - l.phase)) << phaseShift
 	l.cell, l.ticks, l.phase, l.squares, l.worst = l.cell+count, l.ticks+ticks, phase, squares, worst
@@ -124,8 +170,34 @@ func (l *fastPLL) irregular(flux []byte, words []uint64) {
 	}
 }
 
+// blockAt returns the last block that starts at or before a cell, or the first.
 func (s *Sliced) blockAt(cell int) int {
-	return max(sort.Search(len(s.blocks)-1, func(i int) bool { return int(s.blocks[i].cell) > cell })-1, 0)
+	last := len(s.blocks) - 2
+	if last <= 0 {
+		return 0
+	}
+	// Blocks are of much the same length, so two steps by the mean one come near.
+	i := 0
+	for range 2 {
+		i = min(max(i+int(int64(cell-int(s.blocks[i].cell))*s.blocksPerCell/one), 0), last)
+	}
+	// Widen the range around that until it holds the block, then halve it.
+	low, high := i, i+1
+	for step := 1; low > 0 && int(s.blocks[low].cell) > cell; step *= 2 {
+		low, high = max(low-step, 0), low
+	}
+	for step := 1; high <= last && int(s.blocks[high].cell) <= cell; step *= 2 {
+		low, high = high, min(high+step, last+1)
+	}
+	for high-low > 1 {
+		middle := (low + high) / 2
+		if int(s.blocks[middle].cell) > cell {
+			high = middle
+		} else {
+			low = middle
+		}
+	}
+	return low
 }
 
 // Time returns when a cell passes, in nanoseconds.
@@ -146,12 +218,12 @@ func (s *Sliced) Timing(from, to int) (jitter, worst float64) {
 	if last-first > 8 {
 		last--
 	}
-	var squares, most float32
+	var squares float32
+	// The bits of numbers that are not negative sort as the numbers do, and compare with no branch.
+	var most uint32
 	for _, b := range s.blocks[first : last+1] {
 		squares += b.squares
-		if b.worst > most {
-			most = b.worst
-		}
+		most = max(most, math.Float32bits(b.worst))
 	}
-	return math.Sqrt(float64(squares)/float64(blockLen*(last+1-first))) / one, math.Sqrt(float64(most)) / one
+	return math.Sqrt(float64(squares)/float64(blockLen*(last+1-first))) / one, math.Sqrt(float64(math.Float32frombits(most))) / one
 }

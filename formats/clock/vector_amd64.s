@@ -1,0 +1,145 @@
+//go:build !purego
+
+#include "go_asm.h"
+#include "textflag.h"
+
+// SUM leaves the sum of the eight lanes of a in every lane. t is scratch.
+#define SUM(a, t) \
+	VPERM2F128 $1, a, a, t; \
+	VADDPS     t, a, a;     \
+	VPERMILPS  $0x4E, a, t; \
+	VADDPS     t, a, a;     \
+	VPERMILPS  $0xB1, a, t; \
+	VADDPS     t, a, a
+
+// CARRY adds to each lane of the two halves of a block, Y4 and Y5, a share of an
+// earlier lane of the same half. step is the offset of a carryStep.
+#define CARRY(step) \
+	VMOVDQU     (step+carryStep_from)(R8), Y8;      \
+	VPERMPS     Y4, Y8, Y6;                         \
+	VPERMPS     Y5, Y8, Y7;                         \
+	VFMADD231PS (step+carryStep_share)(R8), Y6, Y4; \
+	VFMADD231PS (step+carryStep_share)(R8), Y7, Y5
+
+// func followBlocks(l *vectorPLL, k *vectorConstants, flux []byte, out []vectorBlock) int
+TEXT ·followBlocks(SB), NOSPLIT, $0-72
+	MOVQ l+0(FP), DX
+	MOVQ k+8(FP), R8
+	MOVQ flux_base+16(FP), SI
+	MOVQ out_base+40(FP), DI
+	MOVQ out_len+48(FP), CX
+	XORQ AX, AX
+
+	VBROADCASTSS vectorPLL_rate(DX), Y15
+	VBROADCASTSS vectorPLL_lastError(DX), Y14
+	VBROADCASTSS vectorPLL_gain(DX), Y13
+	VBROADCASTSS vectorPLL_lowest(DX), Y12
+	VBROADCASTSS vectorPLL_highest(DX), Y11
+	JMP          test
+
+block:
+	// Y0, Y1: the intervals in ticks.
+	VBROADCASTI128 (SI), Y0
+	VBROADCASTI128 16(SI), Y1
+	VPSHUFB        vectorConstants_widen(R8), Y0, Y0
+	VPSHUFB        vectorConstants_widen(R8), Y1, Y1
+	VCVTDQ2PS      Y0, Y0
+	VCVTDQ2PS      Y1, Y1
+
+	// Y2, Y3: the nearest runs. Y4, Y5: the cells by which the intervals exceed them.
+	VMULPS   Y15, Y0, Y4
+	VMULPS   Y15, Y1, Y5
+	VROUNDPS $8, Y4, Y2
+	VROUNDPS $8, Y5, Y3
+	VSUBPS   Y2, Y4, Y4
+	VSUBPS   Y3, Y5, Y5
+
+	// Y10: the sum of the errors. The next block waits for it, so it is not
+	// added up from the errors themselves.
+	VMULPS      vectorConstants_weights(R8), Y4, Y10
+	VFMADD231PS (vectorConstants_weights+32)(R8), Y5, Y10
+	VFMADD231PS vectorConstants_lastWeight(R8), Y14, Y10
+	SUM(Y10, Y6)
+
+	// Y4, Y5: the errors. Y9: the last of them.
+	CARRY(vectorConstants_steps)
+	CARRY(vectorConstants_steps+carryStep__size)
+	CARRY(vectorConstants_steps+2*carryStep__size)
+	VMOVDQU     vectorConstants_lastLane(R8), Y8
+	VFMADD231PS vectorConstants_decay(R8), Y14, Y4
+	VPERMPS     Y4, Y8, Y6
+	VFMADD231PS vectorConstants_decay(R8), Y6, Y5
+	VPERMPS     Y5, Y8, Y9
+
+	// X6: the largest squared error. Stop if the PLL would have chosen another run.
+	VMULPS       Y4, Y4, Y4
+	VMULPS       Y5, Y5, Y5
+	VMAXPS       Y4, Y5, Y6
+	VEXTRACTF128 $1, Y6, X7
+	VMAXPS       X7, X6, X6
+	VPERMILPS    $0x4E, X6, X7
+	VMAXPS       X7, X6, X6
+	VPERMILPS    $0xB1, X6, X7
+	VMAXPS       X7, X6, X6
+	VUCOMISS     vectorConstants_worstAllowed(R8), X6
+	JAE          done
+
+	// Y2, Y3: the empty cells of each run. Stop unless all are 0 to 3.
+	VCVTPS2DQ Y2, Y2
+	VCVTPS2DQ Y3, Y3
+	VPCMPEQD  Y7, Y7, Y7
+	VPADDD    Y7, Y2, Y2
+	VPADDD    Y7, Y3, Y3
+	VPSLLD    $2, Y7, Y7
+	VPOR      Y2, Y3, Y8
+	VPTEST    Y7, Y8
+	JNZ       done
+
+	// Move each to its place in one word.
+	VPSLLVD      vectorConstants_places(R8), Y2, Y2
+	VPSLLVD      (vectorConstants_places+32)(R8), Y3, Y3
+	VPOR         Y2, Y3, Y2
+	VEXTRACTI128 $1, Y2, X3
+	VPOR         X3, X2, X2
+	VPSHUFD      $0x4E, X2, X3
+	VPOR         X3, X2, X2
+	VPSHUFD      $0xB1, X2, X3
+	VPOR         X3, X2, X2
+	VMOVSS       X2, vectorBlock_empty(DI)
+	VMOVSS       X6, vectorBlock_worst(DI)
+
+	// Add up the ticks and the squared errors, which lie side by side in a vectorBlock.
+	VADDPS       Y0, Y1, Y0
+	VADDPS       Y4, Y5, Y4
+	VUNPCKLPS    Y4, Y0, Y1
+	VUNPCKHPS    Y4, Y0, Y0
+	VADDPS       Y1, Y0, Y0
+	VEXTRACTF128 $1, Y0, X1
+	VADDPS       X1, X0, X0
+	VPERMILPS    $0x4E, X0, X1
+	VADDPS       X1, X0, X0
+	VMOVQ        X0, vectorBlock_ticks(DI)
+
+	// The rate leaks towards the nominal one, and takes a little of the sum.
+	VBROADCASTSS vectorPLL_nominal(DX), Y6
+	VSUBPS       Y15, Y6, Y6
+	VFMADD231PS  vectorConstants_leak(R8), Y6, Y15
+	VFNMADD231PS Y13, Y10, Y15
+	VMAXPS       Y12, Y15, Y15
+	VMINPS       Y11, Y15, Y15
+	VMOVAPS      Y9, Y14
+
+	ADDQ $(2*const_blockLen), SI
+	ADDQ $vectorBlock__size, DI
+	INCQ AX
+
+test:
+	CMPQ AX, CX
+	JLT  block
+
+done:
+	VMOVSS X15, vectorPLL_rate(DX)
+	VMOVSS X14, vectorPLL_lastError(DX)
+	MOVQ   AX, ret+64(FP)
+	VZEROUPPER
+	RET
