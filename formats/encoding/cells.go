@@ -68,37 +68,6 @@ func (c *Cells) CopyTo(b *disk.Bits, from, to int) {
 	}
 }
 
-// Find yields each cell at which the low n bits of pattern start. It tries 64
-// places at a time.
-func (c *Cells) Find(pattern uint64, n int) iter.Seq[int] {
-	// flips[k] turns cell k of a match into a 1.
-	var flips [64]uint64
-	for k := range n {
-		flips[k] = pattern>>(n-1-k)&1 - 1
-	}
-	return func(yield func(int) bool) {
-		for i, word := range c.Words {
-			var next uint64
-			if i+1 < len(c.Words) {
-				next = c.Words[i+1]
-			}
-			hits := ^uint64(0)
-			// Testing every cell costs more in mispredicted branches than it saves.
-			for k := 0; k < n && (k < 11 || hits != 0); k++ {
-				hits &= word ^ flips[k&63]
-				word, next = word<<1|next>>63, next<<1
-			}
-			for hits != 0 {
-				lead := bits.LeadingZeros64(hits)
-				hits &^= 1 << (63 - lead)
-				if at := i<<6 + lead; at+n <= c.Len && !yield(at) {
-					return
-				}
-			}
-		}
-	}
-}
-
 // Runs yields, for each transition, the cells since the one before.
 func (c *Cells) Runs() iter.Seq[int] {
 	return func(yield func(int) bool) {

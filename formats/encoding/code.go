@@ -57,6 +57,11 @@ func (c *Code) ignoreClocks() {
 func (c *Code) Read(cells *Cells, at int, symbols []byte) (end, faults int) {
 	table, width := c.table(), uint(c.Width)
 	for i := 0; i < len(symbols); {
+		legal := c.readLegal(cells, at, symbols[i:])
+		i, at = i+legal, at+legal*c.Width
+		if i == len(symbols) {
+			break
+		}
 		window := cells.Peek(at - 1)
 		if c.Slack && window<<1>>63 == 0 {
 			at += min(bits.LeadingZeros64(window<<1), 16)
@@ -74,6 +79,30 @@ func (c *Code) Read(cells *Cells, at int, symbols []byte) (end, faults int) {
 		}
 	}
 	return at, faults
+}
+
+// readLegal fills symbols seven at a time, while the words are legal and follow
+// each other with no slack. It returns how many it filled.
+func (c *Code) readLegal(cells *Cells, at int, symbols []byte) int {
+	// In a code with slack every legal word starts with a one, so slack is illegal.
+	table, width := &c.symbols, uint(c.Width)&15
+	top := (63 - width) & 63
+	rest := symbols
+	for ; len(rest) >= 7; rest = rest[7:] {
+		window := cells.Peek(at - 1)
+		next := func() byte {
+			symbol := table[window>>top&511]
+			window <<= width
+			return symbol
+		}
+		s0, s1, s2, s3, s4, s5, s6 := next(), next(), next(), next(), next(), next(), next()
+		if (s0|s1|s2|s3|s4|s5|s6)&illegal != 0 {
+			break
+		}
+		rest[0], rest[1], rest[2], rest[3], rest[4], rest[5], rest[6] = s0, s1, s2, s3, s4, s5, s6
+		at += 7 * int(width)
+	}
+	return len(symbols) - len(rest)
 }
 
 // Write appends symbols to a track.

@@ -3,6 +3,7 @@
 package encoding
 
 import (
+	"encoding/binary"
 	"slices"
 
 	"halftrack/formats/disk"
@@ -127,7 +128,13 @@ func Absent(s *disk.Sector) bool {
 
 // XOR returns the exclusive or of some bytes.
 func XOR(data []byte) byte {
-	var sum byte
+	var words uint64
+	for ; len(data) >= 8; data = data[8:] {
+		words ^= binary.LittleEndian.Uint64(data)
+	}
+	words ^= words >> 32
+	words ^= words >> 16
+	sum := byte(words ^ words>>8)
 	for _, b := range data {
 		sum ^= b
 	}

@@ -17,8 +17,11 @@ func pack62(data []byte) []byte {
 
 func unpack62(values []byte) []byte {
 	data := make([]byte, 256)
-	for i := range data {
-		data[i] = values[lows62+i]<<2 | swap2(values[i%lows62]>>(2*(i/lows62)))
+	for third := range 3 {
+		part, highs := data[third*lows62:min((third+1)*lows62, 256)], values[(third+1)*lows62:]
+		for i := range part {
+			part[i] = highs[i]<<2 | swap2(values[i]>>(2*third&7))
+		}
 	}
 	return data
 }
