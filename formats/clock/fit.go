@@ -25,20 +25,24 @@ type Grid struct {
 	// Err is its distance in cells from where the clock and Shift expect it.
 	Err   []float32
 	Shift Shift
+
+	contexts []context
 }
 
 // Times appends the time of each transition of a read to buf, in nanoseconds.
 func Times(f *disk.Flux, buf []float64) []float64 {
-	buf = slices.Grow(buf, len(f.Cells)/2)
+	count, cells, tickNS := len(buf), f.Cells, f.TickNS
+	buf = slices.Grow(buf, len(cells)/2)[:count+len(cells)/2]
 	var ticks int64
-	for cells := f.Cells; len(cells) >= 2; cells = cells[2:] {
-		word := uint16(cells[0])<<8 | uint16(cells[1])
+	for i := 1; i < len(cells); i += 2 {
+		word := uint16(cells[i-1])<<8 | uint16(cells[i])
 		ticks += int64(word-1) + 1 // A word of 0 stands for 65,536 ticks and no transition.
 		if word != 0 {
-			buf = append(buf, float64(ticks)*f.TickNS)
+			buf[count] = float64(ticks) * tickNS
+			count++
 		}
 	}
-	return buf
+	return buf[:count]
 }
 
 // Follow fits the best loop to a read whose runs are at least minRun cells.
@@ -60,40 +64,54 @@ func (g *Grid) Fit(times []float64, cellNS float64, minRun int, loop Loop, known
 	if n == 0 {
 		return
 	}
-	p := pll{Loop: loop, nominal: cellNS, minRun: float64(minRun), cell: cellNS, centre: times[0] - cellNS}
-	g.forward(&p)
-	g.backward(&p)
+	p := newPLL(loop, cellNS, minRun)
+	g.backward(&p, g.forward(&p))
 	g.learnShift(minRun, known)
 	g.removeAsymmetry()
 	g.reconsider(int32(minRun))
 	g.slice(minRun)
 }
 
-func (g *Grid) forward(p *pll) {
-	var cell int32
-	for i := range g.Times {
-		t := p.unshifted(g.Times, i)
-		length := p.cell
-		run, err := p.step(t)
-		cell = min(cell+int32(run), math.MaxInt32/2)
-		g.Cell[i], g.Centre[i], g.Length[i], g.Err[i] = cell, t-err*length, float32(length), float32(err)
+// forward numbers the cells, and returns the cell length at the end.
+func (g *Grid) forward(p *pll) float64 {
+	times := g.Times
+	cells, centres, lengths, errs := g.Cell[:len(times)], g.Centre[:len(times)], g.Length[:len(times)], g.Err[:len(times)]
+	for i := range times {
+		centres[i] = p.unshifted(times, i)
 	}
+	at := phase{p.nominal, times[0] - p.nominal}
+	cell := 0
+	for i, t := range centres {
+		run, err := at.measure(t)
+		if run < maxRun {
+			cell += int(run)
+		} else {
+			cell += maxRun
+		}
+		cell = min(cell, math.MaxInt32/2)
+		cells[i], centres[i], lengths[i], errs[i] = int32(cell), t-err*at.cell, float32(at.cell), float32(err)
+		if run > 0 {
+			at = p.follow(at, run, err, 1)
+		}
+	}
+	return at.cell
 }
 
-func (g *Grid) backward(p *pll) {
+func (g *Grid) backward(p *pll, lastLength float64) {
 	last := len(g.Times) - 1
-	p.centre = g.Centre[last]
+	at := phase{lastLength, g.Centre[last]}
+	perCell, apart := 1/p.nominal, parted*p.nominal
 	for i := last - 1; i >= 0; i-- {
 		cells, forward := float64(g.Cell[i]-g.Cell[i+1]), g.Centre[i]
-		centre := p.centre + cells*p.cell
-		if math.Abs(centre-forward) > parted*p.nominal {
+		centre := at.centre + cells*at.cell
+		if math.Abs(centre-forward) > apart {
 			// The loops have parted, at a splice or a dropout: start afresh.
-			p.centre, p.cell = forward, float64(g.Length[i])
+			at = phase{float64(g.Length[i]), forward}
 			continue
 		}
 		g.Centre[i] = (centre + forward) / 2
 		if cells != 0 {
-			p.follow(cells, (forward-centre)/p.nominal+float64(g.Err[i]))
+			at = p.follow(at, cells, (forward-centre)*perCell+float64(g.Err[i]), -1)
 		}
 	}
 }
@@ -112,18 +130,21 @@ func (g *Grid) runs(i int) (before, after int32) {
 // slice sets the cells. Of two that are too close to be
 // both real, the one that fits worse is left out.
 func (g *Grid) slice(minRun int) {
-	last, lastErr := int32(-maxRun), float32(0)
-	for i := range g.Err {
-		cell, err := g.Cell[i], g.Err[i]*g.Err[i]
-		if i > 0 && cell-last < int32(minRun) && g.Times[i]-g.Times[i-1] < tooClose*float64(minRun)*g.CellNS {
+	highest := int(slices.Max(g.Cell))
+	words := append(g.Words[:0], make([]uint64, highest>>6+1)...)
+	last, lastErr, length := int32(-maxRun), float32(0), int32(0)
+	for i, cell := range g.Cell {
+		err := g.Err[i] * g.Err[i]
+		if cell-last < int32(minRun) && i > 0 && g.Times[i]-g.Times[i-1] < tooClose*float64(minRun)*g.CellNS {
 			if err >= lastErr {
 				continue
 			}
-			g.Words[last>>6] &^= 1 << (63 - last&63)
+			words[last>>6] &^= 1 << (^last & 63)
 		}
-		g.Set(int(cell))
-		last, lastErr = cell, err
+		words[cell>>6] |= 1 << (^cell & 63)
+		last, lastErr, length = cell, err, max(length, cell+1)
 	}
+	g.Words, g.Len = words[:(length+63)>>6], int(length)
 }
 
 // Search returns the first transition in or after a cell.
@@ -154,13 +175,14 @@ func (g *Grid) CellAt(ns float64) int {
 func (g *Grid) Timing(from, to int) (jitter, worst float64) {
 	first := g.Search(from)
 	errs := g.Err[first:g.Search(max(from, to))]
+	cells := g.Cell[first:][:len(errs)]
 	var squares, most float32
 	for i, err := range errs {
 		squares += err * err
 		if err*err > most {
 			most = err * err
 		}
-		if i > 0 && (g.Cell[first+i] == g.Cell[first+i-1] || g.Cell[first+i]-g.Cell[first+i-1] > longestRun) {
+		if i > 0 && (cells[i] == cells[i-1] || cells[i]-cells[i-1] > longestRun) {
 			most = 0.25 // a false pulse or a dropout, however well it fits
 		}
 	}

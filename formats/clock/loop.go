@@ -14,69 +14,106 @@ type Loop struct {
 // RateGain is the share of each timing error that moves the cell length.
 func (l Loop) RateGain() float64 { return l.Gain * l.Gain / rateDamping }
 
-// A pll runs a Loop over transition times.
+// A pll runs a Loop over transition times, which are in nanoseconds.
 type pll struct {
-	Loop
-	nominal, minRun float64
-	// cell is the current cell length, and centre that of the last cell that
-	// held a transition.
-	cell, centre float64
+	gain, nominal float64
+	// rateStep is the change in the cell length for an error of one cell. The
+	// leak brings it home from an unformatted stretch.
+	rateStep, leak float64
+	// shortest and longest bound the cell length.
+	shortest, longest float64
+	// push is the peak shift to undo, and closest the shortest interval as it
+	// appears, since shift stretches it.
+	push, closest float64
+}
+
+// A phase is where a pll stands: cell is the current cell length, and centre that
+// of the last cell that held a transition.
+type phase struct{ cell, centre float64 }
+
+func newPLL(loop Loop, cellNS float64, minRun int) pll {
+	return pll{
+		gain: loop.Gain, nominal: cellNS, rateStep: loop.RateGain() * cellNS, leak: loop.Gain / leakDamping,
+		shortest: (1 - rateRange) * cellNS, longest: (1 + rateRange) * cellNS,
+		push: loop.Push * cellNS, closest: (float64(minRun) + loop.Push) * cellNS,
+	}
 }
 
 // unshifted returns the time of transition i with the peak shift taken out.
 // The push of a neighbour falls with the square of its distance.
 func (p *pll) unshifted(times []float64, i int) float64 {
-	if p.Push == 0 || i == 0 || i+1 == len(times) {
+	if p.push == 0 || i == 0 || i+1 == len(times) {
 		return times[i]
 	}
-	// Shift stretches short intervals, so the shortest appear this long.
-	unit := p.nominal * (p.minRun + p.Push)
-	before, after := unit/max(times[i]-times[i-1], unit), unit/max(times[i+1]-times[i], unit)
-	return times[i] - p.Push*p.nominal*(before*before-after*after)
+	before, after := p.closest/max(times[i]-times[i-1], p.closest), p.closest/max(times[i+1]-times[i], p.closest)
+	return times[i] - p.push*(before*before-after*after)
 }
 
-// step takes in a transition, and returns the cells since the last and its
-// error in cells. A run of 0 is a false pulse, which leaves the loop as it was.
-func (p *pll) step(t float64) (run int, err float64) {
-	x := (t - p.centre) / p.cell
-	whole := math.Floor(x + 0.5)
-	if whole < 1 {
+// measure returns the cells from the last transition to one at a time, and its
+// error in cells. A run of 0 is a false pulse, which the loop must not follow.
+func (at phase) measure(t float64) (run, err float64) {
+	x := (t - at.centre) / at.cell
+	run = math.Floor(x + 0.5)
+	if run < 1 {
 		return 0, x
 	}
-	err = x - whole
-	p.follow(whole, err)
-	return int(min(whole, maxRun)), err
+	return run, x - run
 }
 
-// follow moves on by some cells, backwards if negative, to a transition that
-// lies err cells late.
-func (p *pll) follow(cells, err float64) {
-	p.centre += (cells + p.Gain*err) * p.cell
-	change := p.RateGain() * err * p.nominal
-	if cells < 0 {
-		change = -change
+// follow moves on by some cells, to a transition that lies err cells late. The
+// direction is 1, or -1 if the cells are negative.
+func (p *pll) follow(at phase, cells, err, direction float64) phase {
+	cell := at.cell + (p.nominal-at.cell)*p.leak + direction*p.rateStep*err
+	at.centre += cells*at.cell + p.gain*at.cell*err
+	if cell > p.shortest && cell < p.longest {
+		at.cell = cell
 	}
-	// The leak brings the loop home from an unformatted stretch.
-	cell := p.cell + change + (p.nominal-p.cell)*p.Gain/leakDamping
-	if math.Abs(cell-p.nominal) < rateRange*p.nominal {
-		p.cell = cell
-	}
+	return at
 }
 
-// misfit is the mean squared error of a loop over some stretches of a read.
-func misfit(times []float64, cellNS float64, minRun int, loop Loop) float64 {
-	var squares float64
-	var count int
+// step takes in a transition, and returns its run and error as [phase.measure] does.
+func (p *pll) step(at *phase, t float64) (run int, err float64) {
+	cells, err := at.measure(t)
+	if cells > 0 {
+		*at = p.follow(*at, cells, err, 1)
+	}
+	return int(min(cells, maxRun)), err
+}
+
+// misfits returns the mean squared error of each of some loops, over some stretches of a read.
+func misfits(times []float64, cellNS float64, minRun int, loops []Loop) []float64 {
+	type trial struct {
+		pll
+		at phase
+	}
+	trials, squares := make([]trial, len(loops)), make([]float64, len(loops))
+	count := 0
 	for start := 0; start < len(times); start += max(len(times)/trialStretches+1, trialLength) {
 		stretch := times[start:min(start+trialLength, len(times))]
-		p := pll{Loop: loop, nominal: cellNS, minRun: float64(minRun), cell: cellNS, centre: stretch[0]}
-		for i := 1; i < len(stretch); i++ {
-			_, err := p.step(p.unshifted(stretch, i))
-			squares += err * err
-			count++
+		for k, loop := range loops {
+			trials[k] = trial{newPLL(loop, cellNS, minRun), phase{cellNS, stretch[0]}}
 		}
+		// Each step waits for the one before, so the loops take turns and overlap in the processor.
+		for i := 1; i < len(stretch); i++ {
+			t, push := stretch[i], 0.0
+			for k := range trials {
+				p := &trials[k]
+				if p.push != push {
+					t, push = p.unshifted(stretch, i), p.push
+				}
+				run, err := p.at.measure(t)
+				if run > 0 {
+					p.at = p.follow(p.at, run, err, 1)
+				}
+				squares[k] += err * err
+			}
+		}
+		count += len(stretch) - 1
 	}
-	return squares / float64(max(count, 1))
+	for k := range squares {
+		squares[k] /= float64(max(count, 1))
+	}
+	return squares
 }
 
 // Tune returns the loop that follows a read best, and its root mean square
@@ -106,10 +143,9 @@ func (l Loop) withGains(gains []float64) []Loop {
 
 func choose(times []float64, cellNS float64, minRun int, loops []Loop) (Loop, float64) {
 	best, least := loops[0], math.Inf(1)
-	for _, loop := range loops {
-		squares := misfit(times, cellNS, minRun, loop)
+	for k, squares := range misfits(times, cellNS, minRun, loops) {
 		if squares < least {
-			best, least = loop, squares
+			best, least = loops[k], squares
 		}
 	}
 	return best, math.Sqrt(least)

@@ -18,11 +18,11 @@ func (g *Grid) Reslice(read *Grid, span Span, strict int, gain float64, code *en
 		return
 	}
 	cellNS := float64(read.Length[first])
-	loop := pll{Loop: g.Loop, nominal: read.CellNS, cell: cellNS, centre: read.Centre[first] - cellNS}
+	loop, at := newPLL(g.Loop, read.CellNS, code.MinRun), phase{cellNS, read.Centre[first] - cellNS}
 	cell := 0
 	for i := first; i < last; i++ {
-		t, length := read.Times[i], loop.cell
-		run, err := loop.step(t)
+		t, length := read.Times[i], at.cell
+		run, err := loop.step(&at, t)
 		cell += run
 		g.Times = append(g.Times, t)
 		g.Cell = append(g.Cell, int32(cell))

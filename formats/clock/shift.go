@@ -11,13 +11,19 @@ const Runs = 5
 // Shift is a track's peak shift in cells, by the runs before and after a transition.
 type Shift [Runs][Runs]float32
 
+// A context is the runs around a transition, as indexes of Shift.
+type context struct{ before, after uint8 }
+
 // learnShift measures the mean offset in each context of runs. A context that
 // seldom occurs leans on known, if given, and else on the usual law of peak shift.
 func (g *Grid) learnShift(minRun int, known *Shift) {
 	var sum, count Shift
-	for i := range g.Times {
+	g.contexts = slices.Grow(g.contexts[:0], len(g.Cell))[:len(g.Cell)]
+	contexts, errs := g.contexts, g.Err[:len(g.contexts)]
+	for i := range contexts {
 		before, after := g.runs(i)
-		sum[before][after] += g.Offset(i)
+		contexts[i], errs[i] = context{uint8(before), uint8(after)}, g.Offset(i)
+		sum[before][after] += errs[i]
 		count[before][after]++
 	}
 	if known == nil {
@@ -31,9 +37,8 @@ func (g *Grid) learnShift(minRun int, known *Shift) {
 			g.Shift[before][after] = (sum[before][after] + prior*known[before][after]) / (count[before][after] + prior)
 		}
 	}
-	for i := range g.Times {
-		before, after := g.runs(i)
-		g.Err[i] = g.Offset(i) - g.Shift[before][after]
+	for i, runs := range contexts {
+		errs[i] -= g.Shift[runs.before][runs.after]
 	}
 }
 

@@ -17,14 +17,14 @@ type Edge struct {
 func Trace(f *disk.Flux, cellNS float64) []Edge {
 	times := Times(f, nil)
 	edges := make([]Edge, len(times))
-	loop := pll{Loop: Loop{Gain: usualGain}, nominal: cellNS, cell: cellNS}
+	loop, at := newPLL(Loop{Gain: usualGain}, cellNS, 1), phase{cell: cellNS}
 	for i, t := range times {
 		edges[i].NS = t
 		if cellNS > 0 {
 			if i == 0 {
-				loop.centre = t - cellNS
+				at.centre = t - cellNS
 			}
-			run, err := loop.step(t)
+			run, err := loop.step(&at, t)
 			edges[i].Run, edges[i].Err = int32(run), float32(err)
 		}
 	}
