@@ -23,6 +23,19 @@ func differing(a Pass, atA int, b Pass, atB int) int32 {
 	return int32(bits.OnesCount64((a.Read.Peek(a.From+atA) ^ b.Read.Peek(b.From+atB)) >> (64 - blockCells)))
 }
 
+// addDifferences adds to each cost that of the cells in which a block differs from
+// one of a read, at an offset of one cell more for each.
+func addDifferences(costs []int32, block uint64, r *Read, from int) {
+	var cells, next uint64
+	for o := range costs {
+		if o&63 == 0 {
+			cells, next = r.Peek(from+o), r.Peek(from+o+64)
+		}
+		costs[o] += differCost * int32(bits.OnesCount64((block^cells)>>(64-blockCells)))
+		cells, next = cells<<1|next>>63, next<<1
+	}
+}
+
 // align finds, for each block of the reference, how many cells later than
 // expected the same block lies in a pass. A slip of either clock shows as a
 // change in that offset. It also returns the share of cells that still differ.
@@ -48,9 +61,7 @@ func (c *Combiner) align(ref, p Pass, offsets []int32) float64 {
 		}
 		at := b * blockCells
 		if ref.covers(at) && p.covers(at) {
-			for o := range costs {
-				costs[o] += differCost * differing(ref, at, p, at+o-band)
-			}
+			addDifferences(costs, ref.Read.Peek(ref.From+at), p.Read, p.From+at-band)
 		}
 	}
 	o := slices.Index(costs, slices.Min(costs))

@@ -15,9 +15,10 @@ type Combiner struct {
 	// SplitRate is that from a [SplitCount] of the track, or 0 for the usual one.
 	SplitRate float64
 
-	steps           []uint8
-	points          [][]point
-	clusters, spare []cluster
+	steps    []uint8
+	points   [][]point
+	clusters []cluster
+	started  []newCluster
 	// weights holds, for each block, that of each pass in use.
 	weights  [][maxPasses]float32
 	evidence Evidence
@@ -37,6 +38,12 @@ type cluster struct {
 	// crowded is the weight of the points that are so.
 	crowded float32
 	passes  uint32
+}
+
+// A newCluster is one that a pass has started, which belongs before an entry of the older ones.
+type newCluster struct {
+	cluster
+	before int
 }
 
 // Combine merges passes of a stretch of the given length in cells. The first
@@ -122,14 +129,17 @@ func (c *Combiner) group(gate float32) {
 	}
 	// Two near clusters are two transitions only if most passes have both.
 	c.unite(looseGate*gate, func(a, b uint32) bool { return 2*bits.OnesCount32(a&b) < passes })
-	seeds := c.clusters[:0]
-	for _, k := range c.clusters {
-		present, absent := c.tally(k)
+	seeds := 0
+	for i := range c.clusters {
+		present, absent := c.tally(&c.clusters[i])
 		if present >= absent {
-			seeds = append(seeds, cluster{at: k.at})
+			at := c.clusters[i].at
+			c.clusters[seeds] = cluster{}
+			c.clusters[seeds].at = at
+			seeds++
 		}
 	}
-	c.clusters = seeds
+	c.clusters = c.clusters[:seeds]
 	for index := range c.points {
 		c.match(index, gate, false)
 	}
@@ -142,13 +152,15 @@ func (c *Combiner) group(gate float32) {
 // unite joins clusters that are near each other, if their passes say that they are one.
 func (c *Combiner) unite(near float32, one func(a, b uint32) bool) {
 	kept := c.clusters[:0]
-	for _, k := range c.clusters {
+	for i := range c.clusters {
+		k := &c.clusters[i]
 		if k.weight == 0 {
 			continue
 		}
-		k.at = k.sum / k.weight
-		if len(kept) == 0 || k.at-kept[len(kept)-1].at >= near || !one(kept[len(kept)-1].passes, k.passes) {
-			kept = append(kept, k)
+		at := k.sum / k.weight
+		if len(kept) == 0 || at-kept[len(kept)-1].at >= near || !one(kept[len(kept)-1].passes, k.passes) {
+			kept = append(kept, *k)
+			kept[len(kept)-1].at = at
 			continue
 		}
 		last := &kept[len(kept)-1]
@@ -165,33 +177,55 @@ func (c *Combiner) unite(near float32, one func(a, b uint32) bool) {
 // match adds each point of a pass to the cluster that it and no other point of
 // the pass is nearest to, or else starts a cluster with it.
 func (c *Combiner) match(index int, gate float32, move bool) {
-	old, merged, points := c.clusters, c.spare[:0], c.points[index]
+	old, points := c.clusters, c.points[index]
+	c.started = c.started[:0]
+	j := 0
 	for i, p := range points {
-		for len(old) > 0 && old[0].at < p.at && (p.at-old[0].at > gate || len(old) > 1 && abs(old[1].at-p.at) < p.at-old[0].at) {
-			merged, old = append(merged, old[0]), old[1:]
+		for j < len(old) && (p.at-old[j].at > gate || j+1 < len(old) && abs(old[j+1].at-p.at) < p.at-old[j].at) {
+			j++
 		}
-		k := cluster{at: p.at}
-		if len(old) > 0 && abs(old[0].at-p.at) <= gate && (i+1 == len(points) || abs(old[0].at-p.at) <= abs(old[0].at-points[i+1].at)) {
-			k, old = old[0], old[1:]
+		var k *cluster
+		if j < len(old) && abs(old[j].at-p.at) <= gate && (i+1 == len(points) || abs(old[j].at-p.at) <= abs(old[j].at-points[i+1].at)) {
+			k = &old[j]
+			j++
+		} else {
+			c.started = append(c.started, newCluster{})
+			last := &c.started[len(c.started)-1]
+			last.before, last.at, k = j, p.at, &last.cluster
 		}
 		k.squares += (p.at - k.at) * (p.at - k.at)
 		weight := c.weights[p.block][index]
 		k.sum += p.at * weight
 		k.weight += weight
-		k.passes |= 1 << index
+		k.passes |= 1 << (index & 31)
 		if p.crowded {
 			k.crowded += weight
 		}
 		if move {
 			k.at = k.sum / k.weight
 		}
-		merged = append(merged, k)
 	}
-	c.clusters, c.spare = append(merged, old...), c.clusters
+	c.insertStarted()
+}
+
+// insertStarted puts the new clusters in their places among the others, from the last back.
+func (c *Combiner) insertStarted() {
+	end := len(c.clusters)
+	c.clusters = slices.Grow(c.clusters, len(c.started))[:end+len(c.started)]
+	for n := len(c.started) - 1; n >= 0; n-- {
+		k := &c.started[n]
+		if k.before < end {
+			copy(c.clusters[k.before+n+1:], c.clusters[k.before:end])
+		}
+		c.clusters[k.before+n], end = k.cluster, k.before
+	}
 }
 
 // tally weighs the passes that saw a cluster against those that did not.
-func (c *Combiner) tally(k cluster) (present, absent float32) {
+func (c *Combiner) tally(k *cluster) (present, absent float32) {
+	if k.passes == c.evidence.Used {
+		return k.weight, 0
+	}
 	weights := &c.weights[min(max(int(k.at+0.5), 0)/blockCells, len(c.weights)-1)]
 	for index := range c.points {
 		if k.passes>>index&1 == 0 {
@@ -205,16 +239,16 @@ func (c *Combiner) tally(k cluster) (present, absent float32) {
 func (c *Combiner) vote(ref Pass, code *encoding.Code) {
 	e, r := &c.evidence, ref.Read
 	times := e.Times[:0]
-	e.events, e.eventOf = e.events[:0], e.eventOf[:0]
+	e.events, e.eventOf = zeroed(&e.events, len(c.clusters)), e.eventOf[:0]
 	var squares, count float32
 	i := min(r.Search(ref.From), len(r.Cell)-1)
-	for _, k := range c.clusters {
+	for n := range c.clusters {
+		k, ev := &c.clusters[n], &e.events[n]
 		at := k.sum / k.weight
 		for i+1 < len(r.Cell) && float32(int(r.Cell[i+1])-ref.From) < at+0.5 {
 			i++
 		}
 		ns := r.Centre[i] + float64((at-float32(int(r.Cell[i])-ref.From))*r.Length[i])
-		n := len(e.events)
 		if n > 0 && ns <= e.events[n-1].ns {
 			ns = e.events[n-1].ns + 1
 		}
@@ -222,18 +256,25 @@ func (c *Combiner) vote(ref Pass, code *encoding.Code) {
 		lead := present + fitBonus - absent
 		if lead > 0 {
 			times = append(times, ns)
-			e.eventOf = append(e.eventOf, int32(len(e.events)))
+			e.eventOf = append(e.eventOf, int32(n))
+			ev.skip = lead
+		} else {
+			ev.keep = -lead
 		}
-		e.events = append(e.events, event{
-			ns: ns, keep: max(-lead, 0), skip: max(lead, 0), lost: present + absent, disputed: absent > 0,
-			crowded: k.crowded > crowdedVotes*(present+absent), scatter: k.squares, passes: int32(bits.OnesCount32(k.passes)),
-		})
+		ev.ns, ev.lost, ev.disputed = ns, present+absent, absent > 0
+		ev.crowded, ev.scatter, ev.passes = k.crowded > crowdedVotes*(present+absent), k.squares, int32(bits.OnesCount32(k.passes))
 		squares += k.squares
-		count += float32(bits.OnesCount32(k.passes) - 1)
+		count += float32(ev.passes - 1)
 	}
 	e.ReadNoise = float64(sqrt(squares / max(count, 1)))
 	cell := float64(r.Length[min(r.Search(ref.From), len(r.Cell)-1)])
 	e.Fit(times, cell, code.MinRun, clock.Retune(times, cell, code.MinRun, r.Loop), &r.Shift)
+}
+
+// larger is max for numbers that are not negative, whose bits sort as they do. It
+// is quicker than max, which must look out for NaN.
+func larger(a, b float32) float32 {
+	return math.Float32frombits(max(math.Float32bits(a), math.Float32bits(b)))
 }
 
 func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }

@@ -9,9 +9,11 @@ import (
 // A competitor is a competing path: one that leaves the likeliest path for a few
 // symbols, and is nearly as likely.
 type competitor struct {
-	at       int
-	symbols  []byte
-	cost     float64
+	at      int
+	symbols []byte
+	// likelihood is that of the cost, relative to the best path.
+	cost, likelihood float64
+	// syndrome is what it changes in the field's syndrome.
 	syndrome uint32
 }
 
@@ -33,6 +35,7 @@ func (t *Trellis) competitors(limit float32, best []byte, onPath []bool) (list [
 		c := t.competitor(m, best, onPath)
 		key := change{c.at, string(c.symbols)}
 		if len(c.symbols) > 0 && !seen[key] {
+			c.likelihood = math.Exp(-c.cost)
 			list = append(list, c)
 			seen[key] = true
 		}
@@ -78,7 +81,7 @@ func likelihoodSum(competitors []competitor) float64 {
 	sums[0] = 1
 	for i, c := range sorted {
 		before, _ := slices.BinarySearchFunc(sorted[:i], c.at+1, func(other competitor, at int) int { return cmp.Compare(end(other), at) })
-		sums[i+1] = min(sums[i]+sums[before]*math.Exp(-c.cost), math.MaxFloat32)
+		sums[i+1] = min(sums[i]+sums[before]*c.likelihood, math.MaxFloat32)
 	}
 	return sums[len(sorted)]
 }

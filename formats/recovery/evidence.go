@@ -23,6 +23,19 @@ type Evidence struct {
 	// singleCost is that of just one of two crowded events being false.
 	singleCost float32
 	splits     []split
+
+	// The rest is working memory.
+	scatterSums            []scatterSum
+	squareSums, flawLevels []float32
+}
+
+// A scatterSum adds up the events that more than one pass saw.
+type scatterSum struct{ scatter, passes, events float32 }
+
+// zeroed makes some memory so many zeros long, and returns it.
+func zeroed[T any](memory *[]T, count int) []T {
+	*memory = append((*memory)[:0], make([]T, count)...)
+	return *memory
 }
 
 // An event is a place at which some pass saw a transition.
@@ -52,18 +65,22 @@ type event struct {
 // stretch. In a weak patch the passes scatter more, and so does their mean: that
 // is no flaw in the recording.
 func (e *Evidence) measureNoise(whole float32) {
-	type sum struct{ scatter, passes, events float32 }
-	sums := make([]sum, len(e.events)+1)
-	for i, ev := range e.events {
-		sums[i+1] = sums[i]
+	sums := zeroed(&e.scatterSums, len(e.events)+1)
+	var sum scatterSum
+	for i := range e.events {
+		ev := &e.events[i]
 		if ev.passes > 1 {
-			sums[i+1] = sum{sums[i].scatter + ev.scatter, sums[i].passes + float32(ev.passes), sums[i].events + 1}
+			sum = scatterSum{sum.scatter + ev.scatter, sum.passes + float32(ev.passes), sum.events + 1}
 		}
+		sums[i+1] = sum
 	}
 	// varianceOfMean is what read noise leaves in the mean of the passes.
 	varianceOfMean := func(from, to int) float32 {
 		scatter, passes, events := sums[to].scatter-sums[from].scatter, sums[to].passes-sums[from].passes, sums[to].events-sums[from].events
-		return scatter / max(passes-events, 1) * events / max(passes, 1)
+		if events == 0 {
+			return 0
+		}
+		return scatter * events / ((passes - events) * passes)
 	}
 	usual := varianceOfMean(0, len(e.events))
 	for i := range e.events {
@@ -75,9 +92,11 @@ func (e *Evidence) measureNoise(whole float32) {
 // spreadNoise gives each event the timing error of its neighbourhood, and no
 // less than that of the whole stretch.
 func (e *Evidence) spreadNoise(code *encoding.Code) {
-	sums := make([]float32, len(e.Err)+1)
+	sums := zeroed(&e.squareSums, len(e.Err)+1)
+	var sum float32
 	for i, err := range e.Err {
-		sums[i+1] = sums[i] + cappedSquare(err)
+		sum += cappedSquare(err)
+		sums[i+1] = sum
 	}
 	whole := max(sums[len(e.Err)]/float32(max(len(e.Err), 1)), leastJitter*leastJitter)
 	e.measureNoise(whole)
@@ -90,20 +109,22 @@ func (e *Evidence) spreadNoise(code *encoding.Code) {
 		}
 		from, to := max(near-jitterReach, 0), min(near+jitterReach, len(e.Err))
 		ev := &e.events[i]
-		ev.jitter = sqrt(max((sums[to]-sums[from])/float32(max(to-from, 1)), whole))
+		ev.jitter = sqrt(larger((sums[to]-sums[from])/float32(max(to-from, 1)), whole))
 		from, to = max(near-flawReach, 0), min(near+flawReach+1, len(e.Err))
-		ev.sigma = max(ev.jitter, ev.noise, burstShare*sqrt((sums[to]-sums[from])/(2*flawReach+1)))
-		ev.sigma += flaws[near] * max(flawSigma-ev.sigma, 0)
+		ev.sigma = larger(larger(ev.jitter, ev.noise), burstShare*sqrt((sums[to]-sums[from])*(1.0/(2*flawReach+1))))
+		if flaws[near] > 0 {
+			ev.sigma += flaws[near] * max(flawSigma-ev.sigma, 0)
+		}
 	}
 }
 
 // flaws says for each transition, from 0 to 1, how surely it is in a flaw: how
 // far its neighbours' errors are beyond what the noise there makes.
 func (e *Evidence) flaws(sums []float32, code *encoding.Code) []float32 {
-	levels := make([]float32, len(e.Err)+1)
+	levels := zeroed(&e.flawLevels, len(e.Err)+1)
 	for i := 1; i < len(e.Err); i++ {
 		from, to := max(i-flawReach, 0), min(i+flawReach+1, len(e.Err))
-		single, burst := e.Err[i]*e.Err[i], (sums[to]-sums[from])/(2*flawReach+1)
+		single, burst := e.Err[i]*e.Err[i], (sums[to]-sums[from])*(1.0/(2*flawReach+1))
 		var level float32
 		switch {
 		case int(e.Cell[i]-e.Cell[i-1]) > code.MaxRun:
@@ -128,8 +149,11 @@ func (e *Evidence) Signal(from, to int) (worstJitter float64, disputes int) {
 	if first >= last {
 		return 0, 0
 	}
-	for _, ev := range e.events[e.eventOf[first]:e.eventOf[last]] {
-		worstJitter = max(worstJitter, float64(ev.jitter))
+	for i := e.eventOf[first]; i < e.eventOf[last]; i++ {
+		ev := &e.events[i]
+		if float64(ev.jitter) > worstJitter {
+			worstJitter = float64(ev.jitter)
+		}
 		if ev.disputed {
 			disputes++
 		}

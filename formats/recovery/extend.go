@@ -2,6 +2,7 @@ package recovery
 
 import (
 	"math"
+	"slices"
 
 	"halftrack/formats/clock"
 )
@@ -42,18 +43,24 @@ func (t *Trellis) extend(p *path, i int32, cost float32, cells int, runs []int) 
 	ev := &e.events[i]
 	err := p.offset - e.Shift[p.run][min(runs[0], clock.Runs-1)]
 	cost += timingCost(err, p.sigma)
-	pull := float64(min(max(err, -0.5), 0.5))
-	q := path{
-		centre: p.centre + (float64(cells)+e.Loop.Gain*pull)*p.cell, cell: p.cell + e.Loop.RateGain()*pull*e.CellNS,
-		sigma: ev.sigma, node: p.node, recent: p.recent, streak: p.streak, worstStep: p.worstStep,
-		key: key{count: p.count, event: i, state: p.state, run: uint8(min(runs[len(runs)-1], clock.Runs-1))},
+	pull := float64(err)
+	if abs(err) > 0.5 {
+		pull = math.Copysign(0.5, pull)
 	}
-	q.offset = float32((ev.ns - q.centre) / q.cell)
-	pending := timingCost(max(abs(q.offset-t.centre[q.run])-t.spread[q.run], 0), q.sigma)
+	centre, cell := p.centre+(float64(cells)+e.Loop.Gain*pull)*p.cell, p.cell+t.rateGain*pull*e.CellNS
+	lastRun := min(runs[len(runs)-1], clock.Runs-1)
+	offset := float32((ev.ns - centre) / cell)
+	pending := timingCost(max(abs(offset-t.centre[lastRun])-t.spread[lastRun], 0), ev.sigma)
 	total := int32(t.field.Symbols + len(t.tail))
 	if p.cost+cost+pending > t.best+beam && p.count < total-1 {
 		return
 	}
+	// The path is made where it will stand in next, which saves copying it.
+	t.next = slices.Grow(t.next, 1)
+	q := &t.next[:len(t.next)+1][len(t.next)]
+	*q = *p
+	q.centre, q.cell, q.offset, q.sigma = centre, cell, offset, ev.sigma
+	q.event, q.run, q.skipTo, q.bound = i, uint8(lastRun), 0, 0
 	// A long gap could hide more transitions than are tried.
 	if cells > (maxLost+1)*t.field.Code.MinRun+1 {
 		q.worstStep = math.MaxFloat32
@@ -85,13 +92,13 @@ func (t *Trellis) extend(p *path, i int32, cost float32, cells int, runs []int) 
 		if q.count == total {
 			// The transition after a field may belong to a write splice.
 			q.cost, q.worstStep = p.cost+cost+min(pending, beam), max(q.worstStep, cost)
-			t.end(q)
+			t.end(*q)
 			return
 		}
 	}
 	q.cost, q.worstStep = p.cost+cost+surprise, max(q.worstStep, cost)
 	q.bound = q.cost + pending
-	t.offer(&q)
+	t.offer(q)
 }
 
 // emit counts a symbol and returns the cost of the surprise. Sectors are full of
@@ -118,9 +125,11 @@ func (t *Trellis) end(q path) {
 	}
 }
 
-// offer adds a path to next, or merges it with the one that has its key.
+// offer adds to next the path that stands just after its end, or merges it with the one that has its key.
 func (t *Trellis) offer(q *path) {
-	t.best = min(t.best, q.bound)
+	if q.bound < t.best {
+		t.best = q.bound
+	}
 	for k := range t.next {
 		rival := &t.next[k]
 		if rival.key == q.key {
@@ -131,5 +140,5 @@ func (t *Trellis) offer(q *path) {
 			return
 		}
 	}
-	t.next = append(t.next, *q)
+	t.next = t.next[:len(t.next)+1]
 }

@@ -80,7 +80,9 @@ func (t *Trellis) result() *Result {
 	if result.Spread > allowance {
 		return result
 	}
-	result.weigh(t.field, t.competitors(beam, symbols, onPath), allowance)
+	all := t.competitors(beam, symbols, onPath)
+	t.setSyndromes(all, symbols)
+	result.weigh(t.field, all, allowance)
 	result.Surprising = result.ValidShare < surprise && t.couldHideFault()
 	if result.Trusted {
 		result.Risk += result.hiddenRisk(t.field, t.HiddenShare)
@@ -122,18 +124,11 @@ type odds struct {
 func (r *Result) weigh(field *encoding.Field, competitors []competitor, allowance float64) {
 	symbols := r.Symbols
 	base := field.Syndrome(symbols)
-	changed := slices.Clone(symbols)
-	for i := range competitors {
-		c := &competitors[i]
-		copy(changed[c.at:], c.symbols)
-		c.syndrome = field.Syndrome(changed) ^ base
-		copy(changed[c.at:], symbols[c.at:c.at+len(c.symbols)])
-	}
 	// Where there are too many readings to try, the least likely are left out.
 	var o odds
 	for limit := beam + math.Log(allowance); o.budget <= 0 && limit > 0; limit -= limitStep {
 		o = odds{field: field, symbols: symbols, competitors: competitors, budget: maxReadings}
-		o.visit(0, 0, limit, base)
+		o.visit(0, 0, 1, limit, base)
 	}
 	all := max(likelihoodSum(competitors), o.all)
 	r.Spread, r.ValidShare = all, o.valid/all
@@ -161,9 +156,8 @@ func luck(field *encoding.Field) float64 {
 
 // visit counts the reading that the taken competitors give, and those with more
 // competitors from the given one on, up to a total cost.
-func (o *odds) visit(from int, cost, limit float64, syndrome uint32) {
+func (o *odds) visit(from int, cost, likelihood, limit float64, syndrome uint32) {
 	o.budget--
-	likelihood := math.Exp(-cost)
 	o.all += likelihood
 	// Changes do not add up in a nonlinear checksum, so sets of them are left out.
 	if syndrome == 0 && (!o.field.Nonlinear || len(o.taken) < 2) {
@@ -179,7 +173,7 @@ func (o *odds) visit(from int, cost, limit float64, syndrome uint32) {
 		}
 		if !slices.ContainsFunc(o.taken, c.overlaps) {
 			o.taken = append(o.taken, c)
-			o.visit(i+1, cost+c.cost, limit, syndrome^c.syndrome)
+			o.visit(i+1, cost+c.cost, likelihood*c.likelihood, limit, syndrome^c.syndrome)
 			o.taken = o.taken[:len(o.taken)-1]
 		}
 	}

@@ -148,11 +148,16 @@ func (r *Read) Learn(code *encoding.Code, fields []clock.Span, silent int) {
 	r.Faults.Silent = silent
 	// These are sums over the fields, with each block counted by its weakness.
 	var weakTransitions, healthyFaults float32
+	flawError := max(flawSigmas*r.jitter, leastFlaw)
 	for _, field := range fields {
 		first, last := max(r.Search(field.From), 1), r.Search(field.To)
 		lastFlaw := -flawLength
+		block, weakness := -1, float32(0)
 		for i := first; i < last; i++ {
-			weakness := r.weakness(r.blockOf(i))
+			if r.blockOf(i) != block {
+				block = r.blockOf(i)
+				weakness = r.weakness(block)
+			}
 			weakTransitions += weakness
 			switch {
 			case r.isDropout(i):
@@ -160,7 +165,7 @@ func (r *Read) Learn(code *encoding.Code, fields []clock.Span, silent int) {
 				healthyFaults += 1 - weakness
 			case r.isFalsePulse(i):
 				r.Faults.FalsePulses++
-			case abs(r.Err[i]) > max(flawSigmas*r.jitter, leastFlaw):
+			case abs(r.Err[i]) > flawError:
 				if i > lastFlaw+flawLength {
 					r.Faults.Flaws++
 				}
@@ -219,7 +224,12 @@ func (r *Read) weight(cell int) float32 {
 }
 
 // cappedSquare squares a timing error, which cannot be told beyond half a cell.
-func cappedSquare(err float32) float32 { return min(err*err, 0.25) }
+func cappedSquare(err float32) float32 {
+	if err*err > 0.25 {
+		return 0.25
+	}
+	return err * err
+}
 
 // between says from 0 to 1 how far a value is on the way from one bound to another.
 func between(value, from, to float32) float32 { return min(max((value-from)/(to-from), 0), 1) }

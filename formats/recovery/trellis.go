@@ -17,6 +17,7 @@ type Trellis struct {
 	HiddenShare float64
 
 	machines map[*encoding.Code]*machine
+	effects  map[*encoding.Field]*effects
 	search
 	paths, next []path
 	nodes       []node
@@ -32,6 +33,8 @@ type search struct {
 	// start is the field's first cell, and lead the empty cells between the
 	// transition before it and that.
 	start, lead int
+	// rateGain is that of the evidence's loop.
+	rateGain float64
 	// centre and spread bound a transition's peak shift, given the run before it.
 	centre, spread [clock.Runs]float32
 	best           float32
@@ -118,11 +121,12 @@ func (t *Trellis) begin(e *Evidence, field *encoding.Field, tail []byte) {
 	code := field.Code
 	if t.machines == nil {
 		t.machines = map[*encoding.Code]*machine{}
+		t.effects = map[*encoding.Field]*effects{}
 	}
 	if t.machines[code] == nil {
 		t.machines[code] = newMachine(code)
 	}
-	t.search = search{machine: t.machines[code], evidence: e, field: field, tail: tail, endings: t.endings[:0]}
+	t.search = search{machine: t.machines[code], evidence: e, field: field, tail: tail, rateGain: e.Loop.RateGain(), endings: t.endings[:0]}
 	t.ended.cost = math.MaxFloat32
 	t.nodes, t.merges = append(t.nodes[:0], node{parent: -1, symbol: noSymbol}), t.merges[:0]
 	for run := range t.centre {
@@ -155,21 +159,20 @@ func (t *Trellis) advance(i int32) {
 		alone = min(alone, t.evidence.singleCost)
 	}
 	for k := range t.paths {
-		p, skip := t.paths[k], alone
+		p, skip := &t.paths[k], alone
 		if p.skipTo >= i {
 			t.skip(p, 0)
 			continue
 		}
 		if ev.splitEnd > 0 && p.bound+ev.splitCost < t.best+beam {
-			split := p
-			split.skipTo = ev.splitEnd
-			t.skip(split, ev.splitCost)
+			t.skip(p, ev.splitCost)
+			t.next[len(t.next)-1].skipTo = ev.splitEnd
 		}
 		if pair && p.event == i-2 && ev.skip >= skip && t.evidence.events[i-1].skip >= t.evidence.singleCost {
 			skip = min(pairCost-t.evidence.singleCost, 0)
 		}
 		if p.bound+lost < t.best+beam {
-			t.keep(&p, i, min(ev.keep, limit), lost)
+			t.keep(p, i, min(ev.keep, limit), lost)
 		}
 		if p.bound+skip < t.best+beam && ev.ns-p.centre < float64((maxLost+1)*t.field.Code.MaxRun)*p.cell {
 			t.skip(p, skip)
@@ -181,12 +184,16 @@ func (t *Trellis) advance(i int32) {
 		winner := &t.next[m.winner]
 		m.winner, m.margin = winner.node, m.margin-winner.bound
 	}
-	t.paths = t.paths[:0]
+	kept := 0
 	for k := range t.next {
 		if t.next[k].bound < t.best+beam {
-			t.paths = append(t.paths, t.next[k])
+			if kept < k {
+				t.next[kept] = t.next[k]
+			}
+			kept++
 		}
 	}
+	t.paths, t.next = t.next[:kept], t.paths
 	if len(t.paths) > maxPaths {
 		slices.SortFunc(t.paths, func(a, b path) int { return cmp.Compare(a.bound, b.bound) })
 		t.paths = t.paths[:maxPaths]
@@ -194,10 +201,11 @@ func (t *Trellis) advance(i int32) {
 }
 
 // skip adds to next a path that takes the event for false.
-func (t *Trellis) skip(p path, cost float32) {
-	p.cost += cost
-	p.bound += cost
-	p.worstStep = max(p.worstStep, cost)
-	t.next = append(t.next, p)
-	t.best = min(t.best, p.bound)
+func (t *Trellis) skip(p *path, cost float32) {
+	t.next = append(t.next, *p)
+	q := &t.next[len(t.next)-1]
+	q.cost += cost
+	q.bound += cost
+	q.worstStep = max(q.worstStep, cost)
+	t.best = min(t.best, q.bound)
 }

@@ -3,6 +3,7 @@ package solve
 import (
 	"math"
 	"math/bits"
+	"slices"
 )
 
 // A cluster is the transitions, at most one from each revolution, that fall at one place.
@@ -42,45 +43,51 @@ func (s *solver) gather() {
 		lists = append(lists, s.mapped[p.first:p.end])
 	}
 	window := (gate + 0.05) * s.unit
-	s.clusters = s.clusters[:0]
+	// heads has the next time of each list, or infinity.
+	heads := make([]float64, len(lists))
+	advance := func(i int) {
+		heads[i] = math.Inf(1)
+		if len(lists[i]) > 0 {
+			heads[i], lists[i] = lists[i][0], lists[i][1:]
+		}
+	}
+	for i := range lists {
+		advance(i)
+	}
+	s.clusters = slices.Grow(s.clusters[:0], len(lists[0])*9/8)
 	for {
-		earliest := math.Inf(1)
-		for _, list := range lists {
-			if len(list) > 0 && list[0] < earliest {
-				earliest = list[0]
-			}
+		earliest := heads[0]
+		for _, ns := range heads[1:] {
+			earliest = min(earliest, ns)
 		}
 		if math.IsInf(earliest, 1) {
 			return
 		}
-		c := cluster{covering: 1}
-		var sum, votes float64
+		var voters uint16
+		sum, votes, latest, limit := 0.0, 0.0, earliest, earliest+window
 		// The second round admits stragglers, measured from the mean of the first.
-		for _, centre := range [2]bool{false, true} {
-			limit := earliest + window
-			if centre {
-				limit = sum/votes + window
-			}
-			for i, list := range lists {
-				if c.voters>>i&1 == 1 || len(list) == 0 || list[0] > limit {
+		for round := 0; round < 2 && int(votes) < len(heads); round++ {
+			for i, ns := range heads {
+				if ns > limit || voters>>(i&15)&1 == 1 {
 					continue
 				}
-				c.voters |= 1 << i
-				sum += list[0]
+				voters |= 1 << (i & 15)
+				sum += ns
 				votes++
-				if float32(list[0]-earliest) > c.spread {
-					c.spread = float32(list[0] - earliest)
-				}
-				lists[i] = list[1:]
+				latest = max(latest, ns)
+				advance(i)
 			}
+			limit = sum/votes + window
 		}
-		c.ns = sum / votes
+		mean, covering := sum/votes, uint8(1)
 		for i := range passes {
-			if c.voters>>(i+1)&1 == 1 || c.ns >= passes[i].from && c.ns <= passes[i].to {
-				c.covering++
+			if voters>>((i+1)&15)&1 == 1 || mean >= passes[i].from && mean <= passes[i].to {
+				covering++
 			}
 		}
-		s.clusters = append(s.clusters, c)
+		s.clusters = append(s.clusters, cluster{})
+		c := &s.clusters[len(s.clusters)-1]
+		c.ns, c.spread, c.voters, c.covering = mean, float32(latest-earliest), voters, covering
 	}
 }
 
