@@ -13,8 +13,9 @@ import (
 // It returns how many were copies.
 func addReads(known, added []disk.Read) (all []disk.Read, copies int) {
 	all = known
+	unpacked := unpackedReads{}
 	for _, read := range added {
-		i := slices.IndexFunc(all[:len(known)], func(other disk.Read) bool { return sameRead(other.Flux, read.Flux) })
+		i := slices.IndexFunc(all[:len(known)], func(other disk.Read) bool { return unpacked.same(other.Flux, read.Flux) })
 		if i < 0 {
 			all = append(all, read)
 			continue
@@ -27,16 +28,28 @@ func addReads(known, added []disk.Read) (all []disk.Read, copies int) {
 	return all, copies
 }
 
-// sameRead reports whether one read is the other or some of its revolutions,
+// unpackedReads keeps the reads that have been compared, so that each is unpacked once.
+type unpackedReads map[*disk.Flux]turns
+
+func (u unpackedReads) of(f *disk.Flux) turns {
+	t, known := u[f]
+	if !known {
+		t = splitTurns(f)
+		u[f] = t
+	}
+	return t
+}
+
+// same reports whether one read is the other or some of its revolutions,
 // perhaps stored with another tick or speed. Either may be nil.
-func sameRead(a, b *disk.Flux) bool {
+func (u unpackedReads) same(a, b *disk.Flux) bool {
 	if a == nil || b == nil {
 		return false
 	}
 	if len(a.Cells) < len(b.Cells) {
 		a, b = b, a
 	}
-	long, short := splitTurns(a), splitTurns(b)
+	long, short := u.of(a), u.of(b)
 	// The ends of a read may be trimmed, so they are left out.
 	const trim = 4
 	for _, turn := range short.starts[:min(len(short.starts), 2)] {

@@ -74,6 +74,7 @@ func (c *Combiner) Combine(passes []Pass, length int, code *encoding.Code) *Evid
 // collect moves the transitions of a pass to the cells of the reference.
 func (c *Combiner) collect(index int, p Pass, offsets []int32, near float32) {
 	r, points := p.Read, c.points[index]
+	last := float32(math.Inf(-1))
 	i := r.Search(p.From + int(offsets[0]))
 	for b, offset := range offsets {
 		start := p.From + b*blockCells + int(offset)
@@ -85,12 +86,12 @@ func (c *Combiner) collect(index int, p Pass, offsets []int32, near float32) {
 		c.weights[b][index] = weight
 		for ; i < len(r.Cell) && int(r.Cell[i]) < start+blockCells; i++ {
 			at := float32(int(r.Cell[i])-start+b*blockCells) + r.Offset(i)
-			if weight > 0 && int(r.Cell[i]) >= start && (len(points) == 0 || at > points[len(points)-1].at) {
-				crowded := len(points) > 0 && at-points[len(points)-1].at < near
+			if weight > 0 && int(r.Cell[i]) >= start && at > last {
+				crowded := at-last < near
 				if crowded {
 					points[len(points)-1].crowded = true
 				}
-				points = append(points, point{at, int32(b), crowded})
+				points, last = append(points, point{at, int32(b), crowded}), at
 			}
 		}
 	}
@@ -181,11 +182,11 @@ func (c *Combiner) match(index int, gate float32, move bool) {
 	c.started = c.started[:0]
 	j := 0
 	for i, p := range points {
-		for j < len(old) && (p.at-old[j].at > gate || j+1 < len(old) && abs(old[j+1].at-p.at) < p.at-old[j].at) {
+		for j < len(old) && (p.at-old[j].at > gate || j+1 < len(old) && old[j+1].at-p.at < p.at-old[j].at && old[j+1].at > old[j].at) {
 			j++
 		}
 		var k *cluster
-		if j < len(old) && abs(old[j].at-p.at) <= gate && (i+1 == len(points) || abs(old[j].at-p.at) <= abs(old[j].at-points[i+1].at)) {
+		if j < len(old) && old[j].at-p.at <= gate && (i+1 == len(points) || old[j].at-p.at <= points[i+1].at-old[j].at) {
 			k = &old[j]
 			j++
 		} else {

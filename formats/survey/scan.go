@@ -11,6 +11,7 @@ import (
 	"halftrack/formats/encoding"
 	"halftrack/formats/encoding/codecs"
 	"halftrack/formats/internal/angle"
+	"halftrack/formats/internal/solve"
 	"halftrack/formats/internal/tuning"
 )
 
@@ -90,15 +91,9 @@ func isFlawless(t *disk.Track) bool {
 
 // firstTurn returns the cells of a read's first revolution.
 func firstTurn(r *disk.Read) *encoding.Cells {
-	f := r.Flux
-	// Take a little more than is needed. Unless the read is cued to the index, its first and last turns are parts.
-	wholeTurns := len(r.Turns) - 1
-	if r.Turns[0] != 0 || !r.Indexed {
-		wholeTurns -= 2
-	}
-	words := len(f.Cells) / 2 * 21 / 20 / max(wholeTurns, 1)
 	var sliced clock.Sliced
-	sliced.Slice(f.Cells[:min(2*words, len(f.Cells))], f.TickNS, r.CellNS)
+	// Take a little more than is needed.
+	sliced.Slice(solve.Leading(r, 1.05), r.Flux.TickNS, r.CellNS)
 	sliced.Len = min(sliced.Len, int(r.TurnNS()/r.CellNS))
 	sliced.Words = sliced.Words[:min(len(sliced.Words), sliced.Len/64+1)]
 	return &sliced.Cells
@@ -106,7 +101,7 @@ func firstTurn(r *disk.Read) *encoding.Cells {
 
 // inspect looks at the syncs, marks and contents of one revolution of a clean track.
 func (s *scan) inspect(d *disk.Disk, cells *encoding.Cells) {
-	s.varied = varied(cells)
+	s.varied = holdsData(cells)
 	codec := codecs.For(encodingAt(d, s.Track))
 	switch {
 	case codec == nil:
@@ -130,8 +125,9 @@ func cellsOf(edges []clock.Edge) *encoding.Cells {
 	return cells
 }
 
-// varied reports whether a recording is more than one short pattern over and over.
-func varied(cells *encoding.Cells) bool {
+// holdsData reports whether more than a fiftieth of a recording departs from one
+// short pattern. A signature on a track of filler does not make it data.
+func holdsData(cells *encoding.Cells) bool {
 	const period = 840 // a multiple of the transitions in any one byte
 	var recent [period]int
 	count, changes := 0, 0

@@ -64,7 +64,7 @@ func (s *solver) countCells(t *Track, intervals []float64, cellNS float64, zones
 		if zones != nil {
 			cellNS = zones[i]
 		}
-		cells := ns * speed / cellNS
+		cells := ns / cellNS * speed
 		if s.kept[i].afterWeak || cells > 2*longestRun {
 			// There was nothing to follow, and the speed has been the mean.
 			runs[i] = int32(max(math.Round(ns/cellNS), 1))
@@ -74,7 +74,7 @@ func (s *solver) countCells(t *Track, intervals []float64, cellNS float64, zones
 		run := math.Floor(cells + phase + 0.5)
 		runs[i] = int32(run)
 		late := cells + phase - run
-		if run < 1 || max(math.Abs(late), math.Abs(cells-run)) > roughError {
+		if run < 1 || math.Abs(late) > roughError || math.Abs(cells-run) > roughError {
 			t.Rough = append(t.Rough, s.arc(s.kept[i].ns-ns, s.kept[i].ns))
 		}
 		if run < 1 {

@@ -2,6 +2,7 @@ package solve
 
 import (
 	"math"
+	"slices"
 	"sort"
 
 	"halftrack/formats/disk"
@@ -75,12 +76,13 @@ type tracker struct {
 // At first their times are offset later than the loop's, give or take slack. It
 // returns the share of them at which it held the lock.
 func (s *solver) follow(times []float64, offset, slack float64, lock bool) (held float64) {
-	const stride = 8
+	const stride, gain, driftGain = 8, 1.0 / 10, 1.0 / 600
+	driftStep := driftGain / s.unit
 	if len(times) == 0 {
 		return 0
 	}
 	first := len(s.mapped)
-	s.mapped = append(s.mapped, times...)
+	s.mapped = slices.Grow(s.mapped, len(times))[:first+len(times)]
 	mapped := s.mapped[first:]
 	t := tracker{offset: offset, sureOffset: offset}
 	for i, ns := range times {
@@ -99,9 +101,10 @@ func (s *solver) follow(times []float64, offset, slack float64, lock bool) (held
 			continue
 		}
 		// Over a long gap the drift is unknown, and on average none.
-		t.offset += t.drift * min(ns-times[max(i-1, 0)], 16*s.unit)
-		mapped[i] = ns - t.offset
-		s.track(&t, mapped[i])
+		offset := t.offset + t.drift*min(ns-times[max(i-1, 0)], 16*s.unit)
+		mapped[i] = ns - offset
+		late := s.track(&t, ns-offset)
+		t.offset, t.drift = offset+gain*late, t.drift+driftStep*late
 		switch t.health {
 		case lockScore:
 			t.sure, t.sureOffset = i, t.offset
@@ -139,9 +142,9 @@ func (s *solver) acquire(t *tracker, times []float64, i int, reach float64) bool
 	return true
 }
 
-// track moves a locked tracker over one transition, at a time of the loop.
-func (s *solver) track(t *tracker, ns float64) {
-	const gain, driftGain = 1.0 / 10, 1.0 / 600
+// track moves a locked tracker over one transition, at a time of the loop. It
+// returns how much later than the loop's own that is, or 0 if the loop has none there.
+func (s *solver) track(t *tracker, ns float64) (late float64) {
 	l := &s.loop
 	gateNS := gate * s.unit
 	ns -= t.lap
@@ -156,15 +159,14 @@ func (s *solver) track(t *tracker, ns float64) {
 		misses++
 	}
 	if t.next < len(l.unrolled) && l.unrolled[t.next] <= ns+gateNS {
-		late := ns - l.unrolled[t.next]
-		t.offset += gain * late
-		t.drift += driftGain * late / s.unit
+		late = ns - l.unrolled[t.next]
 		t.next++
 		t.health++
 	} else {
 		misses++
 	}
 	t.health = min(max(t.health-missCost*misses, 0), lockScore)
+	return late
 }
 
 // splitLaps makes a pass of each lap of the times that were mapped last.

@@ -15,13 +15,12 @@ func (s *solver) exactRepeat(r *disk.Read, hint Hint) *Track {
 	// lead is the cells in which the PLL settles, and reach how far the period may
 	// be from what the revolution's time suggests.
 	const lead, reach = 256, 192
-	turns := turnsOf(r)
-	if !hint.Measured || hint.Flawed || r.Turns[0] != 0 || turns < 2-0.001 {
+	if !hint.Measured || hint.Flawed || r.Turns[0] != 0 || turnsOf(r) < 2-0.001 {
 		return nil
 	}
-	words := min(int(2.1*float64(len(r.Flux.Cells)/2)/turns), len(r.Flux.Cells)/2)
+	flux := Leading(r, 2.1)
 	cells := &s.sliced
-	cells.Slice(r.Flux.Cells[:2*words], r.Flux.TickNS, r.TurnNS()/hint.CellsPerTurn)
+	cells.Slice(flux, r.Flux.TickNS, r.TurnNS()/hint.CellsPerTurn)
 	cellAt := func(ns float64) int {
 		return sort.Search(cells.Len, func(cell int) bool { return cells.Time(cell) >= ns })
 	}
@@ -40,7 +39,7 @@ func (s *solver) exactRepeat(r *disk.Read, hint Hint) *Track {
 		b := &disk.Bits{Data: make([]byte, 0, period/8+8), CellNS: turnNS / float64(period)}
 		cells.CopyTo(b, period+1, period+lead)
 		cells.CopyTo(b, lead, period+1)
-		agreed := int(math.Round(float64(words) * float64(period) / float64(cells.Len)))
+		agreed := int(math.Round(float64(len(flux)/2) * float64(period) / float64(cells.Len)))
 		return &Track{Bits: b, Period: 1, Compared: true, Agreed: agreed, Jitter: jitter}
 	}
 	return nil

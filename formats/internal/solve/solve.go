@@ -168,6 +168,13 @@ func turnsOf(r *disk.Read) float64 {
 	return float64(ticks) * r.Flux.TickNS / r.TurnNS()
 }
 
+// Leading returns the flux words of about so many revolutions from the start of a
+// read, whose revolutions must be known. Some are missed if they are denser than the rest.
+func Leading(r *disk.Read, turns float64) []byte {
+	words := len(r.Flux.Cells) / 2
+	return r.Flux.Cells[:2*int(float64(words)*turns/max(turnsOf(r), turns))]
+}
+
 // diskTimes appends the time of each transition of a read to buf, counted from
 // its first angle 0. Each revolution is scaled by itself, since a drive's speed
 // may still be settling.

@@ -1,6 +1,7 @@
 package track
 
 import (
+	"math"
 	"slices"
 	"sync"
 
@@ -37,6 +38,8 @@ type Comparison struct {
 	// Transitions counts those that are known to be on the disk, or is 0 if they were not counted.
 	Transitions int
 
+	// hint is what Solved was made with.
+	hint solve.Hint
 	// revolution is one turn of cells, where there is one at hand.
 	revolution *disk.Bits
 	// fingerprint is made when it is first needed.
@@ -95,8 +98,9 @@ func (t *Track) mostlySectors() bool {
 	return t.covered() > fullTrack && t.Count(func(s *Sector) bool { return s.Status == disk.Good }) == len(t.Sectors)
 }
 
-// compare finds the state of a decoded track.
-func (t *Track) compare() {
+// compare finds the state of a decoded track. Earlier, which may be nil, is the
+// track as less effort decoded it.
+func (t *Track) compare(earlier *Track) {
 	exact := slices.IndexFunc(t.Reads, func(r disk.Read) bool { return r.Bits != nil })
 	switch {
 	case exact >= 0:
@@ -111,9 +115,13 @@ func (t *Track) compare() {
 			t.State = Steady
 		}
 	case t.HasSignal() || slices.ContainsFunc(t.Reads, solve.MayHoldRecording):
-		t.compareFlux()
+		t.compareFlux(earlier)
 	}
 	t.fingerprint = sync.OnceValue(func() solve.Fingerprint { return solve.FingerprintOf(t.cells(&clock.Sliced{}, false)) })
+	if t.Good() && !slices.ContainsFunc(t.Sectors, (*Sector).Trusted) {
+		// With no sectors to tell it by, layout will ask for this, and runs on one core.
+		t.fingerprint()
+	}
 }
 
 // plainlyWorn reports whether a track with sectors is so noisy all round that
@@ -164,7 +172,24 @@ func (t *Track) compareBits(b *disk.Bits) {
 	}
 }
 
-func (t *Track) compareFlux() {
+// solvedAlike returns what solving this track gave, if another would give the same
+// with its hint. It returns nil if not, or if this one is nil.
+func (t *Track) solvedAlike(other *Track, hint solve.Hint) *solve.Track {
+	// sameDensity is far less than the PLL can follow.
+	const sameDensity = 0.005
+	if t == nil || !t.hint.Measured || !hint.Measured || math.Abs(hint.CellsPerTurn/t.hint.CellsPerTurn-1) > sameDensity {
+		return nil
+	}
+	sameTurns := func(a, b disk.Read) bool {
+		return a.Flux == b.Flux && a.Indexed == b.Indexed && slices.Equal(a.Turns, b.Turns)
+	}
+	if !slices.EqualFunc(t.Reads, other.Reads, sameTurns) {
+		return nil
+	}
+	return t.Solved
+}
+
+func (t *Track) compareFlux(earlier *Track) {
 	// maxRegularJitter is the timing error, in cells, up to which one revolution
 	// can be told from crosstalk. Real tracks have 0.02 to 0.07.
 	const maxRegularJitter = 0.1
@@ -172,7 +197,11 @@ func (t *Track) compareFlux() {
 	if t.Count((*Sector).Named) >= enoughHeaders {
 		hint = solve.Hint{CellsPerTurn: t.Sectors[slices.IndexFunc(t.Sectors, (*Sector).Named)].CellsPerTurn, Measured: true}
 	}
-	solved := solve.Solve(t.Reads, hint)
+	solved := earlier.solvedAlike(t, hint)
+	if solved == nil {
+		solved = solve.Solve(t.Reads, hint)
+	}
+	t.hint = hint
 	t.Solved, t.Transitions, t.revolution = solved, solved.Agreed, solved.Bits
 	switch {
 	case solved.Steady(), t.Ordinary():
@@ -235,11 +264,11 @@ func (t *Track) cells(sliced *clock.Sliced, brief bool) *encoding.Cells {
 		if read.Flux == nil || read.CellNS == 0 {
 			continue
 		}
-		words := trialWords
+		flux := read.Flux.Cells[:min(len(read.Flux.Cells), 2*trialWords)]
 		if !brief {
-			words = int(share * float64(len(read.Flux.Cells)/2) * read.TurnNS() / max(lengthOf(read), 1))
+			flux = solve.Leading(read, share)
 		}
-		sliced.Slice(read.Flux.Cells[:min(len(read.Flux.Cells), 2*words)], read.Flux.TickNS, read.CellNS)
+		sliced.Slice(flux, read.Flux.TickNS, read.CellNS)
 		return &sliced.Cells
 	}
 	return &encoding.Cells{}

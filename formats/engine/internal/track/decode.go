@@ -20,6 +20,8 @@ type worker struct {
 	fitted   []*recovery.Read
 	combiner recovery.Combiner
 	trellis  recovery.Trellis
+	// earlier is the track in hand as it was decoded with Fast effort, or nil.
+	earlier *Track
 }
 
 // fittedRead returns the memory for the fitted form of a track's read.
@@ -83,7 +85,7 @@ func (w *worker) decode(reads []disk.Read, allowed []*encoding.Codec, effort Eff
 	}
 	slices.SortStableFunc(t.Sectors, func(a, b *Sector) int { return cmp.Compare(a.Arc.Start, b.Arc.Start) })
 	slices.SortStableFunc(t.Spans, func(a, b disk.Span) int { return cmp.Compare(a.Start, b.Start) })
-	t.compare()
+	t.compare(w.earlier)
 	return t
 }
 

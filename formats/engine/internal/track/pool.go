@@ -49,15 +49,17 @@ func (p *Pool) Decode(ctx context.Context, groups [][]disk.Read, effort Effort) 
 	var todo []int
 	for i, reads := range groups {
 		keys[i] = p.key(reads, effort)
-		hit := cmp.Or(p.current[keys[i]], p.previous[keys[i]])
-		if hit == nil {
+		tracks[i] = p.known(keys[i])
+		if tracks[i] == nil {
 			todo = append(todo, i)
-		} else {
-			tracks[i] = hit.track
 		}
 	}
 	err := p.each(ctx, len(todo), func(w *worker, n int) {
 		reads := groups[todo[n]]
+		w.earlier = nil
+		if effort != Fast {
+			w.earlier = p.known(p.key(reads, Fast))
+		}
 		tracks[todo[n]] = w.decodeSafely(reads, withScheme(p.codecs, p.assumed[readsKey(reads)]), effort)
 	})
 	if err != nil {
@@ -67,6 +69,15 @@ func (p *Pool) Decode(ctx context.Context, groups [][]disk.Read, effort Effort) 
 		p.current[keys[i]] = &cached{t, groups[i]}
 	}
 	return tracks, nil
+}
+
+// known returns the track that this round or the last has decoded under a key, or nil.
+func (p *Pool) known(key string) *Track {
+	hit := cmp.Or(p.current[key], p.previous[key])
+	if hit == nil {
+		return nil
+	}
+	return hit.track
 }
 
 // each runs jobs 0 to count-1 on all cores, until the context ends.
