@@ -80,18 +80,28 @@ func (g *Grid) forward(p *pll) float64 {
 		centres[i] = p.unshifted(times, i)
 	}
 	at := phase{p.nominal, times[0] - p.nominal}
-	cell := 0
+	cell, last := 0, at.centre
+	// perCell lags one transition behind the cell length, so that no step waits for a division.
+	perCell := 1 / at.cell
 	for i, t := range centres {
-		run, err := at.measure(t)
+		// The run is nearly always the nearest to the interval, which needs no phase.
+		run := math.Floor((t-last)*perCell + 0.5)
+		late := t - at.centre - run*at.cell
+		if run < 1 || math.Abs(late) >= at.cell/2 {
+			run, _ = at.measure(t)
+			late = t - at.centre - run*at.cell
+		}
 		if run < maxRun {
 			cell += int(run)
 		} else {
 			cell += maxRun
 		}
 		cell = min(cell, math.MaxInt32/2)
-		cells[i], centres[i], lengths[i], errs[i] = int32(cell), t-err*at.cell, float32(at.cell), float32(err)
+		rateStep := p.rateStep * perCell
+		perCell, last = 1/at.cell, t
+		cells[i], centres[i], lengths[i], errs[i] = int32(cell), t-late, float32(at.cell), float32(late*perCell)
 		if run > 0 {
-			at = p.follow(at, run, err, 1)
+			at = phase{p.adjusted(at.cell, rateStep*late), t - (1-p.gain)*late}
 		}
 	}
 	return at.cell
@@ -101,6 +111,7 @@ func (g *Grid) backward(p *pll, lastLength float64) {
 	last := len(g.Times) - 1
 	at := phase{lastLength, g.Centre[last]}
 	perCell, apart := 1/p.nominal, parted*p.nominal
+	gain, rateStep := p.gain*perCell, p.rateStep*perCell
 	for i := last - 1; i >= 0; i-- {
 		cells, forward := float64(g.Cell[i]-g.Cell[i+1]), g.Centre[i]
 		centre := at.centre + cells*at.cell
@@ -111,7 +122,8 @@ func (g *Grid) backward(p *pll, lastLength float64) {
 		}
 		g.Centre[i] = (centre + forward) / 2
 		if cells != 0 {
-			at = p.follow(at, cells, (forward-centre)*perCell+float64(g.Err[i]), -1)
+			late := forward + float64(g.Err[i])*p.nominal - centre
+			at = phase{p.adjusted(at.cell, -rateStep*late), centre + gain*at.cell*late}
 		}
 	}
 }

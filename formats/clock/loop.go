@@ -60,22 +60,25 @@ func (at phase) measure(t float64) (run, err float64) {
 	return run, x - run
 }
 
-// follow moves on by some cells, to a transition that lies err cells late. The
-// direction is 1, or -1 if the cells are negative.
-func (p *pll) follow(at phase, cells, err, direction float64) phase {
-	cell := at.cell + (p.nominal-at.cell)*p.leak + direction*p.rateStep*err
-	at.centre += cells*at.cell + p.gain*at.cell*err
-	if cell > p.shortest && cell < p.longest {
-		at.cell = cell
+// follow moves on by a run, to a transition that lies err cells late.
+func (p *pll) follow(at phase, run, err float64) phase {
+	return phase{p.adjusted(at.cell, p.rateStep*err), at.centre + run*at.cell + p.gain*at.cell*err}
+}
+
+// adjusted returns a cell length after a change and the leak, unless that is out of bounds.
+func (p *pll) adjusted(cell, change float64) float64 {
+	next := cell*(1-p.leak) + p.nominal*p.leak + change
+	if next > p.shortest && next < p.longest {
+		return next
 	}
-	return at
+	return cell
 }
 
 // step takes in a transition, and returns its run and error as [phase.measure] does.
 func (p *pll) step(at *phase, t float64) (run int, err float64) {
 	cells, err := at.measure(t)
 	if cells > 0 {
-		*at = p.follow(*at, cells, err, 1)
+		*at = p.follow(*at, cells, err)
 	}
 	return int(min(cells, maxRun)), err
 }
@@ -103,7 +106,7 @@ func misfits(times []float64, cellNS float64, minRun int, loops []Loop) []float6
 				}
 				run, err := p.at.measure(t)
 				if run > 0 {
-					p.at = p.follow(p.at, run, err, 1)
+					p.at = p.follow(p.at, run, err)
 				}
 				squares[k] += err * err
 			}

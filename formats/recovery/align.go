@@ -36,10 +36,25 @@ func addDifferences(costs []int32, block uint64, r *Read, from int) {
 	}
 }
 
+// sameCells reports whether two passes both cover so many blocks, and have the same cells in them.
+func sameCells(a, b Pass, blocks int) (cells int32, same bool) {
+	for at := 0; at < blocks*blockCells; at += blockCells {
+		if !a.covers(at) || !b.covers(at) || differing(a, at, b, at) > 0 {
+			return 0, false
+		}
+	}
+	return int32(blocks * blockCells), true
+}
+
 // align finds, for each block of the reference, how many cells later than
 // expected the same block lies in a pass. A slip of either clock shows as a
 // change in that offset. It also returns the share of cells that still differ.
 func (c *Combiner) align(ref, p Pass, offsets []int32) float64 {
+	compared, same := sameCells(ref, p, len(offsets))
+	if same {
+		clear(offsets)
+		return 1 / float64(compared+1)
+	}
 	band := markedBand
 	if p.Guessed || ref.Guessed {
 		band = guessedBand
@@ -65,7 +80,7 @@ func (c *Combiner) align(ref, p Pass, offsets []int32) float64 {
 		}
 	}
 	o := slices.Index(costs, slices.Min(costs))
-	var differ, compared int32
+	differ, compared := int32(0), int32(0)
 	for b := len(offsets) - 1; b >= 0; b-- {
 		offsets[b] = int32(o - band)
 		at := b * blockCells

@@ -12,6 +12,9 @@ import (
 func (t *Trellis) keep(p *path, i int32, cost, lost float32) {
 	x := (t.evidence.events[i].ns - p.centre) / p.cell
 	code := t.field.Code
+	if lost == 0 && t.keepPlain(p, i, cost, x) {
+		return
+	}
 	for cells := max(int(x-0.1), code.MinRun); float64(cells) < x+1.1; cells++ {
 		switch {
 		case lost == 0:
@@ -21,6 +24,23 @@ func (t *Trellis) keep(p *path, i int32, cost, lost float32) {
 			t.divide(p, i, cost, lost, cells, cells, runs[:0])
 		}
 	}
+}
+
+// keepPlain is the short way for a lone path and an event, x cells on, that is so
+// near one cell that any other is beyond the beam. It reports whether that was so.
+func (t *Trellis) keepPlain(p *path, i int32, cost float32, x float64) bool {
+	cells := int(x + 0.5)
+	if len(t.paths) > 1 || cells < t.field.Code.MinRun || cells > t.field.Code.MaxRun || int(p.count) >= t.field.Symbols-1 {
+		return false
+	}
+	// The clock's next step and the peak shift can move the event by t.play at most.
+	off, sigma := abs(float32(x-float64(cells)))+t.play, t.evidence.events[i].sigma
+	if off > 0.5 || timingCost(1-off, sigma) < timingCost(off, sigma)+beam+surpriseCap {
+		return false
+	}
+	t.extend(p, i, cost, cells, []int{cells})
+	// Where the code forbids that run, another must do however badly it fits.
+	return len(t.next) > 0
 }
 
 // divide tries each way of dividing what is left of an interval into runs.
@@ -100,6 +120,9 @@ func (t *Trellis) extend(p *path, i int32, cost float32, cells int, runs []int) 
 	q.bound = q.cost + pending
 	t.offer(q)
 }
+
+// surpriseCap is the most that filler's end and slack can add to the cost of a step.
+var surpriseCap = float32(math.Log(longestFiller)) + slackCost
 
 // emit counts a symbol and returns the cost of the surprise. Sectors are full of
 // filler, and the longer a run of it has lasted, the less likely it is to end just here.

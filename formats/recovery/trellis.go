@@ -37,9 +37,11 @@ type search struct {
 	rateGain float64
 	// centre and spread bound a transition's peak shift, given the run before it.
 	centre, spread [clock.Runs]float32
-	best           float32
-	ended          path
-	endings        []path
+	// play bounds, in cells, the peak shift and one step of the clock together.
+	play    float32
+	best    float32
+	ended   path
+	endings []path
 }
 
 // A path is one reading of the events so far.
@@ -133,7 +135,9 @@ func (t *Trellis) begin(e *Evidence, field *encoding.Field, tail []byte) {
 		shifts := e.Shift[run][code.MinRun : code.MaxRun+1]
 		low, high := slices.Min(shifts), slices.Max(shifts)
 		t.centre[run], t.spread[run] = (low+high)/2, (high-low)/2
+		t.play = max(t.play, high, -low)
 	}
+	t.play += float32(e.Loop.Gain+t.rateGain) / 2
 }
 
 // faultCap is the most that it can cost for every pass to be wrong alike about
