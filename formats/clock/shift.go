@@ -20,11 +20,21 @@ func (g *Grid) learnShift(minRun int, known *Shift) {
 	var sum, count Shift
 	g.contexts = slices.Grow(g.contexts[:0], len(g.Cell))[:len(g.Cell)]
 	contexts, errs := g.contexts, g.Err[:len(g.contexts)]
+	times, centres, lengths, cells := g.Times[:len(errs)], g.Centre[:len(errs)], g.Length[:len(errs)], g.Cell[:len(errs)]
+	var runs context
 	for i := range contexts {
-		before, after := g.runs(i)
-		contexts[i], errs[i] = context{uint8(before), uint8(after)}, g.Offset(i)
-		sum[before][after] += errs[i]
-		count[before][after]++
+		// The first transition and the last have no context, as in [Grid.runs].
+		if i+1 < len(cells) {
+			runs = context{runs.after, uint8(min(max(cells[i+1]-cells[i], 0), Runs-1))}
+		}
+		own := runs
+		if i == 0 || i+1 == len(cells) {
+			own = context{}
+		}
+		offset := float32(times[i]-centres[i]) / lengths[i]
+		contexts[i], errs[i] = own, offset
+		sum[own.before][own.after] += offset
+		count[own.before][own.after]++
 	}
 	if known == nil {
 		known = usualShift(&sum, &count, minRun)

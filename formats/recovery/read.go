@@ -21,6 +21,8 @@ type Read struct {
 	// weights holds, for each block, the cost of the read's losing or inventing a
 	// transition there.
 	weights []float32
+	// sums is working memory.
+	sums []timingSum
 }
 
 // A block is blockCells cells of a read.
@@ -73,21 +75,23 @@ func (r *Read) measureBlocks(code *encoding.Code, fields []clock.Span) {
 	r.code, r.Faults = code, Faults{}
 	count := r.Len/blockCells + 1
 	r.blocks = slices.Grow(r.blocks[:0], count)[:count]
-	inField, inGap := make([]timingSum, count), make([]timingSum, count)
-	for i := 1; i < len(r.Cell); i++ {
+	sums := zeroed(&r.sums, 2*count)
+	inField, inGap := sums[:count], sums[count:]
+	for i := 1; i < len(r.Cell); {
 		for len(fields) > 0 && int(r.Cell[i]) >= fields[0].To {
 			fields = fields[1:]
 		}
-		t := &inGap[r.blockOf(i)]
+		// The transitions up to the next edge of a block or a field are summed together.
+		b := r.blockOf(i)
+		t, end := &inGap[b], (int(r.Cell[i])/blockCells+1)*blockCells
 		if len(fields) > 0 && int(r.Cell[i]) >= fields[0].From {
-			t = &inField[r.blockOf(i)]
+			t, end = &inField[b], min(end, fields[0].To)
+		} else if len(fields) > 0 {
+			end = min(end, fields[0].From)
 		}
-		t.squares += cappedSquare(r.Err[i])
-		t.transitions++
-		run := int(r.Cell[i] - r.Cell[i-1])
-		if run < code.MinRun || run > code.MaxRun+1 {
-			t.illegal++
-		}
+		sum := r.sumTiming(i, end)
+		t.add(sum)
+		i += int(sum.transitions)
 	}
 	var sampled []float32
 	for b := range r.blocks {
@@ -113,6 +117,24 @@ func (r *Read) measureBlocks(code *encoding.Code, fields []clock.Span) {
 	}
 	slices.Sort(sampled)
 	r.jitter = max(sampled[int(usualQuantile*float64(len(sampled)))], leastReadJitter)
+}
+
+// sumTiming sums up a transition, which is not the first, and those after it up to a cell.
+func (r *Read) sumTiming(first, end int) (sum timingSum) {
+	cells, last := r.Cell[first:], r.Cell[first-1]
+	errs, shortest, longest := r.Err[first:][:len(cells)], int32(r.code.MinRun), int32(r.code.MaxRun+1)
+	for i, cell := range cells {
+		if int(cell) >= end && i > 0 {
+			break
+		}
+		sum.squares += cappedSquare(errs[i])
+		sum.transitions++
+		if cell-last < shortest || cell-last > longest {
+			sum.illegal++
+		}
+		last = cell
+	}
+	return sum
 }
 
 func (r *Read) blockOf(transition int) int {
@@ -159,11 +181,12 @@ func (r *Read) Learn(code *encoding.Code, fields []clock.Span, silent int) {
 				weakness = r.weakness(block)
 			}
 			weakTransitions += weakness
+			run := int(r.Cell[i] - r.Cell[i-1])
 			switch {
-			case r.isDropout(i):
+			case run > code.MaxRun && r.keepsTime(i):
 				r.Faults.Dropouts++
 				healthyFaults += 1 - weakness
-			case r.isFalsePulse(i):
+			case run < code.MinRun && r.isSqueezed(i):
 				r.Faults.FalsePulses++
 			case abs(r.Err[i]) > flawError:
 				if i > lastFlaw+flawLength {
@@ -181,14 +204,13 @@ func (r *Read) Learn(code *encoding.Code, fields []clock.Span, silent int) {
 	r.weighByRate(weakTransitions, healthyFaults)
 }
 
-func (r *Read) isDropout(i int) bool {
-	return int(r.Cell[i]-r.Cell[i-1]) > r.code.MaxRun && max(abs(r.Err[i]), abs(r.Err[i-1])) < keepsTime
+// keepsTime reports whether a transition and the one before it fit the clock.
+func (r *Read) keepsTime(i int) bool {
+	return max(abs(r.Err[i]), abs(r.Err[i-1])) < keepsTime
 }
 
-func (r *Read) isFalsePulse(i int) bool {
-	if int(r.Cell[i]-r.Cell[i-1]) >= r.code.MinRun {
-		return false
-	}
+// isSqueezed reports whether a transition is closer to the one before than noise explains.
+func (r *Read) isSqueezed(i int) bool {
 	return float32(r.Times[i]-r.Times[i-1])/r.Length[i] < float32(r.code.MinRun)-squeezeSigmas*r.jitter
 }
 

@@ -56,7 +56,8 @@ func (s *solver) sample(intervals []float64) []float64 {
 // the timing error in cells rms. Zones, if not nil, gives each its cell length.
 func (s *solver) countCells(t *Track, intervals []float64, cellNS float64, zones []float64) (runs []int32, jitter float64) {
 	const carry, rateGain, rateRange = 0.7, 1.0 / 256, 0.06
-	runs = make([]int32, len(intervals))
+	s.runs = slices.Grow(s.runs[:0], len(intervals))[:len(intervals)]
+	runs = s.runs
 	// speed is the disk's, against its mean. Phase is in cells.
 	speed, phase := 1.0, 0.0
 	var squares, count float64

@@ -15,7 +15,7 @@ type Fingerprint []uint32
 func FingerprintOf(cells *encoding.Cells) Fingerprint {
 	// A stretch is long enough to be rare, and short enough to survive in crosstalk.
 	const stretch, oneIn = 40, 4
-	var hashes Fingerprint
+	hashes := make(Fingerprint, 0, cells.Len/(oneIn+1))
 	at, last := -1, uint32(0)
 	for run := range cells.Runs() {
 		at += run
@@ -29,7 +29,7 @@ func FingerprintOf(cells *encoding.Cells) Fingerprint {
 		}
 	}
 	slices.Sort(hashes)
-	return slices.Clip(slices.Compact(hashes))
+	return slices.Clone(slices.Compact(hashes))
 }
 
 // ShareIn is the share of the fingerprint that some other has too.

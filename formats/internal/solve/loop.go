@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"slices"
 	"sort"
 
 	"halftrack/formats/disk"
@@ -76,7 +77,7 @@ func (s *solver) unproven(reference *disk.Read, hint Hint) bool {
 func (l *loop) unroll(times []float64) {
 	const before, after = 512, 6500
 	l.lead = min(len(times), before)
-	l.unrolled = l.unrolled[:0]
+	l.unrolled = slices.Grow(l.unrolled[:0], before+len(times)+after)
 	for _, ns := range times[len(times)-l.lead:] {
 		l.unrolled = append(l.unrolled, ns-l.start-l.length)
 	}

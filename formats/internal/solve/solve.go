@@ -81,6 +81,7 @@ type solver struct {
 	passes   []pass
 	clusters []cluster
 	kept     []transition
+	runs     []int32
 	sliced   clock.Sliced
 	grid     clock.Grid
 }

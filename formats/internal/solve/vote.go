@@ -95,7 +95,7 @@ func (s *solver) gather() {
 // It reports whether there is anything to cut into cells.
 func (s *solver) vote(t *Track, closed bool) bool {
 	longest := s.markRuns()
-	s.kept = s.kept[:0]
+	s.kept = slices.Grow(s.kept[:0], len(s.clusters))
 	// Without a loop point, short runs of agreement in so much noise are chance.
 	if t.Compared && !closed && longest < 2 {
 		// It may be a recording too worn to match, so the clock gets to see one revolution.
