@@ -44,6 +44,11 @@ func identify(data []byte, ext string) (*disk.Format, string) {
 		return f, byBootSector
 	}
 	shown, named := systemShown(data), systemNamed(ext)
+	if shown == ti99 {
+		if f := fromTI99Header(data); f != nil {
+			return f, byContents
+		}
+	}
 	if shown != "" {
 		if f := exactFormat(len(data), shown); f != nil {
 			return f, byContents
@@ -108,8 +113,7 @@ func candidates(system string) []*disk.Format {
 		return slices.Concat(candidates(pc), candidates(macintosh), candidates(amiga), candidates(atariST),
 			candidates(atari8), candidates("TRS-80"), candidates("Tandy Color Computer"), candidates("IBM"), candidates("Roland"))
 	}
-	// A TI-99/4A dump runs back along its second side, which is not this order.
-	return slices.DeleteFunc(disk.Formats(), func(f *disk.Format) bool { return f.System != system || f.System == ti99 && f.Heads > 1 })
+	return slices.DeleteFunc(disk.Formats(), func(f *disk.Format) bool { return f.System != system })
 }
 
 // exactFormat returns the likeliest of [exactFormats], or nil.

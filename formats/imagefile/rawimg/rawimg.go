@@ -1,6 +1,6 @@
 // Package rawimg reads and writes headerless images that hold sectors in
 // cylinder, head and sector order: IMG, Atari ST, Amiga ADF, and the block
-// images of 3.5-inch Apple disks.
+// images of 3.5-inch Apple disks. TI-99/4A dumps differ only in their order.
 package rawimg
 
 import (
@@ -65,7 +65,7 @@ var encodings = []disk.Encoding{disk.MFM, disk.FM, disk.MacGCR, disk.AmigaMFM, d
 // DecodeFormat reads sectors whose geometry is known.
 func DecodeFormat(data []byte, f *disk.Format) (*disk.Image, error) {
 	im := &disk.Image{Container: container(f), Format: f}
-	dump.Read(im, dump.Layout(f), data)
+	dump.Read(im, inFileOrder(f, dump.Layout(f)), data)
 	return dump.Finish(im)
 }
 
@@ -115,7 +115,7 @@ func Encode(d *disk.Disk) ([]byte, []disk.Placement, error) {
 	if !dump.Encoded(d, encodings...) && !hasRWTS18Tracks(d.Format) {
 		return nil, nil, dump.Refuse("IMG", "FM, MFM, RWTS18 and 3.5-inch disks", d)
 	}
-	out, placements := dump.Write(0, d, layout(d.Format))
+	out, placements := dump.Write(0, d, inFileOrder(d.Format, layout(d.Format)))
 	return out, placements, nil
 }
 

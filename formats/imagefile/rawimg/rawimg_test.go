@@ -69,6 +69,9 @@ func TestGeometry(t *testing.T) {
 		{"HFS named .st", ".st", with(819200, 1024, "BD"), "mac-800 80x2x12"},
 		{"HFS on a high-density disk", ".dsk", with(1474560, 1024, "BD"), "mac-1440 80x2x18"},
 		{"TI-99/4A", ".dsk", with(92160, 13, "DSK"), "ti99-sd 40x1x9"},
+		{"TI-99/4A with two sides", ".dsk", with(184320, 10, "\x02\xD0\x09DSK \x28\x02"), "ti99-sd 40x2x9"},
+		{"TI-99/4A in double density", ".dsk", with(184320, 10, "\x02\xD0\x12DSK \x28\x01"), "ti99-dd 40x1x18"},
+		{"TI-99/4A with 80 tracks", ".dsk", with(737280, 10, "\x0B\x40\x12DSK \x50\x02"), "ti99-dd 80x2x18"},
 		{"only a PC disk's size", ".img", make([]byte, 737280), "ibm-mfm 80x2x9"},
 		{"only a Macintosh disk's size", ".img", make([]byte, 819200), "ibm-mfm 80x2x10"},
 		{"an ST's own extension", ".st", make([]byte, 737280), "atarist-720 80x2x9"},
@@ -84,6 +87,20 @@ func TestGeometry(t *testing.T) {
 		if f := im.Format; fmt.Sprintf("%s %dx%dx%d", f.Name, f.Cyls, f.Heads, f.Zones[0].Sectors) != c.want {
 			t.Errorf("%s: got %+v, want %s", c.name, f, c.want)
 		}
+	}
+}
+
+func TestATI99DumpRunsBackAlongItsSecondSide(t *testing.T) {
+	data := with(184320, 10, "\x02\xD0\x09DSK \x28\x02")
+	copy(data[len(data)/2:], "innermost")
+	im, err := Decode(data, ".dsk")
+	sectortest.Must(t, err)
+	d := sectortest.Disk(t, im)
+	if !bytes.HasPrefix(d.Sector(39, 1, 0).Data, []byte("innermost")) {
+		t.Error("the second side does not start on the last track")
+	}
+	if !bytes.Equal(codec(".img").Write(t, d), data) {
+		t.Error("the file is not written back as it was")
 	}
 }
 
