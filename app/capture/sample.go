@@ -60,8 +60,8 @@ func (m *sample) weight() int { return len(m.sectors) + 8*m.trusted() }
 // measure takes the part of a sample that needs no decoding. It goes through
 // the read piece by piece, since a protection key may fill little of its track.
 func measure(r read) *sample {
-	const fewestPulses, pieceBytes = 100, 2 * 400
-	m := &sample{place: r.place, silent: len(r.flux.Cells) < 2*fewestPulses}
+	const pieceBytes = 2 * 400
+	m := &sample{place: r.place, silent: r.flux.Silent()}
 	pieces := len(r.flux.Cells) / pieceBytes
 	// About a hundred pieces cover one revolution of a double-density track.
 	stride := max(pieces/100, 1)

@@ -67,7 +67,7 @@ func (d *Disk) Assessment() Assessment {
 	recorded = len(d.Sectors) > 0 || worn || nonstandard
 	designed := nonstandard || d.LeftEmpty || causes[Protection] || causes[Nonstandard] || causes[WeakBits]
 	switch {
-	case len(d.Shortfalls()) > 0 || causes[NotCaptured] || causes[Unreachable] || causes[WrongTrack]:
+	case len(d.Shortfalls()) > 0, d.SideInDoubt, causes[Unreachable], causes[WrongTrack], causes[NotCaptured] && !d.lacksOnlyCutSectors():
 		return Incomplete
 	case !recorded && read && !slices.ContainsFunc(d.Tracks, func(t *Track) bool { return slices.ContainsFunc(t.Reads, Read.Substantial) }):
 		return Incomplete
@@ -75,6 +75,8 @@ func (d *Disk) Assessment() Assessment {
 		return Blank
 	case worn || causes[WeakSignal] || causes[SameFault] || causes[Overwritten] || causes[MarkedBad] || causes[""]:
 		return Damaged
+	case causes[NotCaptured]:
+		return Incomplete
 	case designed:
 		return Protected
 	case causes[Unformatted]:
@@ -84,6 +86,25 @@ func (d *Disk) Assessment() Assessment {
 		return Unverified
 	}
 	return Sound
+}
+
+// lacksOnlyCutSectors reports whether all that was not captured is the sectors in
+// which the reads of their tracks start and end. Wear then says more of the disk.
+func (d *Disk) lacksOnlyCutSectors() bool {
+	const endsOfARead = 2
+	lacking := map[Pos]int{}
+	for _, s := range d.Sectors {
+		if !s.Status.Faulty() || s.Cause != NotCaptured {
+			continue
+		}
+		at := d.Format.Position(s.Cyl, s.Head)
+		lacking[at]++
+		t := d.Track(at)
+		if t == nil || len(t.Reads) == 0 || lacking[at] > endsOfARead {
+			return false
+		}
+	}
+	return true
 }
 
 // HasProtection reports whether the disk is protected or non-standard, whether

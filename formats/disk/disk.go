@@ -29,6 +29,9 @@ type Disk struct {
 	Sources []*Image
 	// LeftEmpty says that the tracks of Format which are unformatted were never used.
 	LeftEmpty bool
+	// SideInDoubt says that the drive could not read a second side, and that the
+	// disk does not say whether it has one.
+	SideInDoubt bool
 	// Layout says in words how the first source's tracks were found to lie.
 	Layout string
 	// Warnings holds those of the sources and of decoding.
@@ -155,9 +158,9 @@ func (d *Disk) Count() map[Status]int {
 	return counts
 }
 
-// Complete reports whether the disk has sectors and none of them is faulty.
+// Complete reports whether the disk has sectors, none of them is faulty, and no side is in doubt.
 func (d *Disk) Complete() bool {
-	return len(d.Sectors) > 0 && !slices.ContainsFunc(d.Sectors, func(s *Sector) bool { return s.Status.Faulty() })
+	return len(d.Sectors) > 0 && !d.SideInDoubt && !slices.ContainsFunc(d.Sectors, func(s *Sector) bool { return s.Status.Faulty() })
 }
 
 // Verdict sums the disk up, as in "680 of 683 sectors good (4 recovered), 3 bad".
@@ -180,6 +183,9 @@ func (d *Disk) Verdict() string {
 	}
 	if n := counts[Unwritten]; n > 0 {
 		verdict += fmt.Sprintf(", %d more never written", n)
+	}
+	if d.SideInDoubt {
+		verdict += "; a second side may be missing"
 	}
 	return verdict
 }

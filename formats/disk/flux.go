@@ -109,3 +109,9 @@ func (f *Flux) Reversed() *Flux {
 	}
 	return &Flux{Cells: PackCells(intervals), TickNS: f.TickNS, Index: index, Indexed: f.Indexed}
 }
+
+// Silent reports whether the drive gave next to no pulses, not even the noise of a blank disk.
+func (f *Flux) Silent() bool {
+	const fewestPulses = 100
+	return len(f.Cells) < 2*fewestPulses
+}

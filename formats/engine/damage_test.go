@@ -221,12 +221,8 @@ func TestDiagnosis(t *testing.T) {
 		next := slices.IndexFunc(pulses, func(p pulse) bool { return p.at > pulses[0].at+16 })
 		return slices.Delete(pulses, 1, next)
 	}
-	noise := make([]uint32, 60_000)
-	for i := range noise {
-		noise[i] = 60 + uint32(200*r.ExpFloat64())
-	}
 	blank := &disk.Image{Tracks: []disk.RawTrack{
-		{Flux: &disk.Flux{Cells: disk.PackCells(noise), TickNS: 25}},
+		{Flux: hiss()},
 		{Step: 1, Flux: healthy.capture(master.Bits(decode(t, stored("apple2-16", 2, 1))), 1, 0).Tracks[1].Flux},
 	}}
 	short := damage{revolutions: 1, noise: 0.02}.capture(tracks, 1, 0)

@@ -73,3 +73,13 @@ func expect(t *testing.T, got, truth *disk.Disk, share float64) {
 		t.Errorf("%d of %d sectors right and %d wrong; want %.0f%% and none (%s)", right, len(truth.Sectors), len(wrong), 100*share, got.Verdict())
 	}
 }
+
+// hiss returns the noise that a drive gives where nothing is recorded.
+func hiss() *disk.Flux {
+	r := rand.New(rand.NewPCG(5, 5))
+	noise := make([]uint32, 60_000)
+	for i := range noise {
+		noise[i] = 60 + uint32(200*r.ExpFloat64())
+	}
+	return &disk.Flux{Cells: disk.PackCells(noise), TickNS: 25}
+}

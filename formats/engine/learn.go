@@ -45,8 +45,10 @@ func (d *Decoder) learnMarks(ctx context.Context, in *sideInput, side *assemble.
 	var changed []disk.Pos
 	for i, at := range positions {
 		scheme := learned[i]
-		if scheme.Encoding == "" && tracks[i].State == track.Unsteady {
-			// A worn track may not show its marks, and most likely has its neighbour's.
+		// A worn track may not show its marks, and most likely has its neighbour's.
+		// One revolution cannot show that a track without sectors is not worn.
+		mayBeWorn := tracks[i].State == track.Unsteady || tracks[i].State == track.Regular && len(tracks[i].Sectors) == 0
+		if scheme.Encoding == "" && mayBeWorn {
 			scheme = nearest(learned, i)
 		}
 		if scheme.Encoding == "" && base.Encoding != "" && (tracks[i].Encoding == base.Encoding || tracks[i].State == track.Unsteady) {

@@ -104,3 +104,19 @@ func TestAHeadThatStopsReading(t *testing.T) {
 	expectCause(t, got, disk.NotCaptured)
 	expectWarning(t, got, "from track 25 side 1 on")
 }
+
+func TestAHeadThatStopsMoving(t *testing.T) {
+	for name, r := range map[string]recording{
+		"a 1541 disk":              recordFormat(t, "cbm-1541", 1, 0),
+		"a disk that says nothing": record(t, storedAs(disk.FormatNamed("pc-180"), 1)),
+	} {
+		for _, last := range []int{0, 20} {
+			got := decode(t, imageOf(fluxOf(r.reading(r.truth.Format.Cyls, func(step int) int { return min(step, last) }))))
+			_, wrong := score(got, r.truth)
+			if got.Assessment() != disk.Incomplete || got.HasProtection() || len(wrong) > 0 {
+				t.Errorf("%s, stuck at %d: %s (%s), protection %t, %d wrong", name, last, got.Assessment(), got.Verdict(), got.HasProtection(), len(wrong))
+			}
+			expectWarning(t, got, "stopped moving")
+		}
+	}
+}

@@ -144,7 +144,12 @@ func (d *Decoder) decodeSide(ctx context.Context, in *sideInput, want *disk.Form
 	if effort == track.Fast || len(unsettled) == 0 {
 		return disks, nil
 	}
+	suspect := side.Suspect()
+	unsettled = slices.DeleteFunc(unsettled, func(at disk.Pos) bool { return slices.Contains(suspect, at) })
 	err = d.decodeTracks(ctx, in, side, unsettled, track.Thorough)
+	if err == nil && len(suspect) > 0 {
+		err = d.decodeTracks(ctx, in, side, suspect, track.Wary)
+	}
 	if err != nil {
 		return nil, err
 	}

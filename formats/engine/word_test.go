@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"testing"
 
@@ -82,13 +83,41 @@ func TestAHeadStuckOnTheSecondSide(t *testing.T) {
 	expectWarning(t, got, "both heads gave side 1")
 }
 
-func TestAStuckHeadIsMentionedWhereTheDiskSaysNothing(t *testing.T) {
-	tracks := record(t, storedAs(disk.FormatNamed("pc-360"), 1)).only(front)
-	again := slices.Clone(tracks)
-	for i := range again {
-		again[i].Head = 1
+func TestASecondSideInDoubt(t *testing.T) {
+	unnamed := fluxOf(record(t, storedAs(disk.FormatNamed("pc-180"), 1)).all()[:4])
+	oneSided := fluxOf(recordFormat(t, "pc-180", 1, 0).all()[:4])
+	silent := &disk.Flux{TickNS: 25, Indexed: true, Index: unnamed[0].Flux.Index}
+	// withBack adds what head 1 gave: some flux, or for nil what head 0 did.
+	withBack := func(tracks []disk.RawTrack, flux *disk.Flux) []disk.RawTrack {
+		both := slices.Clone(tracks)
+		for _, track := range tracks {
+			both = append(both, disk.RawTrack{Step: track.Step, Head: 1, Flux: cmp.Or(flux, track.Flux)})
+		}
+		return both
 	}
-	expectWarning(t, decode(t, imageOf(tracks, again)), "both heads gave the same side")
+	for name, c := range map[string]struct {
+		tracks          []disk.RawTrack
+		format, warning string
+	}{
+		"a stuck head":                   {tracks: withBack(unnamed, nil), warning: "both heads gave the same side"},
+		"a dead head":                    {tracks: withBack(unnamed, silent), warning: "head 1 gave no signal"},
+		"a blank side":                   {tracks: withBack(unnamed, hiss())},
+		"a side that was not read":       {tracks: unnamed},
+		"a drive that is silent on both": {tracks: append(withBack(unnamed, silent), disk.RawTrack{Step: 41, Flux: silent})},
+		"a disk that says one side":      {tracks: withBack(oneSided, silent)},
+		"a format that was named":        {tracks: withBack(unnamed, silent), format: disk.AnyMFM},
+	} {
+		got, err := engine.Decode(t.Context(), engine.Options{Format: c.format}, imageOf(c.tracks))
+		if err != nil || got.SideInDoubt != (c.warning != "") {
+			t.Fatalf("%s: %s, %v", name, got.Verdict(), err)
+		}
+		expectWarning(t, got, c.warning)
+	}
+	whole := fluxOf(record(t, storedAs(disk.FormatNamed("pc-180"), 1)).all())
+	got := decode(t, imageOf(withBack(whole, silent)))
+	if trustedCount(got) != 360 || len(got.Sectors) != 360 || got.Complete() || got.Assessment() != disk.Incomplete {
+		t.Errorf("a whole side and a dead head: %s (%s)", got.Assessment(), got.Verdict())
+	}
 }
 
 func TestCrossedHeads(t *testing.T) {

@@ -29,8 +29,11 @@ const (
 )
 
 // nominalArc is where a freshly formatted track has a sector.
-func nominalArc(f *disk.Format, shape disk.Shape, id int) disk.Arc {
-	place := max(slices.Index(f.Order(shape.Sectors), id-shape.FirstID), 0)
+func (b *builder) nominalArc(shape disk.Shape, id int) disk.Arc {
+	if len(b.order) != shape.Sectors {
+		b.order = b.format.Order(shape.Sectors)
+	}
+	place := max(slices.Index(b.order, id-shape.FirstID), 0)
 	width := 1 / float64(shape.Sectors)
 	return disk.Arc{Start: float64(place) * width, End: (float64(place) + sectorShare) * width}
 }
@@ -119,7 +122,7 @@ func (b *builder) absentSectors(at disk.Pos, shape disk.Shape, ids []int, presen
 	onlyOne := !order.regular && len(ids) == 1 && len(nameless) == 1 && len(t.Sectors) == shape.Sectors && !overlapsAny(nameless[0].Arc, taken)
 	var sectors []*disk.Sector
 	for _, id := range ids {
-		arc, distance := nominalArc(b.format, shape, id), math.MaxInt
+		arc, distance := b.nominalArc(shape, id), math.MaxInt
 		if order.regular {
 			arc, distance = order.expect(id)
 		} else if len(taken) > 0 {

@@ -1,6 +1,7 @@
 package assemble
 
 import (
+	"maps"
 	"slices"
 
 	"halftrack/formats/disk"
@@ -99,6 +100,9 @@ func (s *Side) takeBetween(f found) found {
 		}
 	}
 	remains := f.takeAt(old)
+	if !slices.ContainsFunc(slices.Collect(maps.Values(agreements)), func(c disk.Comparison) bool { return c.Different > 0 }) {
+		return remains
+	}
 	// Where any sector between the tracks is out of date, so may be the one that
 	// is wanted, however well the rest of its track agrees.
 	f.take(func(at disk.Pos, sector *track.Sector) bool {

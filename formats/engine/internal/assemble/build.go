@@ -23,6 +23,8 @@ type builder struct {
 	// extra holds, by position, the disk's sectors that were not decoded there.
 	extra  map[disk.Pos][]*disk.Sector
 	diskID int
+	// order is the format's interleave for the last number of sectors that was asked for.
+	order  []int
 	sorted *sorting
 	// declared is what the disk says of its own extent.
 	declared encoding.Declaration
@@ -31,6 +33,14 @@ type builder struct {
 	unheardHead, end int
 	// silentFrom is the track from which one head hears nothing while the other reads on, or nil.
 	silentFrom *disk.Pos
+	// conflicts lists the sectors of which there are two good versions.
+	conflicts []*disk.Sector
+	// stuck holds the tracks at which a head that had stopped moving gave another.
+	stuck map[disk.Pos]bool
+	// weak holds the sectors that may have weak bits by design, each with its track.
+	weak map[*disk.Sector]*disk.Track
+	// aged says that the disk shows wear, even if all that it touched was recovered.
+	aged bool
 }
 
 // build returns the side as a disk of one format, which is nil if there are no sectors.
@@ -75,6 +85,8 @@ func (b *builder) addSectors() {
 	b.warnOfInversion()
 	if !b.side.overwritten {
 		b.warnOfUnread()
+		b.doubtSecondSide()
+		b.blameStuckHead()
 	}
 	for _, source := range b.sorted.guesses {
 		b.addGuesses(source)
@@ -87,11 +99,13 @@ func (b *builder) addTrack(cyl, head int) {
 	offered := b.census[at]
 	shape := b.format.Shape(cyl, head)
 	free := codecs.Traits(shape.Encoding).FreeLayout
-	withID := func(id int) []*track.Sector {
-		return slices.DeleteFunc(slices.Clone(offered), func(s *track.Sector) bool {
-			belongs := shape.Holds(&s.Sector) || free && b.foundHere(at, s)
-			return s.ID != id || !belongs
-		})
+	withID := func(id int) (rivals []*track.Sector) {
+		for _, s := range offered {
+			if s.ID == id && (shape.Holds(&s.Sector) || free && b.foundHere(at, s)) {
+				rivals = append(rivals, s)
+			}
+		}
+		return rivals
 	}
 	var sectors []*disk.Sector
 	var absent []int

@@ -31,6 +31,7 @@ func (b *builder) choose(at disk.Pos, shape disk.Shape, rivals []*track.Sector) 
 		equalStanding := onTrack(other) == onTrack(winner) || !other.Named() || !winner.Named()
 		if equalStanding && sector.Status.Trusted() && vetted[i].Status.Trusted() && !bytes.Equal(other.Data, winner.Data) {
 			conflict(sector, other, onTrack(other) && onTrack(winner))
+			b.conflicts = append(b.conflicts, sector)
 		}
 	}
 	local := slices.IndexFunc(rivals, onTrack)
@@ -44,7 +45,7 @@ func (b *builder) choose(at disk.Pos, shape disk.Shape, rivals []*track.Sector) 
 	default:
 		sector.Reads = nil
 		if sector.Arc == (disk.Arc{}) {
-			sector.Arc = nominalArc(b.format, shape, sector.ID)
+			sector.Arc = b.nominalArc(shape, sector.ID)
 		}
 		b.extra[at] = append(b.extra[at], sector)
 	}

@@ -19,7 +19,7 @@ const longestGapPattern, gapShare = 8, 0.93
 // given the width of a sector with its header. Wear cannot do that.
 func headerLeftOut(t *track.Track, s *track.Sector, width float64) bool {
 	lead := width - angle.Width(s.Arc)
-	return lead > 0 && slices.ContainsFunc(s.Reads, func(pass disk.SectorRead) bool {
+	return !s.HeaderSeen && lead > 0 && slices.ContainsFunc(s.Reads, func(pass disk.SectorRead) bool {
 		return isGap(intervalsBefore(&t.Reads[pass.Read], pass, lead), lead*s.CellsPerTurn)
 	})
 }

@@ -40,6 +40,9 @@ func (f found) positions() []disk.Pos { return slices.SortedFunc(maps.Keys(f), d
 func (f found) take(test func(at disk.Pos, s *track.Sector) bool) found {
 	taken := found{}
 	for at, sectors := range f {
+		if !slices.ContainsFunc(sectors, func(s *track.Sector) bool { return test(at, s) }) {
+			continue
+		}
 		var kept []*track.Sector
 		for _, s := range sectors {
 			if test(at, s) {
@@ -59,7 +62,14 @@ func (f found) take(test func(at disk.Pos, s *track.Sector) bool) found {
 
 // takeAt removes and returns the sectors at some positions.
 func (f found) takeAt(positions []disk.Pos) found {
-	return f.take(func(at disk.Pos, _ *track.Sector) bool { return slices.Contains(positions, at) })
+	taken := found{}
+	for _, at := range positions {
+		if f[at] != nil {
+			taken[at] = f[at]
+			delete(f, at)
+		}
+	}
+	return taken
 }
 
 // named returns the cylinder that most headers at a position name, if there are any.

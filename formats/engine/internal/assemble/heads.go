@@ -152,8 +152,6 @@ func (b *builder) findEnd() int {
 func (b *builder) warnOfUnread() {
 	warn := func(text string) { b.disk.Warnings = append(b.disk.Warnings, text) }
 	switch {
-	case b.format.Heads == 1 && len(b.sorted.mirror) > 0 && b.declared.Heads == 0 && disk.FormatNamed(b.format.Name) == nil:
-		warn("both heads gave the same side, and the disk does not say how many it has; if it has two, read it in a drive with two working heads")
 	case b.unheardHead < 0:
 	case len(b.sorted.mirror) > 0:
 		warn(fmt.Sprintf("the disk has two sides, but both heads gave side %d; read it in a drive with two working heads", 1-b.unheardHead))

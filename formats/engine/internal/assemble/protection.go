@@ -51,8 +51,16 @@ func (b *builder) markProtection() {
 	b.dropCrosstalk()
 	b.excuseSuppliedTracks()
 	weak := b.weakSectors()
-	worn := slices.ContainsFunc(b.disk.Tracks, func(t *disk.Track) bool { return t.Worn }) ||
-		slices.ContainsFunc(b.disk.Sectors, func(s *disk.Sector) bool { return weak[s] == nil && b.showsWear(s) })
+	b.weak = weak
+	worn := slices.ContainsFunc(b.disk.Tracks, func(t *disk.Track) bool { return t.Worn })
+	b.aged = worn
+	for _, s := range b.disk.Sectors {
+		suffered := s.Status.Faulty() && weak[s] == nil && b.showsWear(s)
+		worn = worn || suffered
+		// In a single revolution, one planted error is enough to make its neighbours doubtful.
+		b.aged = b.aged || suffered && s.Status != disk.Doubtful || s.Status == disk.Recovered
+	}
+	worn = b.withdrawUnproven() || worn
 	protected := b.markTracks(worn)
 	if !worn && b.weakByDesign(weak, protected) {
 		for s, t := range weak {
@@ -170,7 +178,7 @@ func (b *builder) showsWear(s *disk.Sector) bool {
 
 func (b *builder) neverThere(s *disk.Sector) bool {
 	t := b.side.Tracks[b.format.Position(s.Cyl, s.Head)]
-	if t == nil || !t.Good() || s.Fault == disk.DataChecksum {
+	if t == nil || !t.Good() || s.Fault == disk.DataChecksum || b.hasWornFields(b.trackOf(s)) {
 		return false
 	}
 	// The sectors that read here may all be those of the next track.
@@ -192,7 +200,7 @@ func (b *builder) rediagnose(s *disk.Sector, protected bool) {
 	case t == nil || b.side.Tracks[t.Pos] == nil:
 	case s.Cause == disk.Protection:
 		t.Nonstandard = true
-	case protected && b.side.Tracks[t.Pos].Good() && (s.Cause == disk.Overwritten || signal && b.neverThere(s)):
+	case protected && b.side.Tracks[t.Pos].Good() && (s.Cause == disk.Overwritten || signal && b.neverThere(s) && b.proven(s)):
 		s.Cause = disk.Nonstandard
 		t.Nonstandard = true
 	}

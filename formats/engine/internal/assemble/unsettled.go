@@ -51,3 +51,29 @@ func (s *Side) leaksFromSteady(at disk.Pos) bool {
 	}
 	return true
 }
+
+// Suspect lists the positions whose lone passes need a closer look. A weak patch
+// that loses two transitions can pass a short checksum, and may be the only one on
+// its track. So a read that shows no damage proves little where many others do.
+func (s *Side) Suspect() []disk.Pos {
+	// One track in silentOneIn must have such a fault. With fewer, two in one sector
+	// are under a tenth as common as at worst. Guarded by TestALonePassOnAWornDisk in engine.
+	const silentOneIn = 5
+	var suspect []disk.Pos
+	whole, silent := 0, 0
+	for at, t := range s.Tracks {
+		if !at.Whole() || len(t.Sectors) == 0 {
+			continue
+		}
+		whole++
+		if t.FailsSilently {
+			silent++
+		} else if !t.Final && t.TrustsLonePass() {
+			suspect = append(suspect, at)
+		}
+	}
+	if silentOneIn*silent < whole {
+		return nil
+	}
+	return suspect
+}

@@ -17,7 +17,7 @@ func (b *builder) markTracks(worn bool) (protected bool) {
 	var unknown []*disk.Track
 	for _, t := range b.disk.Tracks {
 		switch {
-		case t.Leftover:
+		case t.Leftover, b.stuck[t.Pos], b.stuck != nil && t.Relation == disk.Fat:
 		case b.byDesign(t):
 			t.Nonstandard, protected = true, true
 		case b.unknownRecording(t):
@@ -64,7 +64,7 @@ func (b *builder) unknownRecording(out *disk.Track) bool {
 	understood := t.Count(func(s *track.Sector) bool { return !s.Status.Faulty() })
 	// Beside its boot sector, the first track may be all in a recording of its own.
 	nearlyNone := understood == 0 || out.Cyl() == 0 && understood == 1 && len(t.Sectors) == 1
-	return nearlyNone && (t.Transitions >= leastRecording || t.State == track.Regular) && !b.isPadding(out.Pos)
+	return nearlyNone && (t.Transitions >= leastRecording || t.State == track.Regular) && !b.isPadding(out.Pos) && !b.hasWornFields(out)
 }
 
 // isPadding reports whether a track beyond the format has the one pattern with

@@ -51,7 +51,7 @@ func (w *worker) decodeSafely(reads []disk.Read, allowed []*encoding.Codec, effo
 
 // decode reads the sectors of each recording that one position holds.
 func (w *worker) decode(reads []disk.Read, allowed []*encoding.Codec, effort Effort) *Track {
-	t := &Track{Reads: slices.Clone(reads)}
+	t := &Track{Reads: slices.Clone(reads), effort: effort}
 	for i := range t.Reads {
 		resample(&t.Reads[i])
 	}

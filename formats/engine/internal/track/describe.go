@@ -17,6 +17,7 @@ const usualMark = 0xFB
 func (rec *recording) describe(k *slot, header, data verdict) *Sector {
 	s := &Sector{
 		Sector:     disk.Sector{Encoding: rec.codec.Encoding, Placed: true, ID: -1, Risk: data.risk, Method: data.method},
+		HeaderSeen: header.read != nil,
 		headerRisk: header.risk,
 	}
 	size := rec.size

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"halftrack/formats/clock"
-	"halftrack/formats/encoding"
 	"halftrack/formats/internal/tuning"
 	"halftrack/formats/recovery"
 )
@@ -24,6 +23,7 @@ func (rec *recording) markDamagedReads() {
 				lead[r.read]++
 			} else if r.damaged() {
 				lead[r.read]--
+				rec.track.FailsSilently = rec.track.FailsSilently || r.data.failsSilently()
 			}
 		}
 		for _, r := range k.reads {
@@ -34,7 +34,7 @@ func (rec *recording) markDamagedReads() {
 		for _, r := range k.reads {
 			for _, f := range []*fieldRead{r.header, r.data} {
 				if f != nil {
-					f.inDamagedRead = damaged[r.read]
+					f.inDamagedRead = damaged[r.read] || rec.effort == Wary
 				}
 			}
 		}
@@ -42,7 +42,7 @@ func (rec *recording) markDamagedReads() {
 }
 
 // learnFaults has a fitted read count the faults in its fields.
-func learnFaults(fit *recovery.Read, code *encoding.Code, found []*sectorRead) {
+func (rec *recording) learnFaults(fit *recovery.Read, found []*sectorRead) {
 	var fields []clock.Span
 	silent := 0
 	for _, r := range found {
@@ -60,7 +60,10 @@ func learnFaults(fit *recovery.Read, code *encoding.Code, found []*sectorRead) {
 			silent++
 		}
 	}
-	fit.Learn(code, fields, silent)
+	if rec.effort == Wary {
+		silent = max(silent, 1)
+	}
+	fit.Learn(rec.codec.Data(rec.size, 0).Code, fields, silent)
 }
 
 // failsSilently reports whether a field fails although its timing shows nothing.

@@ -113,13 +113,19 @@ func (rec *recording) flawless(f *fieldRead) bool {
 	return f.clean() && (f.hasEpilogue || !rec.hasEpilogues)
 }
 
-// usable drops the passes that join a read's end to its start, where they
-// failed and a whole pass exists.
+// usable drops the passes that join a read's end to its start, where a whole pass
+// exists and they failed. A join that gains a cell can pass a short checksum by
+// luck, so there it has also failed if it differs from a whole pass that is valid.
 func usable(reads []*sectorRead) []*sectorRead {
 	if !slices.ContainsFunc(reads, func(r *sectorRead) bool { return !r.joined && r.data != nil }) {
 		return reads
 	}
-	return slices.DeleteFunc(slices.Clone(reads), func(r *sectorRead) bool { return r.joined && (r.data == nil || !r.data.valid) })
+	return slices.DeleteFunc(slices.Clone(reads), func(r *sectorRead) bool {
+		refutes := func(whole *sectorRead) bool {
+			return !whole.joined && whole.data != nil && whole.data.valid && !bytes.Equal(whole.data.symbols, r.data.symbols)
+		}
+		return r.joined && (r.data == nil || !r.data.valid || !r.data.hasCRC() && slices.ContainsFunc(reads, refutes))
+	})
 }
 
 // judge gives the verdict on a slot, or nil if it holds no sector after all.
@@ -134,10 +140,11 @@ func (rec *recording) judge(k *slot) *Sector {
 	header, data := rec.poll(headers, exact), rec.poll(fields, exact)
 	blank = blank && data.read == nil
 	signal := sectorSignal{polledSignal(header, headers, exact), polledSignal(data, fields, exact)}
+	lonePass := data.trusted && !exact && len(fields) == 1 && !data.read.hasCRC()
 	settled := exact || header.trusted && (data.trusted || blank)
 	switch {
 	case settled:
-	case rec.effort == Thorough:
+	case rec.effort != Fast:
 		rec.recoverSlot(k, &header, &data, &signal)
 	default:
 		rec.track.NeedsRecovery = true
@@ -146,6 +153,7 @@ func (rec *recording) judge(k *slot) *Sector {
 		return nil
 	}
 	s := rec.describe(k, header, data)
+	s.lonePass = lonePass
 	setStatus(s, header, data, signal)
 	if blank && data.read == nil && header.valid {
 		s.Status, s.Fault, s.Cause = disk.Unwritten, disk.NoFault, ""

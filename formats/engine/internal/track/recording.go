@@ -65,12 +65,12 @@ func (rec *recording) decode() {
 		rec.track.Scheme = rec.codec.Scheme()
 	}
 	rec.learnUsual(all)
-	if rec.effort == Thorough {
+	if rec.effort != Fast {
 		rec.fillGaps()
 	}
 	rec.markDamagedReads()
 	sectors := rec.judgeAll()
-	if rec.effort == Thorough {
+	if rec.effort != Fast {
 		acceptCandidates(sectors)
 	}
 	rec.track.Sectors = append(rec.track.Sectors, sectors...)
@@ -121,7 +121,7 @@ func (rec *recording) scanRead(i int) []*sectorRead {
 		r.joined = cmp.Or(r.data, r.header).endNS > lengthNS
 	}
 	if rec.fits[i] != nil {
-		learnFaults(rec.fits[i], rec.codec.Data(rec.size, 0).Code, found)
+		rec.learnFaults(rec.fits[i], found)
 	}
 	if read.Turns == nil {
 		findTurns(read, found, lengthNS)
@@ -157,7 +157,7 @@ func (rec *recording) slice(i int) (sc scanner, lengthNS float64) {
 	if !math.IsInf(lengthNS, 1) {
 		rec.looped = words
 	}
-	if rec.effort == Thorough {
+	if rec.effort != Fast {
 		fit := rec.fittedRead(i)
 		code := rec.codec.Data(rec.size, 0).Code
 		fit.Follow(&disk.Flux{Cells: words, TickNS: read.Flux.TickNS}, rec.cellNS[i], code.MinRun)

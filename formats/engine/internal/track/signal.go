@@ -83,8 +83,8 @@ func (w *worker) describeUnknown(t *Track, detected []detection) {
 // HasSignal reports whether the track has anything more regular than noise.
 func (t *Track) HasSignal() bool { return t.signal.jitter != nil }
 
-// captured reports whether some read passed over all of an arc without a break.
-func (t *Track) captured(arc disk.Arc, want disk.Encoding) bool {
+// Captured reports whether some read passed over all of an arc without a break.
+func (t *Track) Captured(arc disk.Arc, want disk.Encoding) bool {
 	return len(t.Reads) == 0 || slices.ContainsFunc(t.Reads, func(r disk.Read) bool {
 		if r.Flux == nil || len(r.Turns) < 2 {
 			return true
@@ -104,9 +104,21 @@ func (t *Track) captured(arc disk.Arc, want disk.Encoding) bool {
 	})
 }
 
+// Revolutions counts the whole revolutions in the track's reads.
+func (t *Track) Revolutions() int {
+	count := 0
+	for i := range t.Reads {
+		read := &t.Reads[i]
+		if len(read.Turns) > 1 {
+			count += int(lengthOf(read)/read.TurnNS() + partialTurn)
+		}
+	}
+	return count
+}
+
 // ExplainMissing diagnoses a sector that was expected on an arc and not found.
 func (t *Track) ExplainMissing(arc disk.Arc, want disk.Encoding) (disk.Fault, disk.Cause) {
-	if !t.captured(arc, want) {
+	if !t.Captured(arc, want) {
 		return disk.NoHeader, disk.NotCaptured
 	}
 	if !t.HasSignal() {

@@ -21,6 +21,9 @@ const (
 	Fast Effort = iota
 	// Thorough fits a clock to each read, and recovers what polling leaves open.
 	Thorough
+	// Wary is Thorough on a disk that is known to lose transitions without trace.
+	// No pass then stands alone because the rest of its read happens to show no damage.
+	Wary
 )
 
 // A Track is what one head position holds, before the disk's format is known.
@@ -41,6 +44,10 @@ type Track struct {
 	Final bool
 	Comparison
 
+	// FailsSilently says that some data field fails although its timing shows nothing.
+	FailsSilently bool
+
+	effort Effort
 	signal signalMap
 	lesson *lesson
 }
@@ -51,6 +58,8 @@ type Sector struct {
 	// Header is nil where the header could not be trusted, and Candidate where
 	// it did not even pass its checksum.
 	Header, Candidate *encoding.Header
+	// HeaderSeen says that a header's mark was found, however the rest of it read.
+	HeaderSeen bool
 	// CellsPerTurn is the density of the recording.
 	CellsPerTurn float64
 	// Joined says that the verdict rests on joining a read's end to its start.
@@ -60,6 +69,8 @@ type Sector struct {
 	headerRisk float64
 	// nearlyTrusted says that its data falls just short of the limit on risk.
 	nearlyTrusted bool
+	// lonePass says that its data was trusted on one pass and a short checksum, without recovery.
+	lonePass bool
 }
 
 // Named reports whether the sector's header is trusted.
@@ -72,6 +83,11 @@ func (s *Sector) NamedCyl(head int) int { return codecs.For(s.Encoding).NamedCyl
 // HasFlux reports whether any read has timing that recovery could use.
 func (t *Track) HasFlux() bool {
 	return slices.ContainsFunc(t.Reads, func(r disk.Read) bool { return r.Flux != nil })
+}
+
+// TrustsLonePass reports whether a sector is trusted only because its read shows no damage.
+func (t *Track) TrustsLonePass() bool {
+	return slices.ContainsFunc(t.Sectors, func(s *Sector) bool { return s.lonePass })
 }
 
 // MayHideSectors reports whether the track has room for a sector that was not
@@ -106,7 +122,7 @@ func (t *Track) Keeping(earlier *Track) *Track {
 	merged := *t
 	merged.Sectors = slices.Clone(t.Sectors)
 	for _, s := range earlier.Sectors {
-		if !s.Named() || !s.Status.Trusted() {
+		if !s.Named() || !s.Status.Trusted() || s.lonePass && t.effort == Wary {
 			continue
 		}
 		i := slices.IndexFunc(merged.Sectors, func(other *Sector) bool {
