@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"encoding/binary"
 	"math"
-	"math/cmplx"
 	"slices"
+	"sync"
 
 	"halftrack/formats/disk"
 )
@@ -84,6 +84,36 @@ func quantile(words []uint16, q float64) uint16 {
 	return found
 }
 
+// phasors holds the points of a circle of radius one, each as its real part in the
+// high half of a number plus its imaginary part, so that one addition adds both.
+var phasors = sync.OnceValue(func() *[256]int64 {
+	var circle [256]int64
+	for i := range circle {
+		sin, cos := math.Sincos(2 * math.Pi * float64(i) / 256)
+		circle[i] = int64(cos*one)<<32 + int64(sin*one)
+	}
+	return &circle
+})
+
+// power returns how well the times in some stretches keep to a clock of so many
+// cells in a tick. Noise has a power of 1.
+func power(times []uint32, cellsPerTick float64) float64 {
+	// A cell is the whole range of a uint32, so whole cells overflow and drop out.
+	circle, rate := phasors(), uint32(int64(cellsPerTick*(1<<32)))
+	var total int64
+	for at := 0; at+sampleLength <= len(times); at += sampleLength {
+		stretch := (*[sampleLength]uint32)(times[at:])
+		var sum int64
+		for i := 0; i < sampleLength; i += 2 {
+			sum += circle[stretch[i]*rate>>24] + circle[stretch[i+1]*rate>>24]
+		}
+		imaginary := int64(int32(sum))
+		realPart := (sum - imaginary) >> 32
+		total += realPart*realPart + imaginary*imaginary
+	}
+	return float64(total) / (one * one) / float64(len(times))
+}
+
 // Candidates returns the cell lengths that a read may have, likeliest first:
 // the lines in the spectrum of its transitions. Unlike a histogram's peaks,
 // these are not moved by peak shift. Noise has none.
@@ -96,26 +126,19 @@ func Candidates(f *disk.Flux) []float64 {
 	if median <= 0 || long > 20*median {
 		return nil
 	}
-	var turn [256]complex128
-	for i := range turn {
-		turn[i] = cmplx.Rect(1, 2*math.Pi*float64(i)/256)
+	// times counts ticks from the start of each stretch.
+	times := make([]uint32, len(intervals))
+	for i, ticks := range intervals {
+		times[i] = uint32(ticks)
+		if i%sampleLength > 0 {
+			times[i] += times[i-1]
+		}
 	}
 	type line struct{ cell, power float64 }
 	var spectrum, lines []line
 	// The median interval is at most four cells, and the longer ones at least one.
 	for cell := median / 4.4; cell < long*1.2; cell *= spectrumStep {
-		var power float64
-		for stretch := range slices.Chunk(intervals, sampleLength) {
-			var sum complex128
-			var phase float64
-			rate := 256 * f.TickNS / cell
-			for _, ticks := range stretch {
-				phase += float64(ticks) * rate
-				sum += turn[int64(phase)&255]
-			}
-			power += real(sum)*real(sum) + imag(sum)*imag(sum)
-		}
-		spectrum = append(spectrum, line{cell, power / (spectrumStretches * sampleLength)})
+		spectrum = append(spectrum, line{cell, power(times, f.TickNS/cell)})
 	}
 	for i, l := range spectrum {
 		near := spectrum[max(i-lineReach, 0):min(i+lineReach+1, len(spectrum))]

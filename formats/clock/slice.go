@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"halftrack/formats/encoding"
+	"halftrack/formats/internal/stats"
 )
 
 // one is a cell in the fast PLL's fixed-point arithmetic.
@@ -218,12 +219,10 @@ func (s *Sliced) Timing(from, to int) (jitter, worst float64) {
 	if last-first > 8 {
 		last--
 	}
-	var squares float32
-	// The bits of numbers that are not negative sort as the numbers do, and compare with no branch.
-	var most uint32
+	var squares, most float32
 	for _, b := range s.blocks[first : last+1] {
 		squares += b.squares
-		most = max(most, math.Float32bits(b.worst))
+		most = stats.Larger(most, b.worst)
 	}
-	return math.Sqrt(float64(squares)/float64(blockLen*(last+1-first))) / one, math.Sqrt(float64(math.Float32frombits(most))) / one
+	return math.Sqrt(float64(squares)/float64(blockLen*(last+1-first))) / one, math.Sqrt(float64(most)) / one
 }

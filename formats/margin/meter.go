@@ -2,11 +2,11 @@ package margin
 
 import (
 	"encoding/binary"
-	"math"
 	"slices"
 
 	"halftrack/formats/disk"
 	"halftrack/formats/encoding/codecs"
+	"halftrack/formats/internal/stats"
 )
 
 // Timing errors are in cells.
@@ -105,35 +105,48 @@ func (m *meter) cut(turn revolution) {
 	n := 0
 	for slice := range Slices {
 		end := int64(startTicks + float64(slice+1)*sliceTicks)
-		first, sumTicks, sumRuns := n, int64(0), int32(0)
-		for ; len(cells) >= 2; cells = cells[2:] {
-			ticks := int64(binary.BigEndian.Uint16(cells)-1) + 1
-			if now+ticks > end {
-				break
-			}
-			now += ticks
-			run := min(int32(float32(ticks)*perTick+0.5), longestRun+1)
-			errs[n], runs[n+1] = float32(ticks), uint8(run)
-			n++
-			if run <= longestRun {
-				sumTicks, sumRuns = sumTicks+ticks, sumRuns+run
-			}
-		}
+		first := n
+		count, ticks, own := cutSlice(cells, end-now, perTick, errs[n:], runs[n+1:])
+		cells, now, n = cells[2*count:], now+ticks, n+count
 		m.starts[slice] = first
 		m.covered[slice] = float64(end) >= sliceTicks/2 && (len(cells) >= 2 || float64(end-now) < sliceTicks/2)
-		own := float32(sumRuns) / float32(max(sumTicks, 1))
-		if abs(own-nominal) > speedRange*nominal {
+		if stats.Abs(own-nominal) > speedRange*nominal {
 			own = nominal
 		}
 		m.speeds[slice] = own / nominal
-		for i := first; i < n; i++ {
-			errs[i] = errs[i]*own - float32(runs[i+1])
+		sliceErrs := errs[first:n]
+		for i, run := range runs[first+1:][:len(sliceErrs)] {
+			sliceErrs[i] = sliceErrs[i]*own - float32(run)
 		}
 		// Leaning on the mean keeps noise from leading the clock astray.
 		perTick = (3*own + nominal) / 4
 	}
 	m.starts[Slices], runs[0], runs[n+1] = n, 0, 0
 	m.errs, m.runs = errs[:n], runs[:n+2]
+}
+
+// cutSlice fills in the lengths and runs of the intervals that fit in so many ticks.
+// It returns their count, their ticks, and the cells in a tick of those with legal runs.
+func cutSlice(cells []byte, room int64, perTick float32, lengths []float32, runs []uint8) (count int, ticks int64, own float32) {
+	const fraction = 24
+	rate := int64(min(perTick, longestRun+1) * (1 << fraction))
+	lengths, runs = lengths[:len(cells)/2], runs[:len(cells)/2]
+	var sumRuns, illegalTicks int64
+	for ; count < len(lengths); count++ {
+		length := int64((uint16(cells[2*count])<<8|uint16(cells[2*count+1]))-1) + 1
+		if ticks+length > room {
+			break
+		}
+		ticks += length
+		run := (length*rate + 1<<(fraction-1)) >> fraction
+		if run > longestRun {
+			run = longestRun + 1
+			sumRuns, illegalTicks = sumRuns-run, illegalTicks+length
+		}
+		sumRuns += run
+		lengths[count], runs[count] = float32(length), uint8(run)
+	}
+	return count, ticks, float32(sumRuns) / float32(max(ticks-illegalTicks, 1))
 }
 
 // skip drops the intervals that end before a time, and the one that spans it.
@@ -176,16 +189,24 @@ const illegal = -1e6
 func (m *meter) residuals(slice int) []float32 {
 	first := m.starts[slice]
 	errs := m.errs[first:m.starts[slice+1]]
-	var asymmetry float32
-	for i := range errs {
-		errs[i] -= m.shift[m.context(first+i)]
-		if errs[i] < 1 {
-			asymmetry += errs[i] * float32(1-2*(i&1))
+	// The sums of the errors at odd and even places change names at each step.
+	var even, odd float32
+	context := int(m.runs[first])<<3 | int(m.runs[first+1])
+	for i, after := range m.runs[first+2:][:len(errs)] {
+		context = (context<<3 | int(after)) & (contexts - 1)
+		err := errs[i] - m.shift[context]
+		errs[i] = err
+		if err < 1 {
+			even += err
 		}
+		even, odd = odd, even
 	}
-	asymmetry = min(max(asymmetry/float32(len(errs)+1), -harmlessShift/2), harmlessShift/2)
+	if len(errs)%2 == 1 {
+		even, odd = odd, even
+	}
+	asymmetry := min(max((even-odd)/float32(len(errs)+1), -harmlessShift/2), harmlessShift/2)
 	for i := range errs {
-		errs[i] = abs(errs[i] - asymmetry)
+		errs[i] = stats.Abs(errs[i] - asymmetry)
 		asymmetry = -asymmetry
 	}
 	return errs
@@ -194,9 +215,7 @@ func (m *meter) residuals(slice int) []float32 {
 func largest(errs []float32) float32 {
 	var worst float32
 	for _, err := range errs {
-		if err > worst {
-			worst = err
-		}
+		worst = stats.Larger(worst, err)
 	}
 	return min(worst, misread)
 }
@@ -260,5 +279,3 @@ func (m *meter) margins() []float32 {
 	}
 	return margins
 }
-
-func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }

@@ -137,11 +137,3 @@ func (c *Combiner) vote(ref Pass, code *encoding.Code) {
 	cell := float64(r.Length[min(r.Search(ref.From), len(r.Cell)-1)])
 	e.Fit(times, cell, code.MinRun, clock.Retune(times, cell, code.MinRun, r.Loop), &r.Shift)
 }
-
-// larger is max for numbers that are not negative, whose bits sort as they do. It
-// is quicker than max, which must look out for NaN.
-func larger(a, b float32) float32 {
-	return math.Float32frombits(max(math.Float32bits(a), math.Float32bits(b)))
-}
-
-func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }

@@ -3,6 +3,7 @@ package recovery
 import (
 	"halftrack/formats/clock"
 	"halftrack/formats/encoding"
+	"halftrack/formats/internal/stats"
 )
 
 // Evidence is what several passes together say of a stretch of track.
@@ -109,9 +110,9 @@ func (e *Evidence) spreadNoise(code *encoding.Code) {
 		}
 		from, to := max(near-jitterReach, 0), min(near+jitterReach, len(e.Err))
 		ev := &e.events[i]
-		ev.jitter = sqrt(larger((sums[to]-sums[from])/float32(max(to-from, 1)), whole))
+		ev.jitter = sqrt(stats.Larger((sums[to]-sums[from])/float32(max(to-from, 1)), whole))
 		from, to = max(near-flawReach, 0), min(near+flawReach+1, len(e.Err))
-		ev.sigma = larger(larger(ev.jitter, ev.noise), burstShare*sqrt((sums[to]-sums[from])*(1.0/(2*flawReach+1))))
+		ev.sigma = stats.Larger(stats.Larger(ev.jitter, ev.noise), burstShare*sqrt((sums[to]-sums[from])*(1.0/(2*flawReach+1))))
 		if flaws[near] > 0 {
 			ev.sigma += flaws[near] * max(flawSigma-ev.sigma, 0)
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"halftrack/formats/clock"
+	"halftrack/formats/internal/stats"
 )
 
 // keep extends a path with event i as a real transition: directly, or, if lost
@@ -34,7 +35,7 @@ func (t *Trellis) keepPlain(p *path, i int32, cost float32, x float64) bool {
 		return false
 	}
 	// The clock's next step and the peak shift can move the event by t.play at most.
-	off, sigma := abs(float32(x-float64(cells)))+t.play, t.evidence.events[i].sigma
+	off, sigma := stats.Abs(float32(x-float64(cells)))+t.play, t.evidence.events[i].sigma
 	if off > 0.5 || timingCost(1-off, sigma) < timingCost(off, sigma)+beam+surpriseCap {
 		return false
 	}
@@ -64,13 +65,13 @@ func (t *Trellis) extend(p *path, i int32, cost float32, cells int, runs []int) 
 	err := p.offset - e.Shift[p.run][min(runs[0], clock.Runs-1)]
 	cost += timingCost(err, p.sigma)
 	pull := float64(err)
-	if abs(err) > 0.5 {
+	if stats.Abs(err) > 0.5 {
 		pull = math.Copysign(0.5, pull)
 	}
 	centre, cell := p.centre+(float64(cells)+e.Loop.Gain*pull)*p.cell, p.cell+t.rateGain*pull*e.CellNS
 	lastRun := min(runs[len(runs)-1], clock.Runs-1)
 	offset := float32((ev.ns - centre) / cell)
-	pending := timingCost(max(abs(offset-t.centre[lastRun])-t.spread[lastRun], 0), ev.sigma)
+	pending := timingCost(max(stats.Abs(offset-t.centre[lastRun])-t.spread[lastRun], 0), ev.sigma)
 	total := int32(t.field.Symbols + len(t.tail))
 	if p.cost+cost+pending > t.best+beam && p.count < total-1 {
 		return

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"halftrack/formats/internal/stats"
 )
 
 // A cluster is the points, at most one from each pass, that are one transition.
@@ -80,9 +82,9 @@ func (c *Combiner) groupInOrder(gate float32) bool {
 		at := sum / weights
 		for _, points := range c.points {
 			square := (points[i].at - at) * (points[i].at - at)
-			squares, reach = squares+square, larger(reach, square)
+			squares, reach = squares+square, stats.Larger(reach, square)
 		}
-		if 4*reach > gate*gate || at < lastAt || 4*larger(reach, lastReach) >= (at-lastAt)*(at-lastAt) {
+		if 4*reach > gate*gate || at < lastAt || 4*stats.Larger(reach, lastReach) >= (at-lastAt)*(at-lastAt) {
 			return false
 		}
 		k := &c.clusters[i]

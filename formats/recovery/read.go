@@ -6,6 +6,7 @@ import (
 
 	"halftrack/formats/clock"
 	"halftrack/formats/encoding"
+	"halftrack/formats/internal/stats"
 )
 
 // A Read is a fitted read, with how far each stretch of it can be believed.
@@ -188,7 +189,7 @@ func (r *Read) Learn(code *encoding.Code, fields []clock.Span, silent int) {
 				healthyFaults += 1 - weakness
 			case run < code.MinRun && r.isSqueezed(i):
 				r.Faults.FalsePulses++
-			case abs(r.Err[i]) > flawError:
+			case stats.Abs(r.Err[i]) > flawError:
 				if i > lastFlaw+flawLength {
 					r.Faults.Flaws++
 				}
@@ -206,7 +207,7 @@ func (r *Read) Learn(code *encoding.Code, fields []clock.Span, silent int) {
 
 // keepsTime reports whether a transition and the one before it fit the clock.
 func (r *Read) keepsTime(i int) bool {
-	return max(abs(r.Err[i]), abs(r.Err[i-1])) < keepsTime
+	return max(stats.Abs(r.Err[i]), stats.Abs(r.Err[i-1])) < keepsTime
 }
 
 // isSqueezed reports whether a transition is closer to the one before than noise explains.

@@ -7,6 +7,7 @@ import (
 
 	"halftrack/formats/clock"
 	"halftrack/formats/encoding"
+	"halftrack/formats/internal/stats"
 )
 
 // A Trellis finds the likeliest legal symbols for some evidence, by a Viterbi
@@ -85,7 +86,7 @@ type merge struct {
 // timingCost is Gaussian near the middle and exponential beyond, since real
 // timing errors have heavier tails than noise.
 func timingCost(err, sigma float32) float32 {
-	z := abs(err) / (sigma * caution)
+	z := stats.Abs(err) / (sigma * caution)
 	if z > gaussianSigmas {
 		return gaussianSigmas * (z - gaussianSigmas/2.0)
 	}

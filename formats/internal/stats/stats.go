@@ -1,4 +1,5 @@
-// Package stats holds the two summaries by which decoding lets a majority decide.
+// Package stats holds the summaries by which decoding lets a majority decide, and
+// the arithmetic that the inner loops on timing errors share.
 package stats
 
 import "slices"
