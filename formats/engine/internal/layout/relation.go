@@ -184,7 +184,7 @@ func sameRecording(a, b *track.Track) bool {
 		return true
 	case a.Ordinary() && b.Ordinary():
 		return len(a.Sectors) == len(b.Sectors) && repeats(a, b)
-	case a.Count((*track.Sector).Trusted) > 0 && b.Count((*track.Sector).Trusted) > 0 && !repeats(a, b):
+	case a.Identified() && b.Identified() && !repeats(a, b):
 		return false
 	}
 	first, second := a.Fingerprint(), b.Fingerprint()

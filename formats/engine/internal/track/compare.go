@@ -86,6 +86,11 @@ func (t *Track) Count(test func(*Sector) bool) int {
 // Trusted reports whether the sector's header and data are both trusted.
 func (s *Sector) Trusted() bool { return s.Named() && s.Status.Trusted() }
 
+// Identified reports whether the track has sectors enough to tell it from others by.
+func (t *Track) Identified() bool {
+	return slices.ContainsFunc(t.Sectors, (*Sector).Trusted) || t.Count((*Sector).Named) >= enoughHeaders
+}
+
 // Ordinary reports whether sectors that are not faulty take up the whole track.
 func (t *Track) Ordinary() bool {
 	faulty := func(s *Sector) bool { return s.Status.Faulty() }
@@ -118,7 +123,7 @@ func (t *Track) compare(earlier *Track) {
 		t.compareFlux(earlier)
 	}
 	t.fingerprint = sync.OnceValue(func() solve.Fingerprint { return solve.FingerprintOf(t.cells(&clock.Sliced{}, false)) })
-	if t.Good() && !slices.ContainsFunc(t.Sectors, (*Sector).Trusted) {
+	if t.Good() && !t.Identified() {
 		// With no sectors to tell it by, layout will ask for this, and runs on one core.
 		t.fingerprint()
 	}

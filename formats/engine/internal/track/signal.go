@@ -85,23 +85,43 @@ func (t *Track) HasSignal() bool { return t.signal.jitter != nil }
 
 // Captured reports whether some read passed over all of an arc without a break.
 func (t *Track) Captured(arc disk.Arc, want disk.Encoding) bool {
-	return len(t.Reads) == 0 || slices.ContainsFunc(t.Reads, func(r disk.Read) bool {
-		if r.Flux == nil || len(r.Turns) < 2 {
+	for i := range t.Reads {
+		if t.passesOver(i, arc, want) {
 			return true
 		}
-		lengthNS := lengthOf(&r)
-		if len(r.Flux.Index) > 0 {
-			// A read goes on to its last index even where there is no flux.
-			lengthNS = max(lengthNS, float64(slices.Max(r.Flux.Index))*r.Flux.TickNS)
+	}
+	return len(t.Reads) == 0
+}
+
+func (t *Track) passesOver(read int, arc disk.Arc, want disk.Encoding) bool {
+	r := &t.Reads[read]
+	if r.Flux == nil || len(r.Turns) < 2 {
+		return true
+	}
+	lengthNS := t.lengthOf(read)
+	if len(r.Flux.Index) > 0 {
+		// A read goes on to its last index even where there is no flux.
+		lengthNS = max(lengthNS, float64(slices.Max(r.Flux.Index))*r.Flux.TickNS)
+	}
+	turns := lengthNS / r.TurnNS()
+	if t.Encoding != want {
+		// With no sector to go by, the arc is only nominal.
+		return turns > fullTrack
+	}
+	_, start := r.Angle(0)
+	return turns >= 1+angle.Width(arc) || angle.Normal(arc.Start-start)+angle.Width(arc) <= turns
+}
+
+// lengthOf returns the duration of one of a decoded track's reads. It is asked for
+// once for each missing sector, and adding up the flux is slow, so it is kept.
+func (t *Track) lengthOf(read int) float64 {
+	if t.lengthsNS == nil {
+		t.lengthsNS = make([]float64, len(t.Reads))
+		for i := range t.Reads {
+			t.lengthsNS[i] = lengthOf(&t.Reads[i])
 		}
-		turns := lengthNS / r.TurnNS()
-		if t.Encoding != want {
-			// With no sector to go by, the arc is only nominal.
-			return turns > fullTrack
-		}
-		_, start := r.Angle(0)
-		return turns >= 1+angle.Width(arc) || angle.Normal(arc.Start-start)+angle.Width(arc) <= turns
-	})
+	}
+	return t.lengthsNS[read]
 }
 
 // Revolutions counts the whole revolutions in the track's reads.
@@ -110,7 +130,7 @@ func (t *Track) Revolutions() int {
 	for i := range t.Reads {
 		read := &t.Reads[i]
 		if len(read.Turns) > 1 {
-			count += int(lengthOf(read)/read.TurnNS() + partialTurn)
+			count += int(t.lengthOf(i)/read.TurnNS() + partialTurn)
 		}
 	}
 	return count

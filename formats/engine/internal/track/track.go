@@ -50,6 +50,8 @@ type Track struct {
 	effort Effort
 	signal signalMap
 	lesson *lesson
+	// lengthsNS is filled in by [Track.lengthOf].
+	lengthsNS []float64
 }
 
 // A Sector is a decoded sector as one track shows it.
