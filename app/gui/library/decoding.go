@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"sync"
 
 	"fyne.io/fyne/v2/widget"
 
@@ -16,16 +15,6 @@ import (
 	"halftrack/catalog"
 	"halftrack/formats/disk"
 )
-
-// knownSystems lists the systems in the order of their formats.
-var knownSystems = sync.OnceValue(func() (systems []string) {
-	for _, f := range disk.Formats() {
-		if f.System != "" && !slices.Contains(systems, f.System) {
-			systems = append(systems, f.System)
-		}
-	}
-	return systems
-})
 
 // correct asks for the format and system of a disk that was taken for another.
 func (s *Screen) correct(id int64) {
@@ -43,7 +32,7 @@ func (s *Screen) askForCorrection(r *catalog.Record) {
 	for _, f := range disk.Formats() {
 		titles, names = append(titles, f.Title), append(names, f.Name)
 	}
-	format, system := widget.NewSelect(titles, nil), widget.NewSelectEntry(slices.Sorted(slices.Values(knownSystems())))
+	format, system := widget.NewSelect(titles, nil), widget.NewSelectEntry(slices.Sorted(slices.Values(shelve.Systems())))
 	format.SetSelectedIndex(max(slices.Index(names, r.Correction.Format), 0))
 	system.SetPlaceHolder("As detected; choose one or type any")
 	system.SetText(r.Correction.System)

@@ -3,7 +3,6 @@ package setup
 import (
 	"cmp"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
@@ -15,6 +14,7 @@ import (
 	"halftrack/app/gui/internal/modal"
 	"halftrack/app/gui/uikit"
 	"halftrack/app/settings"
+	"halftrack/app/shelve"
 	"halftrack/formats/disk"
 )
 
@@ -29,19 +29,9 @@ func SystemOf(d *disk.Disk) string {
 	return cmp.Or(d.Format.System, otherSystems)
 }
 
-func systems() []string {
-	var names []string
-	for _, f := range disk.Formats() {
-		if !slices.Contains(names, f.System) {
-			names = append(names, f.System)
-		}
-	}
-	return append(names, otherSystems)
-}
-
 // emulatorChooser lists each system's emulator, and changes the map in place.
 func emulatorChooser(w fyne.Window, emulators map[string]settings.Emulator) fyne.CanvasObject {
-	names, list := systems(), widget.NewSelect(nil, nil)
+	names, list := append(shelve.Systems(), otherSystems), widget.NewSelect(nil, nil)
 	show := func(selected int) {
 		list.Options = nil
 		for _, system := range names {
