@@ -35,12 +35,15 @@ type change struct {
 	taken map[int64]map[int64]bool
 	// operator is who makes the change, once asked.
 	operator *string
+	// waiting holds what is in no segment yet, for each index of words that the change has added to.
+	waiting map[wordSource]backlog
 }
 
 func (l *Library) newChange(ctx context.Context, tx *sql.Tx) *change {
 	return &change{
 		ctx: ctx, l: l, tx: tx,
 		statements: map[string]*sql.Stmt{}, touched: map[int64]bool{}, taken: map[int64]map[int64]bool{},
+		waiting: map[wordSource]backlog{},
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"database/sql"
+	"database/sql/driver"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -45,6 +46,25 @@ func (d *database) QueryRowContext(ctx context.Context, query string, args ...an
 	return d.current().QueryRowContext(ctx, query, args...)
 }
 
+// snapshot runs queries that all see one revision, and keeps no writer waiting.
+func (d *database) snapshot(ctx context.Context, read func(querier) error) error {
+	conn, err := d.current().Conn(ctx)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	// BeginTx would take the write lock.
+	always := context.WithoutCancel(ctx)
+	if _, err := conn.ExecContext(always, "BEGIN DEFERRED"); err != nil {
+		return err
+	}
+	err = read(conn)
+	if _, stuck := conn.ExecContext(always, "ROLLBACK"); stuck != nil {
+		_ = conn.Raw(func(any) error { return driver.ErrBadConn }) // It would go on seeing that revision.
+	}
+	return err
+}
+
 func (d *database) Close() (err error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -64,7 +84,7 @@ func (l *Library) ReadOnly() bool { return l.db.readOnly.Load() }
 func (l *Library) dial(file, parameters string) (*Library, error) {
 	address := url.URL{
 		Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(file), "/"),
-		RawQuery: "_txlock=immediate&_busy_timeout=60000&_synchronous=FULL&_cache_size=-8000" + parameters,
+		RawQuery: "_txlock=immediate&_busy_timeout=60000&_synchronous=FULL&_cache_size=-8000&_stmt_cache_size=64" + parameters,
 	}
 	pool, err := sql.Open("sqlite3", address.String())
 	if err != nil {

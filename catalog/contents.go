@@ -18,9 +18,9 @@ import (
 // A description is all that the catalog keeps of a decoded disk.
 type description struct {
 	Contents
-	// texts holds the readable files, and tokens their words for the full-text index.
-	texts  []fileText
-	tokens string
+	// texts holds the readable files, and words their list for the index.
+	texts []fileText
+	words []byte
 }
 
 // describe sums up a decoded disk.
@@ -53,11 +53,7 @@ func describeFiles(d *disk.Disk) description {
 			described.Others = append(described.Others, k)
 		}
 	}
-	var all strings.Builder
-	for _, f := range described.texts {
-		all.WriteString(f.Text + "\n")
-	}
-	described.tokens = strings.Join(partTokens(all.String()), " ")
+	described.words = wordsIn(described.texts)
 	return described
 }
 

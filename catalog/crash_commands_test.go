@@ -143,13 +143,15 @@ func wantCapture(t *testing.T, l *Library, id int64, want []byte) {
 	}
 }
 
-func TestVersion1IsWholeAfterKillsInItsMigration(t *testing.T) {
+func TestOlderVersionsAreWholeAfterKillsInTheirMigration(t *testing.T) {
 	t.Parallel()
-	took := timeSteps(t, startTest(t, "TestSessionWorker", fixture(t, "version1"), "open", 0, 0), 1)[0]
-	const kills = 20
-	for kill := range kills {
-		dir := fixture(t, "version1")
-		startTest(t, "TestSessionWorker", dir, "open", 0, 0).killAfter(t, 1, took*time.Duration(kill)/kills)
-		wantVersion1(t, dir)
+	for version, want := range map[string]func(*testing.T, string){"version1": wantVersion1, "version2": wantVersion2} {
+		took := timeSteps(t, startTest(t, "TestSessionWorker", fixture(t, version), "open", 0, 0), 1)[0]
+		const kills = 20
+		for kill := range kills {
+			dir := fixture(t, version)
+			startTest(t, "TestSessionWorker", dir, "open", 0, 0).killAfter(t, 1, took*time.Duration(kill)/kills)
+			want(t, dir)
+		}
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"errors"
 	"slices"
 	"strings"
+
+	"halftrack/catalog/internal/wordindex"
 )
 
 // A fileText is a file of a disk as its computer would show it.
@@ -26,20 +28,51 @@ func (k *Contents) textKey() string {
 	return digest([]byte(all.String()))
 }
 
+// wordsIn returns the list of words by which a disk's files are found.
+func wordsIn(files []fileText) []byte {
+	texts := make([]string, len(files))
+	for i, f := range files {
+		texts[i] = f.Text
+	}
+	var list wordindex.ListBuilder
+	addWords(&list, texts)
+	return list.Bytes()
+}
+
+// reindexTexts fills the empty index of texts. A text that cannot be read is dropped, and so is owed again.
+func (c *change) reindexTexts() error {
+	ids, err := idList(c.ctx, c.tx, "SELECT disk AS id FROM texts ORDER BY disk")
+	if err != nil {
+		return err
+	}
+	for _, id := range ids {
+		files, err := fileTexts(c.ctx, c.tx, id)
+		switch {
+		case c.ctx.Err() != nil:
+			return c.ctx.Err()
+		case err != nil:
+			c.exec("DELETE FROM texts WHERE disk = ?", id)
+		default:
+			c.putWords(textWords, id, wordsIn(files))
+		}
+	}
+	return c.err
+}
+
 // putTexts indexes the text inside a disk's files.
 func (c *change) putTexts(id int64, described description) {
 	known, _ := one[bool](c.ctx, c.tx, "SELECT EXISTS (SELECT 1 FROM texts WHERE disk = ?)", id) // The next statement fails too.
 	if known {
-		c.exec("DELETE FROM text_words WHERE docid = ?", id)
+		c.dropWords(textWords, id)
 	}
 	files, _ := json.Marshal(described.texts) // Text always has a spelling.
 	c.exec("INSERT OR REPLACE INTO texts VALUES (?, ?, ?)", id, described.textKey(), string(files))
-	c.exec("INSERT INTO text_words (docid, text) VALUES (?, ?)", id, described.tokens)
+	c.putWords(textWords, id, described.words)
 	c.exec("DELETE FROM texts_owed WHERE disk = ?", id)
 }
 
-func (l *Library) fileTexts(ctx context.Context, id int64) (files []fileText, err error) {
-	data, err := one[[]byte](ctx, &l.db, "SELECT files FROM texts WHERE disk = ?", id)
+func fileTexts(ctx context.Context, q querier, id int64) (files []fileText, err error) {
+	data, err := one[[]byte](ctx, q, "SELECT files FROM texts WHERE disk = ?", id)
 	if errors.Is(err, sql.ErrNoRows) {
 		return nil, nil
 	}

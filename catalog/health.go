@@ -47,7 +47,7 @@ func facetsOf(r *Record) map[string][]string {
 	return facets
 }
 
-// filterTokens returns a full-text query for each filter that is set.
+// filterTokens returns a term of the index of words for each filter that is set.
 func (q Query) filterTokens() (tokens []string) {
 	for _, filter := range [][2]string{
 		{systemFacet, q.System}, {qualityFacet, string(q.Quality)}, {assessmentFacet, string(q.Assessment)},
@@ -114,7 +114,11 @@ func (l *Library) Health(ctx context.Context) (Health, error) {
 	}, "SELECT kind, value, count(*) FROM facets WHERE removed = 0 AND kind IN (?, ?, ?, ?, ?, ?) GROUP BY kind, folded",
 		systemFacet, tagFacet, boxFacet, qualityFacet, assessmentFacet, flagFacet)
 	for _, list := range lists {
-		slices.SortFunc(*list, func(a, b Count) int { return cmp.Compare(sortKey(a.Value), sortKey(b.Value)) })
+		keys := make(map[string]string, len(*list))
+		for _, c := range *list {
+			keys[c.Value] = sortKey(c.Value)
+		}
+		slices.SortFunc(*list, func(a, b Count) int { return cmp.Compare(keys[a.Value], keys[b.Value]) })
 	}
 	if err == nil {
 		err = l.countFaulty(ctx, &h)

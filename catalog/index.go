@@ -4,23 +4,24 @@ import (
 	"slices"
 	"strings"
 
+	"halftrack/catalog/internal/wordindex"
 	"halftrack/formats/disk"
 )
 
 // indexTables names each table that has rows made of a record, and the column of its number.
 func indexTables() [][2]string {
 	return [][2]string{
-		{"disks", "id"}, {"facets", "disk"}, {"captures", "disk"}, {"sketches", "disk"}, {"words", "docid"}, {"texts_owed", "disk"}, {"records", "id"},
+		{"disks", "id"}, {"facets", "disk"}, {"captures", "disk"}, {"sketches", "disk"}, {"texts_owed", "disk"}, {"records", "id"},
 	}
 }
 
 func (c *change) unindex(id int64) {
-	// Even a deletion that finds nothing makes the full-text index write a segment.
 	known, err := one[bool](c.ctx, c.tx, "SELECT EXISTS (SELECT 1 FROM records WHERE id = ?)", id)
 	if known || err != nil {
 		for _, table := range indexTables() {
 			c.exec("DELETE FROM "+table[0]+" WHERE "+table[1]+" = ?", id)
 		}
+		c.dropWords(recordWords, id)
 	}
 }
 
@@ -28,7 +29,7 @@ func (c *change) unindex(id int64) {
 func (c *change) forget(id int64) {
 	c.unindex(id)
 	c.exec("DELETE FROM texts WHERE disk = ?", id)
-	c.exec("DELETE FROM text_words WHERE docid = ?", id)
+	c.dropWords(textWords, id)
 	c.exec("DELETE FROM faults WHERE disk = ?", id)
 }
 
@@ -39,11 +40,15 @@ func (c *change) emptyIndexes() {
 			c.exec("DELETE FROM " + table[0])
 		}
 	}
+	c.dropAllWords()
 }
 
-// reindexRecords makes the indexes again from the database's copies of the sidecars.
+// reindexRecords makes the indexes again from the database's copies of the sidecars and texts.
 func (c *change) reindexRecords() error {
 	c.emptyIndexes()
+	if err := c.reindexTexts(); err != nil {
+		return err
+	}
 	ids, err := idList(c.ctx, c.tx, "SELECT id FROM records ORDER BY id")
 	if err != nil {
 		return err
@@ -83,19 +88,19 @@ func (c *change) addToIndexes(r *Record) {
 		foldCase(r.Identifier), sortKey(r.Identifier), sortKey(r.Title), sortKey(r.Publisher), sortKey(r.Year), sortKey(r.Box),
 		slices.Index(Qualities(), row.Quality)<<20+row.Faulty,
 		row.Assessment, row.Tags, row.Kinds, row.Set, row.Photos, assessmentRank(row.Assessment)<<20+row.Faulty, sortKey(row.File))
-	tokens := c.searchTokens(r)
+	list := c.searchWords(r)
 	for kind, values := range facetsOf(r) {
 		for _, value := range values {
 			if value == "" {
 				continue
 			}
 			c.exec("INSERT OR IGNORE INTO facets VALUES (?, ?, ?, ?, ?)", kind, fold(value), removed, r.ID, value)
-			tokens = append(tokens, facetToken(kind, value))
+			list.AddStart(facetToken(kind, value))
 		}
 	}
 	for _, view := range r.Contents.views() {
 		for _, name := range commonNames(view.System, view.Format) {
-			tokens = append(tokens, facetToken(systemFacet, name))
+			list.AddStart(facetToken(systemFacet, name))
 		}
 	}
 	for kind, names := range namesOf(r) {
@@ -109,7 +114,7 @@ func (c *change) addToIndexes(r *Record) {
 	if sketch := parseSectorHashes(r.Contents.Sectors).sketch(); sketch != nil && !removed {
 		c.exec("INSERT INTO sketches VALUES (?, ?)", r.ID, sketch)
 	}
-	c.exec("INSERT INTO words (docid, text) VALUES (?, ?)", r.ID, strings.Join(tokens, " "))
+	c.putWords(recordWords, r.ID, list.Bytes())
 	if len(r.Contents.Entries) > 0 || len(r.Contents.views()) > 1 {
 		c.exec("INSERT INTO texts_owed SELECT ?1 WHERE NOT EXISTS (SELECT 1 FROM texts WHERE disk = ?1 AND contents = ?2)", r.ID, r.Contents.textKey())
 	}
@@ -120,15 +125,19 @@ func assessmentRank(a disk.Assessment) int {
 	return slices.Index(append(disk.Assessments(), ""), a)
 }
 
-// searchTokens returns everything by which a disk can be found.
-func (c *change) searchTokens(r *Record) []string {
-	var anyPart, starts strings.Builder
+// searchWords returns the words by which a record can be found.
+func (c *change) searchWords(r *Record) *wordindex.ListBuilder {
+	list := &wordindex.ListBuilder{}
+	var anyPart []string
 	for _, text := range searchTexts(r, func(f File) string { return c.noteText(r, f) }) {
-		if text.Kind == InFormat {
-			starts.WriteString(text.text + "\n")
-		} else {
-			anyPart.WriteString(text.text + "\n")
+		if text.Kind != InFormat {
+			anyPart = append(anyPart, text.text)
+			continue
+		}
+		for word := range indexWords(text.text) {
+			list.AddStart(word)
 		}
 	}
-	return append(partTokens(anyPart.String()), startTokens(starts.String(), longestWord)...)
+	addWords(list, anyPart)
+	return list
 }

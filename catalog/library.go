@@ -16,6 +16,7 @@ import (
 
 	"github.com/mattn/go-sqlite3"
 
+	"halftrack/catalog/internal/wordindex"
 	"halftrack/formats/disk"
 )
 
@@ -160,7 +161,7 @@ func explain(err error) error {
 		return err
 	case driveFull(err):
 		return explained{err, "make room on the library's drive and try again, nothing saved before is lost"}
-	case failure.Code == sqlite3.ErrCorrupt, failure.Code == sqlite3.ErrNotADB:
+	case failure.Code == sqlite3.ErrCorrupt, failure.Code == sqlite3.ErrNotADB, errors.Is(err, wordindex.ErrDamaged):
 		return explained{fmt.Errorf("%w (%s)", ErrDamaged, err.Error()), rebuildAdvice}
 	case failure.Code == sqlite3.ErrBusy:
 		return explained{err, "another program has been writing to the library for a minute, try again when it has finished"}

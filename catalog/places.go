@@ -100,20 +100,28 @@ func (p Provenance) sourceFolder() string {
 
 // Places says where a query's words occur in a disk, the most telling place first.
 func (l *Library) Places(ctx context.Context, q Query, id int64) ([]Place, error) {
-	terms := queryWords(q.Text)
-	if len(terms) == 0 {
+	if len(queryWords(q.Text)) == 0 {
 		return nil, nil
 	}
 	r, err := l.Get(ctx, id)
 	if err != nil {
 		return nil, err
 	}
+	return l.PlacesIn(ctx, q, r)
+}
+
+// PlacesIn is [Library.Places] for a record that is at hand.
+func (l *Library) PlacesIn(ctx context.Context, q Query, r *Record) ([]Place, error) {
+	terms := queryWords(q.Text)
+	if len(terms) == 0 {
+		return nil, nil
+	}
 	texts := searchTexts(r, func(f File) string {
 		text, _ := l.NoteText(r, f) // A note that cannot be read shows nothing.
 		return text
 	})
 	if q.Contents {
-		files, err := l.fileTexts(ctx, id)
+		files, err := fileTexts(ctx, &l.db, r.ID)
 		if err != nil {
 			return nil, err
 		}
@@ -146,26 +154,19 @@ func (t searchText) holds(terms []string) bool {
 	if t.Kind != InFormat {
 		return holdsTerm(t.text, terms)
 	}
-	starts := startTokens(t.text, longestWord)
-	return slices.ContainsFunc(terms, func(term string) bool { return slices.Contains(starts, startMark+term) })
-}
-
-func countTerms(text string, terms []string) (n int) {
-	for i := range terms {
-		if holdsTerm(text, terms[i:i+1]) {
-			n++
-		}
-	}
-	return n
+	return slices.ContainsFunc(terms, func(term string) bool { return startsWord(t.text, term) })
 }
 
 // excerpt returns a few words of the line that has the most terms.
 func excerpt(text string, terms []string) string {
 	const before, after = 4, 8
-	best, most := "", 0
+	best, most, present := "", 0, countTerms(text, terms)
 	for line := range strings.Lines(text) {
 		if n := countTerms(line, terms); n > most {
 			best, most = line, n
+		}
+		if most == present {
+			break
 		}
 	}
 	all := strings.Fields(validText(best))

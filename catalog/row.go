@@ -3,7 +3,6 @@ package catalog
 import (
 	"context"
 	"database/sql"
-	"encoding/json"
 	"path"
 	"slices"
 	"strings"
@@ -67,12 +66,8 @@ func (l *Library) Rows(ctx context.Context, ids []int64) ([]Row, error) {
 }
 
 func rowsOf(ctx context.Context, q querier, ids []int64) ([]Row, error) {
-	list, err := json.Marshal(append([]int64{}, ids...))
-	if err != nil {
-		return nil, err
-	}
 	found := make([]Row, 0, len(ids))
-	err = each(ctx, q, func(rows *sql.Rows) error {
+	err := each(ctx, q, func(rows *sql.Rows) error {
 		var r Row
 		var added int64
 		err := rows.Scan(&r.ID, &r.Identifier, &r.Title, &r.Publisher, &r.Year, &r.Box, &r.Format, &r.FormatTitle,
@@ -83,7 +78,7 @@ func rowsOf(ctx context.Context, q querier, ids []int64) ([]Row, error) {
 		return err
 	}, `SELECT disks.id, identifier, title, publisher, year, box, format, format_title, system, quality, verdict, faulty,
 		needs_read, captures, added, file, assessment, coalesce(faults.kind, ''), tags, kinds, set_name, photos
-		FROM json_each(?) AS wanted CROSS JOIN disks ON disks.id = wanted.value LEFT JOIN faults ON faults.disk = disks.id`, string(list))
+		FROM json_each(?) AS wanted CROSS JOIN disks ON disks.id = wanted.value LEFT JOIN faults ON faults.disk = disks.id`, jsonList(ids))
 	return found, err
 }
 

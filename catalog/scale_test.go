@@ -76,7 +76,7 @@ func fill(tb testing.TB, l *Library, disks int64) {
 	}
 }
 
-// fillTexts gives each synthetic disk a BASIC listing that prints the names of its files.
+// fillTexts gives each synthetic disk its text.
 func fillTexts(tb testing.TB, l *Library) {
 	tb.Helper()
 	owed, err := idList(tb.Context(), &l.db, "SELECT disk AS id FROM texts_owed ORDER BY disk")
@@ -84,12 +84,8 @@ func fillTexts(tb testing.TB, l *Library) {
 	for batch := range slices.Chunk(owed, 1000) {
 		must(tb, l.write(tb.Context(), func(c *change) error {
 			for _, id := range batch {
-				described, listing := description{Contents: synthetic(id).Contents}, "10 INPUT A$: IF A$ THEN GOTO 10: PRINT"
-				for _, entry := range described.Entries {
-					listing += " " + entry.Path
-				}
-				described.texts, described.tokens = []fileText{{"HELLO", listing}}, strings.Join(partTokens(listing), " ")
-				c.putTexts(id, described)
+				texts := syntheticTexts(id)
+				c.putTexts(id, description{synthetic(id).Contents, texts, wordsIn(texts)})
 			}
 			return nil
 		}))
@@ -114,8 +110,8 @@ func TestNearCopiesDoNotMakeEveryPair(t *testing.T) {
 	}
 }
 
-// BenchmarkLarge uses 100,000 disks with 2 million file names. The library takes
-// two minutes to make, and is kept if $HALFTRACK_BENCH_LIBRARY names a folder for it.
+// BenchmarkLarge uses 100,000 disks with 2 million file names and 1.2 GB of text. The library
+// takes five minutes and 4 GB to make, and is kept if $HALFTRACK_BENCH_LIBRARY names a folder for it.
 func BenchmarkLarge(b *testing.B) {
 	l := openAt(b, cmp.Or(os.Getenv("HALFTRACK_BENCH_LIBRARY"), b.TempDir()))
 	fill(b, l, largeDisks)
@@ -130,7 +126,11 @@ func BenchmarkLarge(b *testing.B) {
 		"one letter": {Text: "s"}, "on every disk": {Text: "hello"}, "500,000 names": {Text: "file"}, "rare": {Text: "bakelo"}, "digit": {Text: "1"},
 		"part of a word": {Text: "ello"}, "contents": {Text: "hello", Contents: true},
 		"contents, rare": {Text: "print bakelo", Contents: true}, "contents, three common words": {Text: "print goto input", Contents: true, System: "c64"},
-		"three common words": {Text: "hello commodore prg"}, "signs": {Text: `"*`}, "filters": {Text: "t", System: "Commodore", Tag: "games", Quality: Good},
+		"contents, absent": {Text: "print printq", Contents: true}, "contents, endings": {Text: "ing tion ers", Contents: true},
+		"contents, letters and digits": {Text: "s t 1 100", Contents: true}, "contents, a few thousand": {Text: "print " + vocabulary(5000), Contents: true},
+		"contents, four rare words": {Text: "1234 4321 " + vocabulary(9000) + " " + vocabulary(9001), Contents: true},
+		"contents, ten words":       {Text: "the and that with print goto input poke then next", Contents: true},
+		"three common words":        {Text: "hello commodore prg"}, "signs": {Text: `"*`}, "filters": {Text: "t", System: "Commodore", Tag: "games", Quality: Good},
 	} {
 		b.Run("Search/"+name, func(b *testing.B) {
 			q.Order = ByTitle
@@ -140,6 +140,20 @@ func BenchmarkLarge(b *testing.B) {
 			}
 		})
 	}
+	b.Run("Search/one letter, nothing cached", func(b *testing.B) {
+		defer reportCPU(b)()
+		for i := 0; b.Loop(); i++ {
+			l.scans.clear()
+			page(b, l, Query{Text: "s", System: "Commodore", Order: Orders()[i%len(Orders())]})
+		}
+	})
+	b.Run("Search/contents, nothing cached", func(b *testing.B) {
+		defer reportCPU(b)()
+		for i := 0; b.Loop(); i++ {
+			l.scans.clear()
+			page(b, l, Query{Text: "print goto input", Contents: true, System: "c64", Tag: "games", Quality: Good, Order: Orders()[i%len(Orders())]})
+		}
+	})
 	b.Run("Search/filters in a new order", func(b *testing.B) {
 		defer reportCPU(b)()
 		for i := 0; b.Loop(); i++ {

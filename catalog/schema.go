@@ -18,7 +18,7 @@ import (
 
 // migrations lists the steps from each version of the database to the next. A
 // released step is never changed.
-func migrations() []string { return []string{version1, version2} }
+func migrations() []string { return []string{version1, version2, version3} }
 
 // In version1, records holds each disk's sidecar. The tables from disks to words
 // are indexes of it, and moves and unsettled are the work that the folder is owed.
@@ -84,6 +84,18 @@ CREATE VIRTUAL TABLE text_words USING fts4 (text, matchinfo=fts3);
 INSERT INTO text_words (text_words) VALUES ('automerge=4');
 CREATE TABLE faults (disk INTEGER PRIMARY KEY, kind TEXT NOT NULL);
 CREATE INDEX moves_disk ON moves (disk);
+`
+
+// In version3 the two full-text indexes give way to those of segments.go.
+const version3 = `
+DROP TABLE words;
+DROP TABLE text_words;
+CREATE TABLE word_lists (source TEXT NOT NULL, disk INTEGER NOT NULL, words BLOB NOT NULL, PRIMARY KEY (source, disk));
+CREATE TABLE word_segments (
+	id INTEGER PRIMARY KEY, source TEXT NOT NULL, first_disk INTEGER NOT NULL, last_disk INTEGER NOT NULL, disks BLOB NOT NULL
+);
+CREATE TABLE word_common (id INTEGER PRIMARY KEY, entries BLOB NOT NULL);
+CREATE TABLE word_keys (id INTEGER PRIMARY KEY, entries BLOB NOT NULL);
 `
 
 func newer(what string, found, known int) error {

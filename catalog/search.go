@@ -2,14 +2,11 @@ package catalog
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"slices"
-	"strings"
 	"sync"
 
-	"golang.org/x/sync/errgroup"
-
+	"halftrack/catalog/internal/wordindex"
 	"halftrack/formats/disk"
 )
 
@@ -84,170 +81,119 @@ func (l *Library) Search(ctx context.Context, q Query) ([]int64, error) {
 }
 
 func (l *Library) search(ctx context.Context, q Query) ([]int64, error) {
-	conditions := l.conditions(ctx, q)
-	found, err := l.meeting(ctx, conditions)
+	found, all, err := l.selection(ctx, q)
 	if err != nil {
 		return nil, err
 	}
+	var ids []int64
 	order := " ORDER BY " + q.Order.column() + ", disks.id"
-	if len(conditions) > 0 && len(found) <= fewDisks {
-		list, _ := json.Marshal(append([]int64{}, found...)) // Numbers always have a spelling.
-		found, err = idList(ctx, &l.db, `SELECT disks.id FROM json_each(?) AS found
-			CROSS JOIN disks ON disks.id = found.value WHERE removed = ?`+order, string(list), q.Removed)
+	if !all && found.Count() <= fewDisks {
+		for id := range found.All() {
+			ids = append(ids, int64(id))
+		}
+		ids, err = idList(ctx, &l.db, `SELECT disks.id FROM json_each(?) AS found
+			CROSS JOIN disks ON disks.id = found.value WHERE removed = ?`+order, jsonList(ids), q.Removed)
 	} else {
 		// A join would look up every disk that a common word finds, which is far slower.
-		var all []int64
-		all, err = l.cachedScan(ctx, scan{"SELECT id FROM disks WHERE removed = ?" + order, []any{q.Removed}})
-		if len(conditions) == 0 {
-			return all, err
-		}
-		found = intersect(all, found)
+		ids, err = l.scans.orders.get(ctx, &l.db, fmt.Sprint(order, q.Removed), func() ([]int64, error) {
+			return idList(ctx, &l.db, "SELECT id FROM disks WHERE removed = ?"+order, q.Removed)
+		})
+		ids = slices.DeleteFunc(slices.Clone(ids), func(id int64) bool { return !all && !found.Has(int(id)) })
 	}
 	if err != nil || q.Quality == "" && q.Assessment == "" {
-		return found, err
+		return ids, err
 	}
 	faulty, err := idList(ctx, &l.db, faultyScan+" ORDER BY disk")
-	return slices.DeleteFunc(found, func(id int64) bool {
+	return slices.DeleteFunc(ids, func(id int64) bool {
 		_, is := slices.BinarySearch(faulty, id)
 		return is
 	}), err
 }
 
-// A scan is a query for the numbers of disks.
-type scan struct {
-	query string
-	args  []any
-}
-
-// union adds to a scan the disks that a query finds in a full-text index.
-func (s *scan) union(table, query string) {
-	if s.query != "" {
-		s.query += " UNION ALL "
-	}
-	s.query += "SELECT docid AS id FROM " + table + " WHERE " + table + " MATCH ?"
-	s.args = append(s.args, query)
-}
-
 const faultyScan = "SELECT disk AS id FROM faults"
 
-// conditions lists the scans whose results a disk must all be in. The filters,
-// and each word that can be found in only one way, share one scan, since the
-// full-text index joins them faster than it lists them.
-func (l *Library) conditions(ctx context.Context, q Query) []scan {
-	var scans []scan
-	terms, shared := queryWords(q.Text), q.filterTokens()
-	for _, term := range terms {
-		queries := termQueries(term)
-		if !q.Contents {
-			queries = l.fruitful(ctx, queries)
+// selection returns the disks that a query's words and filters find, or that it has none and so selects all.
+func (l *Library) selection(ctx context.Context, q Query) (found wordindex.Set, all bool, err error) {
+	terms, filters := queryWords(q.Text), q.filterTokens()
+	if all = len(terms)+len(filters) == 0; !all {
+		found, err = l.lookUp(ctx, filters, terms, q.Contents)
+	}
+	narrow := func(query string, args ...any) {
+		if err != nil {
+			return
 		}
-		if !q.Contents && len(queries) == 1 {
-			shared = append(shared, queries[0])
-			continue
-		}
-		var s scan
-		for _, query := range queries {
-			s.union("words", query)
-			if q.Contents {
-				s.union("text_words", query)
+		var ids []int64
+		ids, err = idList(ctx, &l.db, query, args...)
+		kept := wordindex.NewSet(int(slices.Max(append(ids, 0))) + 1)
+		for _, id := range ids {
+			if all || found.Has(int(id)) {
+				kept.Add(int(id))
 			}
 		}
-		scans = append(scans, s)
-	}
-	if len(shared) > 0 {
-		var s scan
-		s.union("words", strings.Join(shared, " AND "))
-		scans = append(scans, s)
+		found, all = kept, false
 	}
 	if signs := fold(oneLine(q.Text)); len(terms) == 0 && signs != "" {
-		scans = append(scans, scan{"SELECT id FROM disks WHERE removed = ? AND instr(title_key, ?)", []any{q.Removed, signs}})
+		narrow("SELECT id FROM disks WHERE removed = ? AND instr(title_key, ?)", q.Removed, signs)
 	}
 	if q.Faulty {
-		scans = append(scans, scan{query: faultyScan})
+		narrow(faultyScan)
 	}
-	return scans
+	return found, all, err
 }
 
-// fruitful drops the queries that find no disk, but leaves at least one.
-func (l *Library) fruitful(ctx context.Context, queries []string) []string {
-	for i := len(queries) - 1; i >= 0 && len(queries) > 1; i-- {
-		finds, err := one[bool](ctx, &l.db, "SELECT EXISTS (SELECT 1 FROM words WHERE words MATCH ?)", queries[i])
-		if err == nil && !finds {
-			queries = slices.Delete(queries, i, i+1)
-		}
-	}
-	return queries
-}
-
-// meeting runs scans side by side, and returns the disks that all of them find.
-func (l *Library) meeting(ctx context.Context, scans []scan) ([]int64, error) {
-	lists := make([][]int64, len(scans))
-	var group errgroup.Group
-	group.SetLimit(4)
-	for i, s := range scans {
-		group.Go(func() (err error) {
-			lists[i], err = idList(ctx, &l.db, s.query, s.args...)
-			return err
-		})
-	}
-	if err := group.Wait(); err != nil || len(lists) == 0 {
-		return nil, err
-	}
-	found := lists[0]
-	for _, list := range lists[1:] {
-		found = intersect(found, list)
-	}
-	slices.Sort(found)
-	return slices.Compact(found), nil
-}
-
-// intersect keeps, in their order, the disks that were found too.
-func intersect(ids, found []int64) []int64 {
-	if len(found) == 0 {
-		return nil
-	}
-	wanted := make([]bool, slices.Max(found)+1)
-	for _, id := range found {
-		wanted[id] = true
-	}
-	return slices.DeleteFunc(ids, func(id int64) bool { return id >= int64(len(wanted)) || !wanted[id] })
-}
-
-// A scanCache holds the latest orders of the whole collection, which stay the same while one types.
+// A scanCache holds what stays the same while one types: the latest orders of
+// the whole collection, and which disks the indexes of words have.
 type scanCache struct {
-	mu    sync.Mutex
-	lists map[string][]int64
+	orders  revisionCache[[]int64]
+	indexes revisionCache[wordIndex]
 }
 
 func (c *scanCache) clear() {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.lists = nil
+	c.orders.clear()
+	c.indexes.clear()
 }
 
-func (l *Library) cachedScan(ctx context.Context, s scan) ([]int64, error) {
-	revision, err := l.Revision(ctx)
-	if err != nil {
-		return nil, err
-	}
-	c, key := &l.scans, fmt.Sprint(revision, s)
+// A revisionCache holds a few values until the library changes.
+type revisionCache[T any] struct {
+	mu       sync.Mutex
+	revision int64
+	values   map[string]T
+}
+
+func (c *revisionCache[T]) clear() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.lists[key] == nil {
-		ids, err := idList(ctx, &l.db, s.query, s.args...)
-		if err != nil {
-			return nil, err
-		}
-		if c.lists == nil || len(c.lists) > 4 {
-			c.lists = map[string][]int64{}
-		}
-		c.lists[key] = ids
+	c.values = nil
+}
+
+// get returns the value for the revision that q sees. The caller must not change it.
+func (c *revisionCache[T]) get(ctx context.Context, q querier, key string, read func() (T, error)) (value T, err error) {
+	revision, err := revisionOf(ctx, q)
+	if err != nil {
+		return value, err
 	}
-	return slices.Clone(c.lists[key]), nil
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	value, known := c.values[key]
+	if known && c.revision == revision {
+		return value, nil
+	}
+	if value, err = read(); err != nil {
+		return value, err
+	}
+	if c.values == nil || c.revision != revision || len(c.values) > 4 {
+		c.values, c.revision = map[string]T{}, revision
+	}
+	c.values[key] = value
+	return value, nil
+}
+
+func revisionOf(ctx context.Context, q querier) (int64, error) {
+	return one[int64](ctx, q, "SELECT number FROM revision")
 }
 
 // Revision is a number that grows with each change to the library, by any process.
 func (l *Library) Revision(ctx context.Context) (int64, error) {
-	revision, err := one[int64](ctx, &l.db, "SELECT number FROM revision")
+	revision, err := revisionOf(ctx, &l.db)
 	return revision, explain(err)
 }

@@ -3,6 +3,7 @@ package catalog
 import (
 	"context"
 	"database/sql"
+	"encoding/json"
 )
 
 // A querier is the database or a transaction.
@@ -62,6 +63,12 @@ func idList(ctx context.Context, q querier, query string, args ...any) ([]int64,
 		}
 	}
 	return ids, err
+}
+
+// jsonList spells numbers for json_each.
+func jsonList(numbers []int64) string {
+	list, _ := json.Marshal(append([]int64{}, numbers...)) // Numbers always have a spelling.
+	return string(list)
 }
 
 // transact runs work under the library's write lock, and commits if it succeeds.

@@ -52,18 +52,30 @@ func oneLine(text string) string { return strings.Join(strings.Fields(validText(
 
 // fold removes case and accents.
 func fold(text string) string {
-	if !strings.ContainsFunc(text, func(c rune) bool { return c >= utf8.RuneSelf }) {
-		return strings.ToLower(text)
-	}
 	var folded strings.Builder
-	for _, c := range cases.Fold().String(norm.NFKD.String(text)) {
-		if plain := undecomposable(c); plain != "" {
-			folded.WriteString(plain)
-		} else if !unicode.Is(unicode.Mn, c) {
-			folded.WriteRune(c)
+	// Nearly all text is ASCII, which needs none of Unicode's slow tables.
+	for {
+		start := 0
+		for start < len(text) && text[start] < utf8.RuneSelf {
+			start++
 		}
+		if start == len(text) {
+			return folded.String() + strings.ToLower(text)
+		}
+		end := start
+		for end < len(text) && text[end] >= utf8.RuneSelf {
+			end++
+		}
+		folded.WriteString(strings.ToLower(text[:start]))
+		for _, c := range cases.Fold().String(norm.NFKD.String(text[start:end])) {
+			if plain := undecomposable(c); plain != "" {
+				folded.WriteString(plain)
+			} else if !unicode.Is(unicode.Mn, c) {
+				folded.WriteRune(c)
+			}
+		}
+		text = text[end:]
 	}
-	return folded.String()
 }
 
 // undecomposable spells the letters whose accent Unicode does not split off.

@@ -129,7 +129,8 @@ func TestVerifyNamesWhatHasNoRecord(t *testing.T) {
 
 func TestVerifyChecksTheIndexesInFull(t *testing.T) {
 	for _, statement := range []string{
-		"UPDATE disks SET title = 'other'", "DELETE FROM facets WHERE kind = 'box'", "DELETE FROM words", "DELETE FROM words_segdir",
+		"UPDATE disks SET title = 'other'", "DELETE FROM facets WHERE kind = 'box'", "DELETE FROM word_lists",
+		"UPDATE word_lists SET words = replace(words, 'title', 'tithe')",
 		// The index keeps its rows and is said to be of another column, which a quick check does not see.
 		"PRAGMA writable_schema = 1; UPDATE sqlite_schema SET sql = replace(sql, 'year_key', 'box_key') WHERE name = 'disks_year'",
 	} {

@@ -36,7 +36,7 @@ func (l *Library) Verify(ctx context.Context, progress Progress) (*Check, error)
 	if !Holds(l.dir) {
 		return nil, fmt.Errorf("%w in %s", ErrNoLibrary, l.dir)
 	}
-	if err := cmp.Or(l.checkDatabase(ctx), l.checkIndexSizes(ctx)); err != nil {
+	if err := cmp.Or(l.checkDatabase(ctx), l.checkIndexSizes(ctx), l.checkWords(ctx)); err != nil {
 		return nil, explain(err)
 	}
 	check := &Check{Version: 1, Time: now(), By: l.operator(), Faults: []Fault{}}

@@ -1,17 +1,20 @@
 package catalog
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+
+	"halftrack/catalog/internal/wordindex"
 )
 
 func errIndex(what string) error {
 	return explained{fmt.Errorf("%w (%s)", ErrDamaged, oneLine(what)), rebuildAdvice}
 }
 
-// checkDatabase has SQLite compare every index with its table, the full-text ones too.
+// checkDatabase has SQLite compare every index with its table.
 func (l *Library) checkDatabase(ctx context.Context) error {
 	verdict, err := one[string](ctx, &l.db, "PRAGMA integrity_check(1)")
 	if err == nil && verdict != "ok" {
@@ -21,11 +24,45 @@ func (l *Library) checkDatabase(ctx context.Context) error {
 }
 
 func (l *Library) checkIndexSizes(ctx context.Context) error {
-	agree, err := one[bool](ctx, &l.db, `SELECT count(*) = (SELECT count(*) FROM disks) AND count(*) = (SELECT count(*) FROM words_content) FROM records`)
+	agree, err := one[bool](ctx, &l.db, `SELECT count(*) = (SELECT count(*) FROM disks) FROM records`)
 	if err == nil && !agree {
 		return errIndex("its lists and its records differ in number")
 	}
 	return err
+}
+
+// checkWords reads all of both indexes of words, and checks that each has just the disks that it should.
+func (l *Library) checkWords(ctx context.Context) error {
+	return l.db.snapshot(ctx, func(q querier) error {
+		for source, query := range map[wordSource]string{recordWords: "SELECT id FROM records", textWords: "SELECT disk AS id FROM texts"} {
+			x, err := readWordIndex(ctx, q, source)
+			if err != nil {
+				return err
+			}
+			have := x.waiting
+			for _, s := range x.segments {
+				have = append(have, s.disks...)
+				if err := checkBuckets(ctx, q, s); err != nil {
+					return err
+				}
+			}
+			have = slices.DeleteFunc(have, func(id int64) bool { return id == 0 })
+			slices.Sort(have)
+			want, err := idList(ctx, q, query+" ORDER BY id")
+			if err != nil {
+				return err
+			}
+			if !slices.Equal(have, want) {
+				return errIndex("its index of words and its records do not have the same disks")
+			}
+		}
+		return nil
+	})
+}
+
+func checkBuckets(ctx context.Context, q querier, s segment) error {
+	check := func(_ int, entries []byte) error { return wordindex.Check(entries) }
+	return cmp.Or(commonTable.read(ctx, q, commonTable.rows(s.id), check), keysTable.read(ctx, q, keysTable.rows(s.id), check))
 }
 
 // checkIndexOf compares what lists, filters and imports see of a disk with its record.

@@ -48,7 +48,7 @@ func wantVersion1(t *testing.T, dir string) {
 	wantEqual(t, r.Contents.Fingerprint, fingerprint(d))
 	wantEqual(t, search(t, l, Query{Text: "premiere ande c64", Tag: "two", Order: ByTitle}), []int64{1})
 	wantEqual(t, eventKinds(r), []EventKind{EventCaptured})
-	wantEqual(t, readMarker(dir).Version, 2)
+	wantEqual(t, readMarker(dir).Version, len(migrations()))
 	wantWhole(t, l)
 }
 
@@ -77,28 +77,38 @@ func TestVersion1DatabasePutBackOverwritesNothing(t *testing.T) {
 	wantEqual(t, get(t, openAt(t, l.Dir()), 1).Notes, "precious")
 }
 
-func TestVersion2OpensWhole(t *testing.T) {
-	eachWayOfOpening(t, "version2", func(t *testing.T, dir string) {
-		l := openAt(t, dir)
-		r := get(t, l, 1)
-		wantEqual(t, r.Details, Details{Identifier: "Ä-1", Title: "Deuxième", Notes: "first\nsecond", Custom: map[string]string{"Donor": "Nobody"}})
-		wantEqual(t, r.Correction, Correction{System: "Commodore 128"})
-		wantEqual(t, fileNames(r.Attachments), []string{"track.txt"})
-		wantEqual(t, eventKinds(r), []EventKind{EventImported, EventAttached, EventEdited, EventEdited, EventDecoded, EventMerged, EventVerified})
-		wantEqual(t, search(t, l, Query{Text: "fleamarket attic obod", System: "commodore 128"}), []int64{1})
-		wantEqual(t, l.CompressesFlux(), true)
-		must(t, errorOf(l.IndexContents(t.Context(), nil)))
-		wantEqual(t, search(t, l, Query{Text: "fine landing", Contents: true}), []int64{3})
-		d, err := l.Load(t.Context(), 1)
-		must(t, err)
-		wantEqual(t, d.Count()[disk.Good], 42)
-		wantWhole(t, l)
-		r, err = l.UndoMerge(t.Context(), 1)
-		must(t, err)
-		wantEqual(t, r.Notes, "first")
-		// Disk 4 was purged.
-		id, err := l.AddRecord(t.Context(), Details{Title: "new"})
-		must(t, err)
-		wantEqual(t, id, 5)
-	})
+func TestVersion2OpensWhole(t *testing.T) { eachWayOfOpening(t, "version2", wantVersion2) }
+
+// The library of version 3 has the disks of that of version 2, with segments in both indexes of words.
+func TestVersion3OpensWhole(t *testing.T) { eachWayOfOpening(t, "version3", wantVersion2) }
+
+func TestVersion2KeepsItsTextWithoutDecoding(t *testing.T) {
+	l := openAt(t, fixture(t, "version2"))
+	wantEqual(t, search(t, l, Query{Text: "fine andin", Contents: true}), []int64{3})
+}
+
+func wantVersion2(t *testing.T, dir string) {
+	t.Helper()
+	l := openAt(t, dir)
+	defer l.Close()
+	r := get(t, l, 1)
+	wantEqual(t, r.Details, Details{Identifier: "Ä-1", Title: "Deuxième", Notes: "first\nsecond", Custom: map[string]string{"Donor": "Nobody"}})
+	wantEqual(t, r.Correction, Correction{System: "Commodore 128"})
+	wantEqual(t, fileNames(r.Attachments), []string{"track.txt"})
+	wantEqual(t, eventKinds(r), []EventKind{EventImported, EventAttached, EventEdited, EventEdited, EventDecoded, EventMerged, EventVerified})
+	wantEqual(t, search(t, l, Query{Text: "fleamarket attic obod", System: "commodore 128"}), []int64{1})
+	wantEqual(t, l.CompressesFlux(), true)
+	must(t, errorOf(l.IndexContents(t.Context(), nil)))
+	wantEqual(t, search(t, l, Query{Text: "fine landing", Contents: true}), []int64{3})
+	d, err := l.Load(t.Context(), 1)
+	must(t, err)
+	wantEqual(t, d.Count()[disk.Good], 42)
+	wantWhole(t, l)
+	r, err = l.UndoMerge(t.Context(), 1)
+	must(t, err)
+	wantEqual(t, r.Notes, "first")
+	// Disk 4 was purged.
+	id, err := l.AddRecord(t.Context(), Details{Title: "new"})
+	must(t, err)
+	wantEqual(t, id, 5)
 }

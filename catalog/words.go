@@ -1,10 +1,13 @@
 package catalog
 
 import (
+	"iter"
 	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"halftrack/catalog/internal/wordindex"
 )
 
 // words splits text into folded runs of letters and digits. In scripts without
@@ -24,140 +27,132 @@ func words(text string) []string {
 	return strings.Fields(spaced.String())
 }
 
-// indexWords returns the words under which a text is found. Beside its own these
-// are the numbers in them, so that "12" finds "DISK0012", and the parts of
-// "BoulderDash" and "l'aigle".
-func indexWords(text string) []string {
+// pieces cuts a text at the ASCII characters that are in no word. It says of each
+// piece whether it is plain: one word, in which [wordsOfPiece] would find no other.
+func pieces(text string) iter.Seq2[string, bool] {
+	const lower, upper, digit, other = 1, 2, 4, 8
+	return func(yield func(string, bool) bool) {
+		start, kinds := 0, 0
+		for i := 0; i <= len(text); i++ {
+			c := byte(' ')
+			if i < len(text) {
+				c = text[i]
+			}
+			switch {
+			case c >= 'a' && c <= 'z':
+				kinds |= lower
+			case c >= 'A' && c <= 'Z' && kinds&lower == 0:
+				kinds |= upper
+			case c >= '1' && c <= '9', c == '0' && i > start:
+				kinds |= digit
+			case c >= 'A' && c <= 'Z', c == '0', c == '\'', c >= utf8.RuneSelf:
+				kinds |= other
+			default:
+				if i > start && !yield(text[start:i], kinds <= digit) {
+					return
+				}
+				start, kinds = i+1, 0
+			}
+		}
+	}
+}
+
+// wordsOfPiece returns the words under which a piece of text is found. Beside its
+// own these are the numbers in them, so that "12" finds "DISK0012", and the parts
+// of "BoulderDash" and "l'aigle".
+func wordsOfPiece(piece string) (own, further []string) {
 	var parted strings.Builder
+	parted.Grow(2 * len(piece))
 	var last rune
-	for _, c := range text {
+	for _, c := range piece {
 		if unicode.IsDigit(c) != unicode.IsDigit(last) || unicode.IsUpper(c) && unicode.IsLower(last) || last == '\'' || last == '’' {
 			parted.WriteByte(' ')
 		}
 		parted.WriteRune(c)
 		last = c
 	}
-	all := append(words(text), words(parted.String())...)
-	for _, word := range all {
+	own, further = words(piece), words(parted.String())
+	for _, word := range slices.Concat(own, further) {
 		if number := strings.TrimLeft(word, "0"); number != word && number != "" {
-			all = append(all, number)
+			further = append(further, number)
 		}
 	}
-	slices.Sort(all)
-	return slices.Compact(all)
+	return own, further
 }
 
-// The full-text index knows only whole tokens and their starts. To find parts of
-// words, it is given three kinds of token:
-//
-//   - the start of a word, after startMark;
-//   - the word's runs of three characters, at every second place. "lowercase" gives
-//     "low wer rca ase" and "owe erc cas se", so that any part of it, such as
-//     "ercase", is a phrase of neighbouring tokens: "erc cas se";
-//   - a value by which disks are filtered, after facetMark.
-const (
-	startMark = "§"
-	facetMark = "¶"
-	// shortestPart is the length from which a term is found inside a word.
-	shortestPart = 3
-	// longestWord bounds the tokens that a line of hex or the like makes.
-	longestWord = 64
-)
-
-// triples returns the runs of three characters at every second place. If one
-// character is left over, the last run has only two.
-func triples(word []rune) []string {
-	var runs []string
-	for i := 0; i+2 <= len(word); i += 2 {
-		runs = append(runs, string(word[i:min(i+3, len(word))]))
-	}
-	return runs
-}
-
-func clipped(word string) []rune {
-	letters := []rune(word)
-	return letters[:min(len(letters), longestWord)]
-}
-
-// partTokens returns the tokens by which any part of a text's words is found.
-func partTokens(text string) []string {
-	var tokens []string
-	text = withoutRepeats(text)
-	whole := words(text)
-	slices.Sort(whole)
-	for _, word := range slices.Compact(whole) {
-		letters := clipped(word)
-		for offset := 0; offset+shortestPart <= len(letters) && offset < 2; offset++ {
-			runs := triples(letters[offset:])
-			tokens = append(tokens, runs...)
-			// A phrase cannot go on past a short token, and so cannot run into the next word.
-			if (len(letters)-offset)%2 == 1 {
-				tokens = append(tokens, "0")
+// indexWords yields the words under which a text is found, some more than once.
+func indexWords(text string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for piece, plain := range pieces(text) {
+			all := []string{strings.ToLower(piece)}
+			if !plain {
+				own, further := wordsOfPiece(piece)
+				all = append(own, further...)
+			}
+			for _, word := range all {
+				if !yield(word) {
+					return
+				}
 			}
 		}
 	}
-	return append(tokens, startTokens(text, shortestPart-1)...)
 }
 
-// withoutRepeats keeps one of each run of text between spaces, which shortens a long text tenfold.
-func withoutRepeats(text string) string {
-	var kept strings.Builder
-	seen := map[string]bool{}
-	for run := range strings.FieldsSeq(text) {
-		if !seen[run] {
-			seen[run] = true
-			kept.WriteString(run + " ")
-		}
+// addWords lets texts be found by any part of their words, and by the first letters of those.
+func addWords(list *wordindex.ListBuilder, texts []string) {
+	size := 0
+	for _, text := range texts {
+		size += len(text)
 	}
-	return kept.String()
-}
-
-// startTokens returns the tokens for the starts of a text's words, up to a length.
-func startTokens(text string, length int) []string {
-	var tokens []string
-	previous := ""
-	// The words are sorted, so a start is new unless the word before had it.
-	for _, word := range indexWords(text) {
-		for n, end := 0, 0; n < length && end < len(word); n++ {
-			_, size := utf8.DecodeRuneInString(word[end:])
-			end += size
-			if !strings.HasPrefix(previous, word[:end]) {
-				tokens = append(tokens, startMark+word[:end])
+	seen := make(map[string]struct{}, size/8)
+	for _, text := range texts {
+		for piece, plain := range pieces(text) {
+			before := len(seen)
+			if seen[piece] = struct{}{}; len(seen) == before {
+				continue
+			}
+			own, further := []string{strings.ToLower(piece)}, []string(nil)
+			if !plain {
+				own, further = wordsOfPiece(piece)
+			}
+			for _, word := range own {
+				list.AddWord(word)
+				list.AddShortStart(word)
+			}
+			for _, word := range further {
+				list.AddShortStart(word)
 			}
 		}
-		previous = word
 	}
-	return tokens
 }
 
-// termQueries returns the full-text queries of which any finds a folded word.
-// They are not joined with OR, which is very slow beside a phrase that finds little.
-func termQueries(term string) []string {
-	letters := clipped(term)
-	start := startMark + string(letters)
-	if len(letters) < shortestPart {
-		return []string{start}
-	}
-	phrase := strings.Join(triples(letters), " ")
-	if len(letters)%2 == 0 {
-		phrase += "*"
-	}
-	return []string{`"` + phrase + `"`, start}
-}
-
-// facetToken stands for a value by which disks are filtered.
+// facetToken stands in the index for a value by which disks are filtered. No word has its first character.
 func facetToken(kind, value string) string {
-	return facetMark + digest([]byte(kind + ":" + fold(oneLine(value))))[:16]
+	return "¶" + digest([]byte(kind + ":" + fold(oneLine(value))))[:16]
 }
 
-// holdsTerm reports whether a text would be found by any of some terms.
-func holdsTerm(text string, terms []string) bool {
-	return slices.ContainsFunc(indexWords(text), func(word string) bool {
-		return slices.ContainsFunc(terms, func(term string) bool {
-			return strings.HasPrefix(word, term) || utf8.RuneCountInString(term) >= shortestPart && strings.Contains(word, term)
-		})
-	})
+// startsWord reports whether a term is the start of a word under which a text is found.
+func startsWord(text, term string) bool {
+	for word := range indexWords(text) {
+		if strings.HasPrefix(word, term) {
+			return true
+		}
+	}
+	return false
 }
+
+// countTerms returns how many of some terms would find a text.
+func countTerms(text string, terms []string) (n int) {
+	folded := strings.ReplaceAll(strings.ReplaceAll(fold(text), "'", ""), "’", "")
+	for _, term := range terms {
+		if strings.Contains(folded, term) && (!wordindex.IsShort(term) || startsWord(text, term)) {
+			n++
+		}
+	}
+	return n
+}
+
+func holdsTerm(text string, terms []string) bool { return countTerms(text, terms) > 0 }
 
 // queryWords returns the different words of a query, and bounds a pasted page.
 func queryWords(text string) []string {

@@ -88,7 +88,7 @@ func (r *catalogRun) hits(ids []int64, q catalog.Query) ([]searchHit, error) {
 			return nil, err
 		}
 		hits[i].Fault = r.lib.QuickFault(record)
-		if hits[i].Places, err = r.lib.Places(r.ctx, q, row.ID); err != nil {
+		if hits[i].Places, err = r.lib.PlacesIn(r.ctx, q, record); err != nil {
 			return nil, err
 		}
 		for _, place := range hits[i].Places {
