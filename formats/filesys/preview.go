@@ -57,31 +57,42 @@ func control(b byte, charset Charset) byte {
 // looksLikeText wants nearly all bytes to print, and most to be plain ones,
 // since some character sets have a picture for every byte.
 func looksLikeText(data []byte, charset Charset) bool {
+	// Both variants of a character set print the same bytes.
+	var odd [256]uint8
+	for value := range odd {
+		b := byte(value)
+		padding := b == 0 && (charset == volume.PETSCII || charset == volume.PETSCIILower) // of a relative file's records
+		if !padding && control(b, charset) == 0 && !charset.Prints(b) {
+			odd[b] = 1
+		}
+	}
+	odds := 0
+	for _, b := range data {
+		if odds += int(odd[b]); odds*20 > len(data) {
+			return false // A program or a picture seldom gets far.
+		}
+	}
 	charset = charset.For(data)
 	var counts [256]int
 	for _, b := range data {
 		counts[b]++
 	}
-	var shown, plain, odd int
+	var shown, plain int
 	for value, count := range counts {
-		switch b := byte(value); {
-		case b == 0 && (charset == volume.PETSCII || charset == volume.PETSCIILower):
-			// The padding of a relative file's records.
-		case control(b, charset) != 0 || charset.Prints(b):
+		if b := byte(value); control(b, charset) != 0 || charset.Prints(b) {
 			shown += count
 			if charset.Rune(b) < 0x80 {
 				plain += count
 			}
-		default:
-			odd += count
 		}
 	}
-	return shown > 0 && odd*20 <= shown && plain*10 >= shown*7
+	return shown > 0 && odds*20 <= shown && plain*10 >= shown*7
 }
 
 func text(data []byte, charset Charset) string {
 	charset = charset.For(data)
 	var out strings.Builder
+	out.Grow(len(data))
 	var last byte
 	for _, b := range data {
 		c := control(b, charset)

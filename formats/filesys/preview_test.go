@@ -46,3 +46,12 @@ func FuzzPreview(f *testing.F) {
 		}
 	})
 }
+
+// The search for text relies on this, since it counts what does not print before it knows the case.
+func TestBothCasesOfPETSCIIPrintTheSameBytes(t *testing.T) {
+	for b := range 256 {
+		if volume.PETSCII.Prints(byte(b)) != volume.PETSCIILower.Prints(byte(b)) {
+			t.Errorf("they differ in %#x", b)
+		}
+	}
+}

@@ -36,7 +36,7 @@ func newLayout(d *disk.Disk) *layout {
 }
 
 func layout1541(d *disk.Disk) *layout {
-	l := &layout{starts: []int{0}, dirTrack: 18, dirSector: 1}
+	l := &layout{dev: make(volume.Device, 0, len(d.Sectors)), starts: []int{0}, dirTrack: 18, dirSector: 1}
 	side := func(head, cyls int) {
 		for cyl := range cyls {
 			for id := range d.Format.Zone(cyl).Sectors {

@@ -2,6 +2,7 @@ package volume
 
 import (
 	"strings"
+	"sync"
 	"unicode"
 
 	"golang.org/x/text/encoding/charmap"
@@ -41,16 +42,23 @@ func (c Charset) Rune(b byte) rune {
 // Prints reports whether a byte shows as a character.
 func (c Charset) Prints(b byte) bool { return c.printable(b) != 0 }
 
-func (c Charset) printable(b byte) rune {
-	r := c.decode(b)
-	switch {
-	case r == '\u00a0':
-		return ' '
-	case unicode.IsPrint(r):
-		return r
+func (c Charset) printable(b byte) rune { return printables()[c][b] }
+
+// printables holds the character that each byte shows as in each set, or 0.
+var printables = sync.OnceValue(func() *[MacRoman + 1][256]rune {
+	var tables [MacRoman + 1][256]rune
+	for c := range tables {
+		for b := range tables[c] {
+			switch r := Charset(c).decode(byte(b)); {
+			case r == '\u00a0':
+				tables[c][b] = ' '
+			case unicode.IsPrint(r):
+				tables[c][b] = r
+			}
+		}
 	}
-	return 0
-}
+	return &tables
+})
 
 func (c Charset) decode(b byte) rune {
 	switch c {
