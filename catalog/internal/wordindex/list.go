@@ -45,7 +45,7 @@ func (b *ListBuilder) AddStart(word string) {
 
 func (b *ListBuilder) addStart(start string) {
 	if b.seenStarts == nil {
-		b.seenStarts = map[string]bool{}
+		b.seenStarts = make(map[string]bool, 128)
 	}
 	if !b.seenStarts[start] {
 		b.seenStarts[start] = true
