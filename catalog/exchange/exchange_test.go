@@ -50,6 +50,15 @@ func TestInventoryReadsAsSpreadsheetsSaveIt(t *testing.T) {
 	}
 }
 
+func TestExportWithRetypedHeadingsGainsNoFields(t *testing.T) {
+	got, err := ReadInventory([]byte("ID,IDENTIFIER,Format,format,Needs Read,FOLDER,SHA256,Fingerprint\n3,A-1,5.25,cbm-1541,false,disks/x,ab,cd\n"), "")
+	must(t, err)
+	want := []catalog.InventoryItem{{ID: 3, Folder: "disks/x", Details: catalog.Details{Identifier: "A-1", Custom: map[string]string{"Format": "5.25"}}}}
+	if diff := cmp.Diff(want, got.Items); diff != "" {
+		t.Error(diff)
+	}
+}
+
 func TestUnclearInventoriesNameTheCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"Title\nCaf\xe9\n": `line 2 is not UTF-8`, "a,b\n1,2\n": "no header row", "PK\x03\x04": "workbook", "Title,title\n": "two columns",

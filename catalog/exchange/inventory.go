@@ -156,7 +156,7 @@ func (r *reader) add(item catalog.InventoryItem, at place) error {
 	case key == "" && item.Title == "":
 		r.warn("%v was left out: it has neither an identifier nor a title.", at)
 	// A spreadsheet makes one identifier of an export's 012 and 12, whose numbers tell them apart.
-	case key != "" && repeated && (!at.table.isExport() || first.id == at.id || item.ID == 0):
+	case key != "" && repeated && (!at.table.export || first.id == at.id || item.ID == 0):
 		both := fmt.Sprintf("%v and %v", first, at)
 		if first.table == at.table {
 			both = fmt.Sprintf("%ss %d and %d%s", at.table.rowWord, first.row, at.row, at.table.where)

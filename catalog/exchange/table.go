@@ -29,6 +29,8 @@ type table struct {
 	fields []string
 	// custom names the custom field of each column, or is "".
 	custom []string
+	// export is set by nameColumns.
+	export bool
 	// rowWord and where name a row in a message, as in "row 3 of the sheet “Attic”".
 	rowWord, where string
 }
@@ -114,19 +116,32 @@ func customHeading(name string) string {
 func (t *table) isExport() bool {
 	return slices.ContainsFunc(t.header, func(heading string) bool {
 		return slices.Contains([]string{"fingerprint", "flip_side", "needs_read", "identified_as"}, heading)
-	}) || slices.Contains(t.fields, "id") && (slices.Contains(t.header, "folder") || slices.Contains(t.header, "verdict"))
+	}) || t.columnLike("fingerprint") >= 0 && t.columnLike("sha256") >= 0 || slices.Contains(t.fields, "id") && (slices.Contains(t.header, "folder") || slices.Contains(t.header, "verdict"))
+}
+
+// columnLike returns the column that has a heading, or else the first that has it in another spelling, or -1.
+func (t *table) columnLike(heading string) int {
+	if i := slices.Index(t.header, heading); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(t.header, func(other string) bool { return bareName(other) == bareName(heading) })
 }
 
 // nameColumns gives each column that is no field of the catalog a custom one.
 func (t *table) nameColumns() error {
 	t.custom = make([]string, len(t.header))
-	export, used := t.isExport(), map[string]bool{}
+	t.export = t.isExport()
+	used := map[string]bool{}
+	var results []int
+	for _, name := range resultColumns() {
+		results = append(results, t.columnLike(name))
+	}
 	for i, field := range t.fields {
 		heading := rearm(t.header[i])
 		switch {
 		case field != "" && slices.Index(t.fields, field) < i:
 			return fmt.Errorf("two columns%s are headed “%s”: rename or delete one", t.where, heading)
-		case field == "" && export && slices.Contains(resultColumns(), heading):
+		case field == "" && t.export && slices.Contains(results, i):
 		case field == "" && i >= mostColumns && heading != "":
 			return fmt.Errorf("it has more than the limit of %d columns", mostColumns)
 		case field == "", field == "year" && bareName(heading) == "date":
@@ -169,9 +184,9 @@ func (t *table) item(cells []string) (item catalog.InventoryItem, err error) {
 		switch {
 		case t.fields[i] == "id":
 			item.ID, _ = strconv.ParseInt(cell, 10, 64) // Another program's numbers mean nothing here.
-		case t.header[i] == "folder" && t.custom[i] == "":
+		case t.custom[i] == "" && strings.EqualFold(t.header[i], "folder"):
 			item.Folder = cell
-		case t.fields[i] == "year" && !t.isExport(): // An export has the year as someone typed it.
+		case t.fields[i] == "year" && !t.export: // An export has the year as someone typed it.
 			if value, err = yearOf(cell); err != nil {
 				return item, err
 			}
