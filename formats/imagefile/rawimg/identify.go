@@ -129,12 +129,12 @@ func exactFormat(size int, system string) *disk.Format {
 // cylinders as any of them needs.
 func exactFormats(size int, system string) []*disk.Format {
 	var formats []*disk.Format
-	all := candidates(system)
+	all := slices.DeleteFunc(candidates(system), func(f *disk.Format) bool { return size%(f.Heads*f.Size) != 0 })
 	for extra := 0; extra <= mostExtraCyls && formats == nil; extra++ {
 		for _, f := range all {
 			fixed := f.Encoding == disk.MacGCR || f.Encoding == disk.BrotherGCR
-			if f = f.Resized(f.Cyls+extra, f.Heads); dump.Size(f) == size && (extra == 0 || !fixed) {
-				formats = append(formats, f)
+			if dump.Size(f.Resized(f.Cyls+extra, f.Heads)) == size && (extra == 0 || !fixed) {
+				formats = append(formats, f.Resized(f.Cyls+extra, f.Heads))
 			}
 		}
 	}
