@@ -30,11 +30,11 @@ TEXT ·followBlocks(SB), NOSPLIT, $0-72
 	MOVQ out_len+48(FP), CX
 	XORQ AX, AX
 
+	// Y15: the rate, and Y12 the one before. Y14: the last error. Y13: the rate's gain.
 	VBROADCASTSS vectorPLL_rate(DX), Y15
 	VBROADCASTSS vectorPLL_lastError(DX), Y14
 	VBROADCASTSS vectorPLL_gain(DX), Y13
-	VBROADCASTSS vectorPLL_lowest(DX), Y12
-	VBROADCASTSS vectorPLL_highest(DX), Y11
+	VMOVAPS      Y15, Y12
 	JMP          test
 
 block:
@@ -46,19 +46,23 @@ block:
 	VCVTDQ2PS      Y0, Y0
 	VCVTDQ2PS      Y1, Y1
 
-	// Y2, Y3: the nearest runs. Y4, Y5: the cells by which the intervals exceed them.
-	VMULPS   Y15, Y0, Y4
-	VMULPS   Y15, Y1, Y5
-	VROUNDPS $8, Y4, Y2
-	VROUNDPS $8, Y5, Y3
-	VSUBPS   Y2, Y4, Y4
-	VSUBPS   Y3, Y5, Y5
+	// Y2, Y3: the nearest runs, by the rate of the block before, which is ready sooner.
+	VMULPS   Y12, Y0, Y2
+	VMULPS   Y12, Y1, Y3
+	VROUNDPS $8, Y2, Y2
+	VROUNDPS $8, Y3, Y3
+
+	// Y4, Y5: the cells by which the intervals exceed them.
+	VMOVAPS     Y2, Y4
+	VMOVAPS     Y3, Y5
+	VFMSUB231PS Y15, Y0, Y4
+	VFMSUB231PS Y15, Y1, Y5
 
 	// Y10: the sum of the errors. The next block waits for it, so it is not
 	// added up from the errors themselves.
-	VMULPS      vectorConstants_weights(R8), Y4, Y10
+	VMULPS      vectorConstants_lastWeight(R8), Y14, Y10
+	VFMADD231PS vectorConstants_weights(R8), Y4, Y10
 	VFMADD231PS (vectorConstants_weights+32)(R8), Y5, Y10
-	VFMADD231PS vectorConstants_lastWeight(R8), Y14, Y10
 	SUM(Y10, Y6)
 
 	// Y4, Y5: the errors. Y9: the last of them.
@@ -121,12 +125,15 @@ block:
 	VMOVQ        X0, vectorBlock_ticks(DI)
 
 	// The rate leaks towards the nominal one, and takes a little of the sum.
+	VMOVAPS      Y15, Y12
 	VBROADCASTSS vectorPLL_nominal(DX), Y6
+	VBROADCASTSS vectorPLL_lowest(DX), Y7
+	VBROADCASTSS vectorPLL_highest(DX), Y8
 	VSUBPS       Y15, Y6, Y6
 	VFMADD231PS  vectorConstants_leak(R8), Y6, Y15
 	VFNMADD231PS Y13, Y10, Y15
-	VMAXPS       Y12, Y15, Y15
-	VMINPS       Y11, Y15, Y15
+	VMAXPS       Y7, Y15, Y15
+	VMINPS       Y8, Y15, Y15
 	VMOVAPS      Y9, Y14
 
 	ADDQ $(2*const_blockLen), SI

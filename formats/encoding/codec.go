@@ -75,7 +75,7 @@ type Field struct {
 	// Cyclic says that the checksum is a CRC, which, unlike a sum, also notices
 	// the same error made twice.
 	Cyclic bool
-	// Payload unpacks a data field.
+	// Payload unpacks a data field into memory of its own.
 	Payload func(symbols []byte) (data, tags []byte)
 	// Tail is the symbols that usually follow the field.
 	Tail []byte

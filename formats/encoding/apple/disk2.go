@@ -104,8 +104,8 @@ func (d disk2) table() string { return cmp.Or(d.Table, d.usualTable) }
 func (d disk2) payload(symbols []byte) (data, tags []byte) {
 	values := make([]byte, d.values)
 	value := d.DataSeed
-	for i := range values {
-		value ^= symbols[i]
+	for i, symbol := range symbols[:len(values)] {
+		value ^= symbol
 		values[i] = value
 	}
 	return d.unpack(values), nil

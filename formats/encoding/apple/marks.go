@@ -58,9 +58,9 @@ func (d disk2) marker() func(*encoding.Cells) []encoding.Mark {
 func (d disk2) looksUsual(cells *encoding.Cells) bool {
 	const enough = 6
 	seen, changed := 0, 0
+	field := make([]byte, d.values+1)
 	for _, mark := range marker(uint64(d.usualHeader[2]))(cells) {
-		symbols := make([]byte, d.values+1)
-		code := d.code
+		symbols, code := field, d.code
 		if mark.Kind == encoding.HeaderMark {
 			symbols, code = symbols[:8], code44
 		}

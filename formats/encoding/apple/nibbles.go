@@ -57,6 +57,10 @@ func marker(third uint64) func(*encoding.Cells) []encoding.Mark {
 				continue
 			}
 			mark.Sync = syncStart(cells, at)
+			if found == nil {
+				// A sector of some 3,000 cells has two marks.
+				found = make([]encoding.Mark, 0, cells.Len/1400+1)
+			}
 			found = append(found, mark)
 		}
 		return found

@@ -72,6 +72,17 @@ func Is(data []byte) bool { return bytes.HasPrefix(data, []byte("SCP")) }
 
 // checksum adds up the bytes, eight at a time.
 func checksum(data []byte) uint32 {
+	// A whole disk takes long enough to be worth a second core.
+	const leastShared = 1 << 20
+	if len(data) < leastShared {
+		return sumBytes(data)
+	}
+	first := make(chan uint32)
+	go func() { first <- sumBytes(data[:len(data)/2]) }()
+	return sumBytes(data[len(data)/2:]) + <-first
+}
+
+func sumBytes(data []byte) uint32 {
 	const (
 		evenBytes = 0x00FF00FF00FF00FF
 		block     = 1024 // 128 words, whose sums just fit the 16-bit lanes

@@ -17,6 +17,7 @@ import (
 type worker struct {
 	sliced   clock.Sliced
 	looped   []byte
+	scanned  scanMemory
 	fitted   []*recovery.Read
 	combiner recovery.Combiner
 	trellis  recovery.Trellis
@@ -51,6 +52,7 @@ func (w *worker) decodeSafely(reads []disk.Read, allowed []*encoding.Codec, effo
 
 // decode reads the sectors of each recording that one position holds.
 func (w *worker) decode(reads []disk.Read, allowed []*encoding.Codec, effort Effort) *Track {
+	w.scanned.reset()
 	t := &Track{Reads: slices.Clone(reads), effort: effort}
 	for i := range t.Reads {
 		resample(&t.Reads[i])

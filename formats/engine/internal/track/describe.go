@@ -32,7 +32,7 @@ func (rec *recording) describe(k *slot, header, data verdict) *Sector {
 		s.Data = make([]byte, size)
 	} else {
 		s.Data, s.Tags = data.read.field.Payload(data.symbols)
-		s.Symbols = data.symbols
+		s.Symbols = slices.Clone(data.symbols)
 		if data.read.Tag != usualMark {
 			s.Mark = data.read.Tag
 		}
@@ -56,6 +56,7 @@ func (rec *recording) describe(k *slot, header, data verdict) *Sector {
 // listReads records each pass of a sector, and the sources that they came from.
 func (rec *recording) listReads(s *Sector, k *slot, data verdict) {
 	s.Joined = data.read != nil && k.onlyJoined()
+	s.Reads = slices.Grow(s.Reads, len(k.reads))
 	for _, r := range k.reads {
 		pass := disk.SectorRead{Read: r.read, Turn: r.turn, Arc: angle.Shift(s.Arc, angle.Signed(r.angle-k.angle))}
 		if r.data != nil {

@@ -122,7 +122,7 @@ func (rec *recording) tryOtherClocks(k *slot, passes []recovery.Pass, size int, 
 				return
 			}
 			grid.Reslice(&p.Read.Grid, span, start+rec.codec.HeaderCells()+rec.codec.MaxGap, gain, code)
-			sc := scanner{codec: rec.codec, cells: &grid.Cells, time: &grid, size: size}
+			sc := scanner{memory: &rec.scanned, codec: rec.codec, cells: &grid.Cells, time: &grid, size: size}
 			found := rec.sectorAt(&sc, p.Read.Time(start), grid.CellNS)
 			if open(header) {
 				header.takeResliced(found.header, k.fields(headerOf))

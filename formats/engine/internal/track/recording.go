@@ -61,6 +61,8 @@ func (rec *recording) decode() {
 		rec.add(found)
 		all = append(all, found...)
 	}
+	// A sector has a header and data, each with its sync.
+	rec.track.Spans = slices.Grow(rec.track.Spans, 4*len(rec.slots))
 	if rec.track.Encoding == "" {
 		rec.track.Scheme = rec.codec.Scheme()
 	}
@@ -146,7 +148,7 @@ func (rec *recording) scanRead(i int) []*sectorRead {
 // and any repeat of its start begins.
 func (rec *recording) slice(i int) (sc scanner, lengthNS float64) {
 	read := &rec.track.Reads[i]
-	sc = scanner{codec: rec.codec, size: rec.size}
+	sc = scanner{memory: &rec.scanned, codec: rec.codec, size: rec.size}
 	if read.Bits != nil {
 		sc.cells = encoding.Ring(read.Bits, 2*read.Bits.Len)
 		sc.time = evenCells(rec.cellNS[i])

@@ -55,7 +55,7 @@ func (rec *recording) combine(k *slot, set readSet, header, data *verdict) *sect
 	}
 	e := rec.combiner.Combine(passes, leadCells+length, rec.codec.Data(size, 0).Code)
 	start := e.CellAt(passes[0].Read.Time(passes[0].From + leadCells))
-	sc := scanner{codec: rec.codec, cells: &e.Cells, time: e, size: size}
+	sc := scanner{memory: &rec.scanned, codec: rec.codec, cells: &e.Cells, time: e, size: size}
 	combined := rec.findFields(k, &sc, e, start, passes[0].Read)
 	// Filler is often legal code a cell off too, so a field must start at a sure mark.
 	marked := combined.data != nil && combined.data.Kind == encoding.DataMark

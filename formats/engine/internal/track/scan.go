@@ -81,9 +81,10 @@ func (r *sectorRead) damaged() bool {
 
 // A scanner reads the sectors in some cells.
 type scanner struct {
-	codec *encoding.Codec
-	cells *encoding.Cells
-	time  timeline
+	codec  *encoding.Codec
+	cells  *encoding.Cells
+	time   timeline
+	memory *scanMemory
 	// size is that of a sector whose header cannot be read.
 	size int
 	// peakShift is the most that the timeline has taken out. It brings rival
@@ -93,8 +94,8 @@ type scanner struct {
 
 // field reads the field after a mark. It returns nil if the cells end first.
 func (sc *scanner) field(mark encoding.Mark, field *encoding.Field) *fieldRead {
-	symbols := make([]byte, field.Symbols+len(field.Tail))
-	f := &fieldRead{Mark: mark, field: field, symbols: symbols[:field.Symbols], hasEpilogue: true}
+	symbols, f := sc.memory.symbols.take(field.Symbols+len(field.Tail)), &sc.memory.fields.take(1)[0]
+	f.Mark, f.field, f.symbols, f.hasEpilogue = mark, field, symbols[:field.Symbols], true
 	f.end, f.faults = field.Code.Read(sc.cells, mark.Field, f.symbols)
 	if f.end > sc.cells.Len+field.Code.MaxRun {
 		return nil
@@ -136,10 +137,10 @@ func (sc *scanner) follows(header, data encoding.Mark) bool {
 // scan pairs the marks up and reads their fields.
 func (sc *scanner) scan() []*sectorRead {
 	marks := sc.codec.Marks(sc.cells)
-	var found []*sectorRead
+	found := make([]*sectorRead, 0, len(marks)/2+1)
 	for i := 0; i < len(marks); i++ {
 		mark := marks[i]
-		r := &sectorRead{}
+		r := &sc.memory.sectors.take(1)[0]
 		data := sc.dataAfter(marks, i)
 		switch {
 		case mark.Kind == encoding.DataMark:

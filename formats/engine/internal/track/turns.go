@@ -14,22 +14,24 @@ import (
 // or returns 0. A protected track may bear one header many times, so the time
 // that suits the most headers wins; the stored one needs only half as many.
 func headerPeriod(found []*sectorRead, stored, lengthNS float64) float64 {
-	times := map[headerKey][]float64{}
-	var periods, starts []float64
+	// latest has the last entry of starts for each header, and previous the one before
+	// each entry. Both count from 1, so that 0 is none.
+	latest, previous := map[headerKey]int{}, make([]int, 0, len(found))
+	periods, starts := make([]float64, 0, len(found)), make([]float64, 0, len(found))
 	for _, r := range found {
 		if !r.named() || r.header.endNS > lengthNS {
 			continue
 		}
 		starts = append(starts, r.startNS)
 		key := keyOf(r.parsed)
-		earlier := times[key]
-		for _, before := range earlier[max(len(earlier)-32, 0):] {
-			period := r.startNS - before
+		for i, tried := latest[key], 0; i > 0 && tried < 32; i, tried = previous[i-1], tried+1 {
+			period := r.startNS - starts[i-1]
 			if period > tuning.MinTurnNS && period < tuning.MaxTurnNS {
 				periods = append(periods, period)
 			}
 		}
-		times[key] = append(earlier, r.startNS)
+		previous = append(previous, latest[key])
+		latest[key] = len(starts)
 	}
 	slices.Sort(periods)
 	near := func(period float64) []float64 {
