@@ -74,11 +74,11 @@ func (p *page) fields(class string, fields ...disk.Field) {
 }
 
 func (p *page) verdict(scene *diskdraw.Scene, a Assessment) {
-	class, title := string(scene.Assessment()), scene.Assessment().Title()
+	class := string(scene.Assessment())
 	if scene.AtRisk() {
-		class, title = "at-risk", title+", but at risk"
+		class = "at-risk"
 	}
-	p.add(`<p class="verdict %s"><strong>%s</strong> · %s`, class, title, scene.Verdict())
+	p.add(`<p class="verdict %s"><strong>%s</strong> · %s`, class, scene.Title(), scene.Verdict())
 	signal, _ := scene.Signal()
 	if signal != "" {
 		p.add(`<span>The signal is %s.</span>`, signal)

@@ -212,3 +212,11 @@ func (s *side) labelCells(p *painter, st *strip) {
 		}
 	})
 }
+
+// Title is that of the disk's assessment, with a warning if the disk is [Scene.AtRisk].
+func (s *Scene) Title() string {
+	if s.AtRisk() {
+		return s.Assessment().Title() + ", but at risk"
+	}
+	return s.Assessment().Title()
+}

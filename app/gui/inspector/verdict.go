@@ -25,8 +25,8 @@ func formatTitle(d *disk.Disk) string {
 func (s *stage) showVerdict() {
 	in, d := s.in, s.in.scene.Disk
 	title := in.scene.Assessment().Title()
-	if in.grade > margin.Good && in.reading == nil && in.scene.AtRisk() { // AtRisk would wait for the grade.
-		title += ", but at risk"
+	if in.grade > margin.Good && in.reading == nil { // Any sooner, Title would wait for the grade.
+		title = in.scene.Title()
 	}
 	verdict := title + " · " + in.scene.Verdict()
 	importance, icon := verdictLook(in.scene.Assessment(), in.grade)
