@@ -14,9 +14,7 @@ import (
 // Main runs the process's command line and exits with its status. The window is
 // nil in a program that has none.
 func Main(window Window) {
-	if len(os.Args) > 1 && os.Args[1] == "convert" && !slices.ContainsFunc(os.Args, isEachFlag) {
-		tuneCollector()
-	}
+	tuneCollector(os.Args[1:])
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	status := Run(ctx, os.Args[1:], os.Stdout, os.Stderr, window)
 	stop()
@@ -25,9 +23,12 @@ func Main(window Window) {
 
 func isEachFlag(arg string) bool { return arg == "--each" || strings.HasPrefix(arg, "--each=") }
 
-// tuneCollector suits the garbage collector to one conversion. A clean disk is
-// done before collecting would pay, and a worn one makes much garbage.
-func tuneCollector() {
-	debug.SetGCPercent(-1)
-	time.AfterFunc(60*time.Millisecond, func() { debug.SetGCPercent(30) })
+// tuneCollector puts off the garbage collector, since most commands are done
+// before collecting would pay.
+func tuneCollector(args []string) {
+	percent := debug.SetGCPercent(-1)
+	if len(args) > 0 && args[0] == "convert" && !slices.ContainsFunc(args, isEachFlag) {
+		percent = 30 // A worn disk makes much garbage beside a large capture.
+	}
+	time.AfterFunc(60*time.Millisecond, func() { debug.SetGCPercent(percent) })
 }
