@@ -17,12 +17,14 @@ import (
 // and where a program could have the same, by looking like a picture.
 func Picture(f *File) image.Image {
 	const smallest, largest = screen.CommodoreBitmap, 2*screen.ApplePage + 8
+	// A Commodore program starts with the two bytes of its load address.
+	const loadAddress = 2
 	switch {
 	case f.Size < smallest || f.Size > largest:
 		return nil
-	case f.Content == volume.CommodoreProgram:
+	case f.Content == volume.CommodoreProgram && f.Size >= loadAddress+screen.CommodoreBitmap:
 		data := f.Data()
-		return commodorePicture(volume.LE16(data), data[2:])
+		return commodorePicture(volume.LE16(data), data[loadAddress:])
 	case f.Charset == volume.Apple && slices.Contains([]string{"B", "BIN", "FOT"}, f.Type):
 		return applePicture(f)
 	}
