@@ -110,12 +110,19 @@ func TestAMarkTooWornToLearnIsWear(t *testing.T) {
 	_, bits := fluxtest.Recipe{Format: "apple2-16", Cyls: 3, Parameters: func(cyl int) disk.Parameters {
 		return disk.Parameters{DataMark: marks[cyl]}
 	}}.Master(t)
-	capture := damage{revolutions: 1, noise: 0.02, patches: 2, drop: 0.1}.capture(bits, 1, 0)
-	capture.Tracks[2] = damage{revolutions: 1, noise: 0.02, patches: 30, drop: 0.03}.capture(bits, 1, 0).Tracks[2]
-	d := decode(t, capture)
-	expectOnlyWear(t, d, 3)
-	if d.Sector(2, 0, 5).Fault != disk.NoData {
-		t.Error("the last track's mark was learned, which proves nothing")
+	for name, last := range map[string]damage{
+		"patches, read once":      {revolutions: 1, noise: 0.02, patches: 30, drop: 0.03},
+		"flaws, read three times": {revolutions: 3, noise: 0.02, grain: 0.08, holes: 30},
+	} {
+		t.Run(name, func(t *testing.T) {
+			capture := damage{revolutions: 1, noise: 0.02, patches: 2, drop: 0.1}.capture(bits, 1, 0)
+			capture.Tracks[2] = last.capture(bits, 1, 0).Tracks[2]
+			d := decode(t, capture)
+			expectOnlyWear(t, d, 3)
+			if d.Sector(2, 0, 5).Fault != disk.NoData {
+				t.Error("the last track's mark was learned, which proves nothing")
+			}
+		})
 	}
 }
 

@@ -16,11 +16,12 @@ import (
 const provingPasses = 3
 
 // withdrawUnproven takes back the diagnoses that wear, or the end of a read, could
-// explain as well. It reports whether it has put any down to wear.
-func (b *builder) withdrawUnproven() (withdrawn bool) {
+// explain as well. It reports whether it has put any down to wear. Unless the disk
+// is worn, sectors that may be weak by design are left to the rules for those.
+func (b *builder) withdrawUnproven(worn bool) (withdrawn bool) {
 	causes := map[*disk.Sector]disk.Cause{}
 	for _, s := range b.disk.Sectors {
-		if !s.Status.Faulty() || b.weak[s] != nil {
+		if !s.Status.Faulty() || !worn && b.weak[s] != nil {
 			continue
 		}
 		switch s.Cause {
@@ -69,7 +70,10 @@ func (b *builder) proven(s *disk.Sector) bool {
 	if len(s.Reads) > 0 {
 		passes = min(passes, len(s.Reads))
 	}
-	return passes >= provingPasses || passes > 1 && !slices.ContainsFunc(t.Sectors, varies) && !b.mayHaveOwnMark(s)
+	if b.mayHaveOwnMark(s) {
+		return passes >= provingPasses && b.side.Tracks[t.Pos].Flawless()
+	}
+	return passes >= provingPasses || passes > 1 && !slices.ContainsFunc(t.Sectors, varies)
 }
 
 // varies reports whether a sector's passes are too weak, or unlike each other.
@@ -90,7 +94,7 @@ func (b *builder) widespread(s *disk.Sector) bool {
 			alike++
 		}
 	}
-	return 4*alike >= b.format.Shape(s.Cyl, s.Head).Sectors && alike > weak && !(b.aged && b.mayHaveOwnMark(s))
+	return 4*alike >= b.format.Shape(s.Cyl, s.Head).Sectors && alike > weak && (!b.aged || !b.mayHaveOwnMark(s))
 }
 
 // mayHaveOwnMark reports whether a sector lacks its data field, or is missing among

@@ -60,7 +60,7 @@ func (b *builder) markProtection() {
 		// In a single revolution, one planted error is enough to make its neighbours doubtful.
 		b.aged = b.aged || suffered && s.Status != disk.Doubtful || s.Status == disk.Recovered
 	}
-	worn = b.withdrawUnproven() || worn
+	worn = b.withdrawUnproven(worn) || worn
 	protected := b.markTracks(worn)
 	if !worn && b.weakByDesign(weak, protected) {
 		for s, t := range weak {

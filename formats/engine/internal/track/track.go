@@ -92,13 +92,18 @@ func (t *Track) TrustsLonePass() bool {
 	return slices.ContainsFunc(t.Sectors, func(s *Sector) bool { return s.lonePass })
 }
 
+// Flawless reports whether the track's revolutions were compared, and gave a
+// steady signal that is too clean for any cell to be misread.
+func (t *Track) Flawless() bool {
+	return t.Solved != nil && t.Solved.Steady() && t.Solved.Jitter < flawlessJitter
+}
+
 // MayHideSectors reports whether the track has room for a sector that was not
 // found, and a signal in which recovery might find it. In a clean and steady
 // signal the fast PLL has seen all that there is.
 func (t *Track) MayHideSectors() bool {
-	clean := t.Solved != nil && t.Solved.Steady() && t.Solved.Jitter < flawlessJitter
 	if len(t.Sectors) == 0 {
-		return t.HasSignal() && !clean
+		return t.HasSignal() && !t.Flawless()
 	}
 	// Among sectors, one small flaw is enough to hide a header.
 	return t.roomForSector()
