@@ -132,14 +132,17 @@ func TestNoiseOnAFadedDiskIsWear(t *testing.T) {
 	expectOnlyWear(t, decode(t, capture), 3)
 }
 
-func TestATrackReadOnceMayHaveItsNeighboursMarks(t *testing.T) {
+func TestAWornTrackMayHaveItsNeighboursMarks(t *testing.T) {
 	truth, bits := fluxtest.Recipe{Format: "apple2-16", Cyls: 3, Parameters: from(0, disk.Parameters{HeaderMark: "\xAB\xBF\xD5"})}.Master(t)
-	capture := damage{revolutions: 1, noise: 0.02}.capture(bits, 1, 0)
-	capture.Tracks[2] = damage{revolutions: 1, noise: 0.02, patches: 30, drop: 0.03}.capture(bits, 1, 0).Tracks[2]
-	d := decode(t, capture)
-	expectOnlyWear(t, d, 3)
-	if d.Track(disk.TrackPos(2, 0)).Encoding != truth.Format.Encoding {
-		t.Error("no header was found on the worn track")
+	for name, last := range map[string]damage{
+		"patches, read once": {revolutions: 1, noise: 0.02, patches: 30, drop: 0.03},
+		"flaws, read twice":  {revolutions: 2, noise: 0.02, grain: 0.08, holes: 30},
+	} {
+		capture := damage{revolutions: 1, noise: 0.02}.capture(bits, 1, 0)
+		capture.Tracks[2] = last.capture(bits, 1, 0).Tracks[2]
+		if decode(t, capture).Track(disk.TrackPos(2, 0)).Encoding != truth.Format.Encoding {
+			t.Errorf("%s: no header was found on the worn track", name)
+		}
 	}
 }
 

@@ -46,8 +46,9 @@ func (d *Decoder) learnMarks(ctx context.Context, in *sideInput, side *assemble.
 	for i, at := range positions {
 		scheme := learned[i]
 		// A worn track may not show its marks, and most likely has its neighbour's.
-		// One revolution cannot show that a track without sectors is not worn.
-		mayBeWorn := tracks[i].State == track.Unsteady || tracks[i].State == track.Regular && len(tracks[i].Sectors) == 0
+		// One without sectors may be worn unless its revolutions show it to be flawless.
+		t := tracks[i]
+		mayBeWorn := t.State == track.Unsteady || t.Good() && t.HasFlux() && len(t.Sectors) == 0 && !t.Flawless()
 		if scheme.Encoding == "" && mayBeWorn {
 			scheme = nearest(learned, i)
 		}
