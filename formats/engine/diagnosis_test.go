@@ -70,6 +70,19 @@ func TestAChanceFaultProvesNothing(t *testing.T) {
 	}
 }
 
+func TestDoubtfulSectorsElsewhereShowWear(t *testing.T) {
+	spoiled := stored("cbm-1541", 2, 7)
+	spoiled.Sectors[8].Status, spoiled.Sectors[8].Fault = disk.Bad, disk.DataChecksum
+	tracks := master.Bits(decode(t, spoiled))
+	capture := damage{revolutions: 1, noise: 0.02}.capture(tracks, 1, 0)
+	capture.Tracks[1] = damage{revolutions: 1, noise: 0.092}.capture(tracks, 1, 0).Tracks[1]
+	d := decode(t, capture)
+	if d.Count()[disk.Bad] != 1 || d.Count()[disk.Recovered] > 0 || d.Track(disk.TrackPos(1, 0)).Worn {
+		t.Fatalf("more than doubt shows the wear, which proves nothing: %s", d.Verdict())
+	}
+	expectOnlyWear(t, d, 2)
+}
+
 // turnedTo returns a track that starts so many cells after its first mark of some
 // kind, and has gained some cells at its end.
 func turnedTo(b *disk.Bits, mark string, after int, gained string) *disk.Image {

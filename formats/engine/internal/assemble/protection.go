@@ -58,7 +58,7 @@ func (b *builder) markProtection() {
 		suffered := s.Status.Faulty() && weak[s] == nil && b.showsWear(s)
 		worn = worn || suffered
 		// In a single revolution, one planted error is enough to make its neighbours doubtful.
-		b.aged = b.aged || suffered && s.Status != disk.Doubtful || s.Status == disk.Recovered
+		b.aged = b.aged || suffered && (s.Status != disk.Doubtful || !b.besideError(s)) || s.Status == disk.Recovered
 	}
 	worn = b.withdrawUnproven(worn) || worn
 	protected := b.markTracks(worn)
@@ -81,6 +81,12 @@ func (b *builder) markProtection() {
 		}
 	}
 	b.markEmptyTracks()
+}
+
+// besideError reports whether a sector's track has an error that may have been planted.
+func (b *builder) besideError(s *disk.Sector) bool {
+	t := b.trackOf(s)
+	return t != nil && slices.ContainsFunc(t.Sectors, func(other *disk.Sector) bool { return other.Status == disk.Bad })
 }
 
 // dropCrosstalk takes what was found of a whole track that only hears steady
