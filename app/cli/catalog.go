@@ -14,7 +14,7 @@ import (
 	"halftrack/catalog"
 )
 
-func init() { commands = append(commands, newCatalogCommand) }
+func init() { commands["catalog"] = newCatalogCommand }
 
 // catalogFlags are those of every catalog command.
 type catalogFlags struct {

@@ -16,7 +16,7 @@ import (
 	"halftrack/formats/imagefile"
 )
 
-func init() { commands = append(commands, newConvertCommand) }
+func init() { commands["convert"] = newConvertCommand }
 
 // A conversion is the arguments of the convert command.
 type conversion struct {

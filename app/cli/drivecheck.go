@@ -9,7 +9,7 @@ import (
 	"halftrack/hw"
 )
 
-func init() { commands = append(commands, newDriveCheckCommand) }
+func init() { commands["drive-check"] = newDriveCheckCommand }
 
 func newDriveCheckCommand() *cobra.Command {
 	cmd := &cobra.Command{

@@ -11,7 +11,7 @@ import (
 	"halftrack/formats/filesys"
 )
 
-func init() { commands = append(commands, newExtractCommand) }
+func init() { commands["extract"] = newExtractCommand }
 
 func newExtractCommand() *cobra.Command {
 	var options engine.Options

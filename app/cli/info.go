@@ -16,7 +16,7 @@ import (
 	"halftrack/formats/imagefile/scp"
 )
 
-func init() { commands = append(commands, newInfoCommand) }
+func init() { commands["info"] = newInfoCommand }
 
 func newInfoCommand() *cobra.Command {
 	var options engine.Options

@@ -16,7 +16,7 @@ import (
 	"halftrack/formats/imagefile"
 )
 
-func init() { commands = append(commands, newLsCommand) }
+func init() { commands["ls"] = newLsCommand }
 
 func newLsCommand() *cobra.Command {
 	var options engine.Options

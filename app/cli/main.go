@@ -15,10 +15,8 @@ import (
 // nil in a program that has none.
 func Main(window Window) {
 	tuneCollector(os.Args[1:])
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	status := Run(ctx, os.Args[1:], os.Stdout, os.Stderr, window)
-	stop()
-	os.Exit(status)
+	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM) // It lasts as long as the process.
+	os.Exit(Run(ctx, os.Args[1:], os.Stdout, os.Stderr, window))
 }
 
 func isEachFlag(arg string) bool { return arg == "--each" || strings.HasPrefix(arg, "--each=") }

@@ -18,7 +18,7 @@ import (
 	"halftrack/hw"
 )
 
-func init() { commands = append(commands, newReadCommand) }
+func init() { commands["read"] = newReadCommand }
 
 func newReadCommand() *cobra.Command {
 	cmd := &cobra.Command{

@@ -16,7 +16,7 @@ import (
 	"halftrack/widgets/diskdraw"
 )
 
-func init() { commands = append(commands, newRenderCommand) }
+func init() { commands["render"] = newRenderCommand }
 
 func newRenderCommand() *cobra.Command {
 	var options engine.Options

@@ -26,8 +26,8 @@ type usageError struct{ error }
 
 func usagef(problem string) error { return usageError{errors.New(problem)} }
 
-// commands holds a constructor for each subcommand; each file adds its own.
-var commands []func() *cobra.Command
+// commands holds a constructor for each subcommand, by name; each file adds its own.
+var commands = map[string]func() *cobra.Command{}
 
 // A Window opens the main window on a file, if any, and a library folder, or
 // the default one if that is "". It returns when the window closes.
@@ -36,7 +36,7 @@ type Window func(ctx context.Context, file, library string) error
 // Run runs the command line and returns the exit status. The window is nil in a
 // program that has none.
 func Run(ctx context.Context, args []string, stdout, stderr io.Writer, window Window) int {
-	root := newRoot(window)
+	root := newRoot(window, args)
 	root.SetArgs(append([]string{}, args...))
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -11,7 +11,7 @@ import (
 	"halftrack/app/settings"
 )
 
-func init() { commands = append(commands, newSettingsCommand) }
+func init() { commands["settings"] = newSettingsCommand }
 
 func newSettingsCommand() *cobra.Command {
 	cmd := &cobra.Command{

@@ -13,7 +13,7 @@ import (
 	"halftrack/hw/virtual"
 )
 
-func init() { commands = append(commands, newVirtualBoardCommand) }
+func init() { commands["virtual-board"] = newVirtualBoardCommand }
 
 func newVirtualBoardCommand() *cobra.Command {
 	cmd := &cobra.Command{

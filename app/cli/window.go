@@ -13,8 +13,9 @@ import (
 const exitStatusHelp = `Exit status: 0 done, and every expected sector is trusted; 3 done, but some are
 not; 1 failed; 2 wrong usage.`
 
-// newRoot returns the top command, which opens the window.
-func newRoot(window Window) *cobra.Command {
+// newRoot returns the top command, which opens the window. Where the arguments
+// start with the name of a command, it has only that one, which saves making the others.
+func newRoot(window Window, args []string) *cobra.Command {
 	// A double click in Windows Explorer must open the window, not cobra's notice.
 	cobra.MousetrapHelpText = ""
 	var library string
@@ -40,6 +41,10 @@ the window, on FILE if one is given.
 	root.Flags().StringVar(&library, "library", "", "keep the catalog in `DIR`")
 	if window == nil {
 		withoutWindow(root)
+	}
+	if len(args) > 0 && commands[args[0]] != nil {
+		root.AddCommand(commands[args[0]]())
+		return root
 	}
 	for _, command := range commands {
 		root.AddCommand(command())

@@ -15,7 +15,7 @@ import (
 	"halftrack/hw"
 )
 
-func init() { commands = append(commands, newWriteCommand) }
+func init() { commands["write"] = newWriteCommand }
 
 func newWriteCommand() *cobra.Command {
 	cmd := &cobra.Command{

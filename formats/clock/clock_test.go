@@ -86,7 +86,7 @@ func TestSliceAgreesWithThePlainPLL(t *testing.T) {
 		if got.Len != want.Len || !slices.Equal(got.Words, want.Words) || len(got.blocks) != len(want.blocks) {
 			t.Fatalf("noise %v: the cells differ", noise)
 		}
-		tolerance := one / 2000.0
+		tolerance := 1 / 2000.0
 		near := func(a, b float32) bool { return math.Abs(math.Sqrt(float64(a))-math.Sqrt(float64(b))) < tolerance }
 		for i, b := range got.blocks {
 			if i == 10_000/blockLen {

@@ -5,10 +5,8 @@ package clock
 import (
 	"encoding/binary"
 	"math"
-	"slices"
 
 	"halftrack/formats/encoding"
-	"halftrack/formats/internal/stats"
 )
 
 // one is a cell in the fast PLL's fixed-point arithmetic.
@@ -18,7 +16,7 @@ const one = 1 << 16
 type block struct {
 	ticks int64 // the time of the transition before the block
 	cell  int32 // and its cell
-	// squares sums the squared timing errors, and worst is the largest of them.
+	// squares sums the squared timing errors in cells, and worst is the largest of them.
 	squares, worst float32
 }
 
@@ -60,17 +58,23 @@ func (s *Sliced) Slice(flux []byte, tickNS, cellNS float64) {
 
 // start empties the cells, and returns a PLL at the start of some flux.
 func (s *Sliced) start(flux []byte, tickNS, cellNS float64) fastPLL {
-	// Two cells to a transition are enough for GCR and FM.
-	s.Words = slices.Grow(s.Words[:0], len(flux)/64)
-	s.blocks, s.tickNS = slices.Grow(s.blocks[:0], len(flux)/(2*blockLen)+2), tickNS
+	blocks := len(flux)/(2*blockLen) + 2
+	if blocks > cap(s.blocks) {
+		// The next read may be a little longer, and a word for each block is room for any code.
+		s.blocks, s.Words = make([]block, 0, blocks*5/4), make([]uint64, 0, blocks+2*spareWords)
+	}
+	s.blocks, s.Words, s.tickNS = s.blocks[:0], s.Words[:0], tickNS
 	nominal := int64(min(tickNS/cellNS, 1) * one * 256)
 	reach := int64(rateRange * float64(nominal))
 	return fastPLL{rate: nominal, nominal: nominal, lowest: nominal - reach, highest: nominal + reach}
 }
 
-// makeRoom makes sure of empty words after a cell, for one block of any runs or a batch of clean ones.
+// spareWords is room for one block of any runs, or a batch of clean ones.
+const spareWords = max(blockLen*maxRun/64, batchLen) + 2
+
+// makeRoom makes sure of spareWords empty words after a cell.
 func (s *Sliced) makeRoom(cell int64) {
-	need := int(cell>>6) + max(blockLen*maxRun/64, batchLen) + 2
+	need := int(cell>>6) + spareWords
 	if need > len(s.Words) {
 		s.Words = append(s.Words, make([]uint64, need-len(s.Words)+128)...)
 	}
@@ -84,7 +88,7 @@ func (s *Sliced) takeBlock(l *fastPLL, flux []byte) []byte {
 	if len(part) < 2*blockLen || !l.regular((*[2 * blockLen]byte)(part), s.Words) {
 		l.irregular(part, s.Words)
 	}
-	b.squares, b.worst = float32(l.squares), float32(l.worst)
+	b.squares, b.worst = float32(l.squares)/(one*one), float32(l.worst)/(one*one)
 	s.blocks = append(s.blocks, b)
 	// The phase has taken a quarter of each error, and the rate takes a little of
 	// their sum. The leak brings it home from an unformatted stretch.
@@ -98,13 +102,6 @@ func (s *Sliced) finish(l *fastPLL) {
 	s.blocksPerCell = int64(len(s.blocks)) * one / int64(s.Len)
 	s.Words = s.Words[:min(len(s.Words), s.Len/64+1)]
 	s.blocks = append(s.blocks, block{ticks: l.ticks, cell: int32(l.cell)})
-}
-
-// put adds the low count bits of cells to words, from a cell on.
-func put(words []uint64, at int64, cells uint64, count int64) {
-	cells <<= (64 - count) & 63
-	words[at>>6] |= cells >> (at & 63)
-	words[at>>6+1] |= cells << 1 << (^at & 63)
 }
 
 // A fastPLL works in fixed point: phase and errors in units of one, and the
@@ -140,7 +137,10 @@ func (l *fastPLL) regular(flux *[2 * blockLen]byte, words []uint64) bool {
 		return false
 	}
 	count := zeros + blockLen
-	put(words, l.cell+1, cells, count)
+	cells <<= (64 - count) & 63
+	at := l.cell + 1
+	words[at>>6] |= cells >> (at & 63)
+	words[at>>6+1] |= cells << 1 << (^at & 63)
 	// What the cells and the phase do not account for, the loop has absorbed.
 	l.sum = (ticks*rate>>8 - count*one - (phase - l.phase)) << phaseShift
 	l.cell, l.ticks, l.phase, l.squares, l.worst = l.cell+count, l.ticks+ticks, phase, squares, worst
@@ -219,10 +219,12 @@ func (s *Sliced) Timing(from, to int) (jitter, worst float64) {
 	if last-first > 8 {
 		last--
 	}
-	var squares, most float32
+	var squares float32
+	// The bits of numbers that are not negative sort as the numbers do, and compare with no branch.
+	var most uint32
 	for _, b := range s.blocks[first : last+1] {
 		squares += b.squares
-		most = stats.Larger(most, b.worst)
+		most = max(most, math.Float32bits(b.worst))
 	}
-	return math.Sqrt(float64(squares)/float64(blockLen*(last+1-first))) / one, math.Sqrt(float64(most)) / one
+	return math.Sqrt(float64(squares) / float64(blockLen*(last+1-first))), math.Sqrt(float64(math.Float32frombits(most)))
 }

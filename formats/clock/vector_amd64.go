@@ -31,9 +31,11 @@ type vectorPLL struct {
 
 // A vectorBlock is what one block came to.
 type vectorBlock struct {
-	ticks, squares, worst float32
-	// empty has two bits for the empty cells of each run, the first run at the top.
-	empty uint32
+	ticks   int32
+	squares float32
+	// runs has the runs of each half as a number in base 4, with the digits 1 to 4.
+	runs  [2]uint32
+	worst float32
 }
 
 // A carryStep adds to each lane a share of the lane that it names. Three steps,
@@ -55,9 +57,9 @@ type vectorConstants struct {
 	// decay is what is left in each lane of the error before the register.
 	decay    [lanes]float32
 	lastLane [lanes]int32
-	// places is the shift of each run in [vectorBlock.empty].
-	places [blockLen]int32
-	leak   [lanes]float32
+	// digits is the value of each place in [vectorBlock.runs].
+	digits                  [lanes]float32
+	shortest, longest, leak [lanes]float32
 	// worstAllowed is a squared error just under that of half a cell.
 	worstAllowed float32
 }
@@ -69,13 +71,13 @@ func newVectorConstants() *vectorConstants {
 	k := &vectorConstants{worstAllowed: 0.249}
 	for i := range blockLen {
 		k.weights[i] = (1 - left(blockLen-i)) / (1 - keep)
-		k.places[i] = int32(2 * (blockLen - 1 - i))
 	}
 	k.lastWeight[0] = keep * k.weights[0]
 	for i := range lanes {
 		const zero = 0x80
 		copy(k.widen[4*i:], []byte{byte(2*i + 1), byte(2 * i), zero, zero})
 		k.decay[i], k.lastLane[i], k.leak[i] = left(i+1), lanes-1, 1.0/(1<<leakShift)
+		k.digits[i], k.shortest[i], k.longest[i] = float32(int(1)<<(2*(lanes-1-i))), 1, 4
 		for n := range k.steps {
 			back := 1 << n
 			if i >= back {
@@ -86,16 +88,16 @@ func newVectorConstants() *vectorConstants {
 	return k
 }
 
-// fourRuns holds, for each byte of [vectorBlock.empty], the cells of its four runs
-// above a byte that counts them.
-var fourRuns = func() (table [256]uint32) {
+// fourRuns holds, for a byte with two bits for the empty cells of each of four runs, their cells
+// in the top bits, and their count in the low byte.
+var fourRuns = func() (table [256]uint64) {
 	for empty := range table {
-		var cells, count uint32
+		var cells, count uint64
 		for shift := 6; shift >= 0; shift -= 2 {
-			run := uint32(empty>>shift&3 + 1)
+			run := uint64(empty>>shift&3 + 1)
 			cells, count = cells<<run|1, count+run
 		}
-		table[empty] = cells<<8 | count
+		table[empty] = cells<<(64-count) | count
 	}
 	return table
 }()
@@ -122,20 +124,46 @@ func (s *Sliced) takeClean(l *fastPLL, flux []byte) int {
 	if count == 0 {
 		return 0
 	}
-	cell, ticks, words := l.cell, l.ticks, s.Words
-	blocks := s.blocks[len(s.blocks) : len(s.blocks)+count]
-	for i := range blocks {
-		b := &batch[i]
-		blocks[i] = block{ticks: ticks, cell: int32(cell), squares: b.squares * (one * one), worst: b.worst * (one * one)}
-		r0, r1, r2, r3 := fourRuns[b.empty>>24], fourRuns[byte(b.empty>>16)], fourRuns[byte(b.empty>>8)], fourRuns[byte(b.empty)]
-		first, second := r0>>8<<(r1&31)|r1>>8, r2>>8<<(r3&31)|r3>>8
-		length := int64(byte(r0 + r1 + r2 + r3))
-		put(words, cell+1, uint64(first)<<((r2+r3)&63)|uint64(second), length)
-		cell += length
-		ticks += int64(b.ticks)
-	}
 	s.blocks = s.blocks[:len(s.blocks)+count]
-	l.cell, l.ticks = cell, ticks
+	l.ticks = record(s.blocks[len(s.blocks)-count:], batch[:count], l.ticks)
+	l.cell = spell(s.Words, s.blocks[len(s.blocks)-count:], batch[:count], l.cell)
 	l.rate, l.phase = int64(v.rate*rateUnit+0.5), int64(v.lastError*(one*keep))
 	return count
+}
+
+// record fills in the timing of some blocks that start at a time, and returns that of their end.
+func record(blocks []block, batch []vectorBlock, ticks int64) int64 {
+	blocks = blocks[:len(batch)]
+	for i := range batch {
+		blocks[i].ticks, blocks[i].squares, blocks[i].worst = ticks, batch[i].squares, batch[i].worst
+		ticks += int64(batch[i].ticks)
+	}
+	return ticks
+}
+
+// spell writes the cells of some blocks after a cell, notes where each block starts, and returns their last cell.
+func spell(words []uint64, blocks []block, batch []vectorBlock, cell int64) int64 {
+	blocks = blocks[:len(batch)]
+	at := uint64(cell + 1)
+	word := words[at>>6]
+	for i := range batch {
+		blocks[i].cell = int32(at - 1)
+		// Taking 1 from each digit leaves the empty cells.
+		first, second := batch[i].runs[0]-0x5555, batch[i].runs[1]-0x5555
+		r0, r1, r2, r3 := fourRuns[byte(first>>8)], fourRuns[byte(first)], fourRuns[byte(second>>8)], fourRuns[byte(second)]
+		const top = 0xFFFF << 48
+		front, back := r0&top|r1&top>>(r0&63), r2&top|r3&top>>(r2&63)
+		cells := front | back>>((r0+r1)&63)
+		// The word in hand is stored at every step, and what spills over starts the next.
+		word |= cells >> (at & 63)
+		words[at>>6] = word
+		spilled := cells << 1 << (^at & 63)
+		next := at + (r0+r1+r2+r3)&0xFF
+		if next^at >= 64 {
+			word = spilled
+		}
+		at = next
+	}
+	words[at>>6] = word
+	return int64(at - 1)
 }

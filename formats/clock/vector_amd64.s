@@ -46,11 +46,15 @@ block:
 	VCVTDQ2PS      Y0, Y0
 	VCVTDQ2PS      Y1, Y1
 
-	// Y2, Y3: the nearest runs, by the rate of the block before, which is ready sooner.
+	// Y2, Y3: the nearest runs of one to four cells, by the rate of the block before, which is ready sooner.
 	VMULPS   Y12, Y0, Y2
 	VMULPS   Y12, Y1, Y3
 	VROUNDPS $8, Y2, Y2
 	VROUNDPS $8, Y3, Y3
+	VMAXPS   vectorConstants_shortest(R8), Y2, Y2
+	VMAXPS   vectorConstants_shortest(R8), Y3, Y3
+	VMINPS   vectorConstants_longest(R8), Y2, Y2
+	VMINPS   vectorConstants_longest(R8), Y3, Y3
 
 	// Y4, Y5: the cells by which the intervals exceed them.
 	VMOVAPS     Y2, Y4
@@ -87,42 +91,27 @@ block:
 	VMAXPS       X7, X6, X6
 	VUCOMISS     vectorConstants_worstAllowed(R8), X6
 	JAE          done
-
-	// Y2, Y3: the empty cells of each run. Stop unless all are 0 to 3.
-	VCVTPS2DQ Y2, Y2
-	VCVTPS2DQ Y3, Y3
-	VPCMPEQD  Y7, Y7, Y7
-	VPADDD    Y7, Y2, Y2
-	VPADDD    Y7, Y3, Y3
-	VPSLLD    $2, Y7, Y7
-	VPOR      Y2, Y3, Y8
-	VPTEST    Y7, Y8
-	JNZ       done
-
-	// Move each to its place in one word.
-	VPSLLVD      vectorConstants_places(R8), Y2, Y2
-	VPSLLVD      (vectorConstants_places+32)(R8), Y3, Y3
-	VPOR         Y2, Y3, Y2
-	VEXTRACTI128 $1, Y2, X3
-	VPOR         X3, X2, X2
-	VPSHUFD      $0x4E, X2, X3
-	VPOR         X3, X2, X2
-	VPSHUFD      $0xB1, X2, X3
-	VPOR         X3, X2, X2
-	VMOVSS       X2, vectorBlock_empty(DI)
 	VMOVSS       X6, vectorBlock_worst(DI)
 
-	// Add up the ticks and the squared errors, which lie side by side in a vectorBlock.
+	// Add up the first four fields of a vectorBlock side by side.
 	VADDPS       Y0, Y1, Y0
 	VADDPS       Y4, Y5, Y4
+	VMULPS       vectorConstants_digits(R8), Y2, Y2
+	VMULPS       vectorConstants_digits(R8), Y3, Y3
 	VUNPCKLPS    Y4, Y0, Y1
 	VUNPCKHPS    Y4, Y0, Y0
+	VUNPCKLPS    Y3, Y2, Y4
+	VUNPCKHPS    Y3, Y2, Y2
+	VADDPS       Y1, Y0, Y0
+	VADDPS       Y4, Y2, Y2
+	VUNPCKLPD    Y2, Y0, Y1
+	VUNPCKHPD    Y2, Y0, Y0
 	VADDPS       Y1, Y0, Y0
 	VEXTRACTF128 $1, Y0, X1
 	VADDPS       X1, X0, X0
-	VPERMILPS    $0x4E, X0, X1
-	VADDPS       X1, X0, X0
-	VMOVQ        X0, vectorBlock_ticks(DI)
+	VCVTPS2DQ    X0, X1
+	VPBLENDD     $2, X0, X1, X0
+	VMOVDQU      X0, vectorBlock_ticks(DI)
 
 	// The rate leaks towards the nominal one, and takes a little of the sum.
 	VMOVAPS      Y15, Y12

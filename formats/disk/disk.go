@@ -126,7 +126,10 @@ type Span struct {
 func (d *Disk) Sector(cyl, head, id int) *Sector {
 	i, ok := sort.Find(len(d.Sectors), func(i int) int {
 		s := d.Sectors[i]
-		return cmp.Or(cmp.Compare(cyl, s.Cyl), cmp.Compare(head, s.Head), cmp.Compare(id, s.ID))
+		if cyl != s.Cyl {
+			return cmp.Compare(cyl, s.Cyl)
+		}
+		return cmp.Or(cmp.Compare(head, s.Head), cmp.Compare(id, s.ID))
 	})
 	if ok {
 		return d.Sectors[i]

@@ -90,9 +90,11 @@ func sumBytes(data []byte) uint32 {
 	var sum uint32
 	for ; len(data) >= block; data = data[block:] {
 		var lanes uint64
-		for rest := data[:block]; len(rest) >= 16; rest = rest[16:] {
-			a, b := le.Uint64(rest), le.Uint64(rest[8:])
-			lanes += a&evenBytes + a>>8&evenBytes + b&evenBytes + b>>8&evenBytes
+		part := (*[block]byte)(data)
+		for i := 0; i <= block-32; i += 32 {
+			a, b, c, d := le.Uint64(part[i:]), le.Uint64(part[i+8:]), le.Uint64(part[i+16:]), le.Uint64(part[i+24:])
+			lanes += a&evenBytes + b&evenBytes + c&evenBytes + d&evenBytes
+			lanes += a>>8&evenBytes + b>>8&evenBytes + c>>8&evenBytes + d>>8&evenBytes
 		}
 		sum += uint32(lanes&0xFFFF + lanes>>16&0xFFFF + lanes>>32&0xFFFF + lanes>>48)
 	}

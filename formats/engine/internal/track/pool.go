@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"runtime"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -17,8 +16,10 @@ import (
 // to the next, so that a live capture pays only for its newest track. It serves
 // one goroutine at a time.
 type Pool struct {
-	codecs            []*encoding.Codec
-	previous, current map[string]*cached
+	codecs []*encoding.Codec
+	// encodings names the codecs.
+	encodings         string
+	previous, current map[cacheKey]*cached
 	// assumed holds the schemes that some reads are to be decoded with.
 	assumed map[string]disk.Scheme
 	workers []*worker
@@ -33,10 +34,13 @@ type cached struct {
 // Begin starts a round in which the given codecs are tried. Results that the
 // last round did not ask for are forgotten.
 func (p *Pool) Begin(codecs []*encoding.Codec) {
-	p.codecs = codecs
+	p.codecs, p.encodings = codecs, ""
+	for _, codec := range codecs {
+		p.encodings += string(codec.Encoding)
+	}
 	p.assumed = map[string]disk.Scheme{}
 	p.previous = p.current
-	p.current = map[string]*cached{}
+	p.current = map[cacheKey]*cached{}
 }
 
 // End frees the working memory of a round.
@@ -45,7 +49,7 @@ func (p *Pool) End() { p.workers = nil }
 // Decode decodes each group of reads as one track.
 func (p *Pool) Decode(ctx context.Context, groups [][]disk.Read, effort Effort) ([]*Track, error) {
 	tracks := make([]*Track, len(groups))
-	keys := make([]string, len(groups))
+	keys := make([]cacheKey, len(groups))
 	var todo []int
 	for i, reads := range groups {
 		keys[i] = p.key(reads, effort)
@@ -60,7 +64,7 @@ func (p *Pool) Decode(ctx context.Context, groups [][]disk.Read, effort Effort) 
 		if effort != Fast {
 			w.earlier = p.known(p.key(reads, Fast))
 		}
-		tracks[todo[n]] = w.decodeSafely(reads, withScheme(p.codecs, p.assumed[readsKey(reads)]), effort)
+		tracks[todo[n]] = w.decodeSafely(reads, withScheme(p.codecs, keys[todo[n]].assumed), effort)
 	})
 	if err != nil {
 		return nil, err
@@ -72,7 +76,7 @@ func (p *Pool) Decode(ctx context.Context, groups [][]disk.Read, effort Effort) 
 }
 
 // known returns the track that this round or the last has decoded under a key, or nil.
-func (p *Pool) known(key string) *Track {
+func (p *Pool) known(key cacheKey) *Track {
 	hit := cmp.Or(p.current[key], p.previous[key])
 	if hit == nil {
 		return nil
@@ -86,37 +90,43 @@ func (p *Pool) each(ctx context.Context, count int, job func(w *worker, n int)) 
 		p.workers = append(p.workers, &worker{})
 	}
 	var taken atomic.Int64
-	var group sync.WaitGroup
-	for _, w := range p.workers {
-		group.Go(func() {
-			for ctx.Err() == nil {
-				n := int(taken.Add(1)) - 1
-				if n >= count {
-					return
-				}
-				job(w, n)
+	work := func(w *worker) {
+		for ctx.Err() == nil {
+			n := int(taken.Add(1)) - 1
+			if n >= count {
+				return
 			}
-		})
+			job(w, n)
+		}
+	}
+	// This goroutine is a worker too, since it can start at once.
+	var group sync.WaitGroup
+	for i := min(len(p.workers), count) - 1; i > 0; i-- {
+		group.Go(func() { work(p.workers[i]) })
+	}
+	if count > 0 {
+		work(p.workers[0])
 	}
 	group.Wait()
 	return ctx.Err()
 }
 
-func (p *Pool) key(reads []disk.Read, effort Effort) string {
-	var key strings.Builder
-	fmt.Fprint(&key, effort)
-	for _, codec := range p.codecs {
-		key.WriteString(string(codec.Encoding))
-	}
+// A cacheKey is all that a decoded track depends on.
+type cacheKey struct {
+	effort           Effort
+	encodings, reads string
+	assumed          disk.Scheme
+}
+
+func (p *Pool) key(reads []disk.Read, effort Effort) cacheKey {
 	given := readsKey(reads)
-	fmt.Fprintf(&key, "%s %q", given, fmt.Sprint(p.assumed[given]))
-	return key.String()
+	return cacheKey{effort, p.encodings, given, p.assumed[given]}
 }
 
 func readsKey(reads []disk.Read) string {
-	var key strings.Builder
+	var key []byte
 	for _, r := range reads {
-		fmt.Fprintf(&key, " %d %d %d %p %p", r.Source, r.Step, r.Head, r.Flux, r.Bits)
+		key = fmt.Appendf(key, " %d %d %d %p %p", r.Source, r.Step, r.Head, r.Flux, r.Bits)
 	}
-	return key.String()
+	return string(key)
 }
