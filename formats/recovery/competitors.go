@@ -1,7 +1,6 @@
 package recovery
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
@@ -17,8 +16,16 @@ type competitor struct {
 	syndrome uint32
 }
 
-func (c *competitor) overlaps(o *competitor) bool {
-	return c.at < o.at+len(o.symbols) && o.at < c.at+len(c.symbols)
+func (c *competitor) end() int { return c.at + len(c.symbols) }
+
+// overlapsAny reports whether a competitor changes a symbol that one of some others does.
+func (c *competitor) overlapsAny(others []*competitor) bool {
+	for _, o := range others {
+		if c.at < o.end() && o.at < c.end() {
+			return true
+		}
+	}
+	return false
 }
 
 // competitors lists the distinct competitors up to a cost, the cheapest first.
@@ -74,14 +81,26 @@ func applied(symbols []byte, competitors ...*competitor) []byte {
 // likelihoodSum is the summed likelihood of all readings that sets of competitors
 // give, as a multiple of that of the best path.
 func likelihoodSum(competitors []competitor) float64 {
-	end := func(c competitor) int { return c.at + len(c.symbols) }
-	sorted := slices.SortedFunc(slices.Values(competitors), func(a, b competitor) int { return cmp.Compare(end(a), end(b)) })
-	// sums[i] counts the sets of the first i.
-	sums := make([]float64, len(sorted)+1)
-	sums[0] = 1
-	for i, c := range sorted {
-		before, _ := slices.BinarySearchFunc(sorted[:i], c.at+1, func(other competitor, at int) int { return cmp.Compare(end(other), at) })
-		sums[i+1] = min(sums[i]+sums[before]*c.likelihood, math.MaxFloat32)
+	length := 0
+	for i := range competitors {
+		length = max(length, competitors[i].end())
 	}
-	return sums[len(sorted)]
+	// The competitors that end at each symbol are a chain, in which entries count from 1.
+	last, previous := make([]int32, length+1), make([]int32, len(competitors))
+	for i := range competitors {
+		end := competitors[i].end()
+		previous[i], last[end] = last[end], int32(i+1)
+	}
+	// sums[end] counts the sets of those that end there or sooner.
+	sums := make([]float64, length+1)
+	sums[0] = 1
+	for end := 1; end <= length; end++ {
+		sum := sums[end-1]
+		for i := last[end]; i > 0; i = previous[i-1] {
+			c := &competitors[i-1]
+			sum = min(sum+sums[c.at]*c.likelihood, math.MaxFloat32)
+		}
+		sums[end] = sum
+	}
+	return sums[length]
 }

@@ -18,6 +18,7 @@ func (t *Trellis) keep(p *path, i int32, cost, lost float32) {
 	}
 	for cells := max(int(x-0.1), code.MinRun); float64(cells) < x+1.1; cells++ {
 		switch {
+		case t.isTooFar(p, i, cost+lost, x-float64(cells)):
 		case lost == 0:
 			t.extend(p, i, cost, cells, []int{min(cells, maxRun)})
 		case cells <= (maxLost+1)*code.MaxRun:
@@ -25,6 +26,12 @@ func (t *Trellis) keep(p *path, i int32, cost, lost float32) {
 			t.divide(p, i, cost, lost, cells, cells, runs[:0])
 		}
 	}
+}
+
+// isTooFar reports whether event i is so many cells off that [Trellis.extend] would drop the path.
+func (t *Trellis) isTooFar(p *path, i int32, cost float32, off float64) bool {
+	least := stats.Abs(float32(off)) - t.play
+	return least > 0 && p.cost+cost+timingCost(least, t.evidence.events[i].sigma) > t.best+beam && int(p.count) < t.field.Symbols-1
 }
 
 // keepPlain is the short way for a lone path and an event, x cells on, that is so

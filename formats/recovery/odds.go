@@ -171,7 +171,15 @@ func (o *odds) visit(from int, cost, likelihood, limit float64, syndrome uint32)
 		if cost+c.cost > limit {
 			return
 		}
-		if !slices.ContainsFunc(o.taken, c.overlaps) {
+		if c.overlapsAny(o.taken) {
+			continue
+		}
+		// Most readings fail the checksum and have no room for another competitor.
+		full := i+1 == len(o.competitors) || cost+c.cost+o.competitors[i+1].cost > limit
+		if full && syndrome != c.syndrome {
+			o.budget--
+			o.all += likelihood * c.likelihood
+		} else {
 			o.taken = append(o.taken, c)
 			o.visit(i+1, cost+c.cost, likelihood*c.likelihood, limit, syndrome^c.syndrome)
 			o.taken = o.taken[:len(o.taken)-1]
