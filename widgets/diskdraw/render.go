@@ -180,12 +180,34 @@ func (s *side) drawRow(y int, shells []shell, from float64, table *arctangents) 
 	}
 	chord := math.Sqrt(s.radius*s.radius - up*up)
 	row, tile, start := s.Pix[y*s.Stride:], s.stencil.size, s.seen.Start
-	for x, end := max(int(centre.X-chord), 0), min(int(centre.X+chord), s.Rect.Dx()); x < end; x++ {
-		right := float64(x) + 0.5 - centre.X
-		sh := &shells[min(int((math.Sqrt(right*right+up*up)-from)*shellsPerPixel), len(shells)-1)]
+	// Shells and angles are found for some pixels first, so that their roots and divisions overlap.
+	var places [128]place
+	for first, end := max(int(centre.X-chord), 0), min(int(centre.X+chord), s.Rect.Dx()); first < end; first += len(places) {
+		batch := places[:min(len(places), end-first)]
+		for i := range batch {
+			right := float64(first+i) + 0.5 - centre.X
+			sh := &shells[min(int((math.Sqrt(right*right+up*up)-from)*shellsPerPixel), len(shells)-1)]
+			batch[i].shell = sh
+			if sh.strips[0] != nil {
+				batch[i].angle = table.angle(right, up) - start
+			}
+		}
+		s.drawPixels(row, first, y%tile*tile, batch)
+	}
+}
+
+// A place is where a pixel lies on the disk. Its angle is counted from the start of what is seen.
+type place struct {
+	shell *shell
+	angle float64
+}
+
+// drawPixels draws some pixels of a row from a column on. The row's stencil starts at stencilRow.
+func (s *side) drawPixels(row []byte, first, stencilRow int, places []place) {
+	for n, p := range places {
+		x, sh, angle := first+n, p.shell, p.angle
 		colour := sh.base
 		if sh.strips[0] != nil {
-			angle := table.angle(right, up) - start
 			if angle < 0 {
 				angle++
 			}
@@ -199,7 +221,7 @@ func (s *side) drawRow(y int, shells []shell, from float64, table *arctangents) 
 					texel = texel.mix(next, uint32(at&0xFF)).with(texel.pattern())
 				}
 				if texel.pattern() != plain {
-					texel = s.stencil.apply(texel, y%tile*tile+x%tile)
+					texel = s.stencil.apply(texel, stencilRow+x%s.stencil.size)
 				}
 				if weight := uint32(sh.weights[i]); weight < 256 {
 					texel = colour.mix(texel, weight)
