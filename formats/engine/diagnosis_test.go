@@ -139,6 +139,21 @@ func TestAMarkTooWornToLearnIsWear(t *testing.T) {
 	}
 }
 
+// Each track has a header mark of its own, so a neighbour's is of no use.
+func TestNoiseMayHideChangedMarks(t *testing.T) {
+	marks := []string{"\xD5\xAA\x96", "\xAB\xBF\xD5", "\xD4\xAB\xB7"}
+	_, bits := fluxtest.Recipe{Format: "apple2-16", Cyls: 3, Parameters: func(cyl int) disk.Parameters {
+		return disk.Parameters{HeaderMark: marks[cyl]}
+	}}.Master(t)
+	capture := damage{revolutions: 2, noise: 0.02}.capture(bits, 1, 0)
+	capture.Tracks[1] = damage{revolutions: 2, noise: 0.095, patches: 30, drop: 0.01}.capture(bits, 1, 0).Tracks[1]
+	d := decode(t, capture)
+	if d.Track(disk.TrackPos(1, 0)).Encoding != "" {
+		t.Error("the worn track's mark was learned, which proves nothing")
+	}
+	expectOnlyWear(t, d, 3)
+}
+
 func TestNoiseOnAFadedDiskIsWear(t *testing.T) {
 	_, capture := captured(t, "apple2-16", 3, damage{revolutions: 1, noise: 0.13})
 	capture.Tracks[2].Flux = hiss()

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"halftrack/formats/disk"
+	"halftrack/formats/encoding/codecs"
 )
 
 // The rules in this file ask for proof of each diagnosis that would stop a track
@@ -28,7 +29,7 @@ func (b *builder) withdrawUnproven(worn bool) (withdrawn bool) {
 		case disk.Protection, disk.Overwritten, disk.SameFault:
 			if b.cutByEnd(s) {
 				causes[s] = disk.NotCaptured
-			} else if !b.proven(s) {
+			} else if !b.proven(s) || b.mayHideMarks(s) {
 				causes[s] = disk.WeakSignal
 			}
 		case disk.Unformatted:
@@ -104,6 +105,17 @@ func (b *builder) mayHaveOwnMark(s *disk.Sector) bool {
 	lacksData := func(other *disk.Sector) bool { return other.Fault == disk.NoData && (other == s || !s.Placed) }
 	return slices.ContainsFunc(b.trackOf(s).Sectors, lacksData) &&
 		slices.ContainsFunc(b.disk.Tracks, func(t *disk.Track) bool { return t.Parameters.DataMark != "" })
+}
+
+// mayHideMarks reports whether a sector is missing from a track that has no header, and
+// is so noisy that changed marks could not be learned from it. Another recording
+// would look just the same, so nothing shows that the sector was overwritten.
+func (b *builder) mayHideMarks(s *disk.Sector) bool {
+	if s.Cause != disk.Overwritten || s.Placed || !b.onlyFlux(s) || codecs.For(s.Encoding).Learn == nil {
+		return false
+	}
+	t := b.side.Tracks[b.trackOf(s).Pos]
+	return t.Encoding == "" && t.Noisy()
 }
 
 // mayHaveFaded reports whether the noise in a sector's place may be a recording

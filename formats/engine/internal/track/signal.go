@@ -83,6 +83,11 @@ func (w *worker) describeUnknown(t *Track, detected []detection) {
 // HasSignal reports whether the track has anything more regular than noise.
 func (t *Track) HasSignal() bool { return t.signal.jitter != nil }
 
+// Noisy reports whether most of the track's signal is rougher than that of a sound recording.
+func (t *Track) Noisy() bool {
+	return t.HasSignal() && stats.Median(slices.Clone(t.signal.jitter)) > soundJitter
+}
+
 // Captured reports whether some read passed over all of an arc without a break.
 func (t *Track) Captured(arc disk.Arc, want disk.Encoding) bool {
 	for i := range t.Reads {

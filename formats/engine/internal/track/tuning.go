@@ -22,6 +22,9 @@ const (
 	// flawlessJitter is the timing error, in cells rms, below which the fast PLL makes
 	// no mistake: half a cell is then eight standard deviations. Guarded by TestRecovery.
 	flawlessJitter = 0.06
+	// soundJitter is the most timing error, in cells rms, that the fast PLL finds in a
+	// sound recording. Real tracks have 0.02 to 0.07. Guarded by TestNoiseMayHideChangedMarks.
+	soundJitter = 0.08
 	// Something without a header is no data field if more than one in noFieldOneIn of
 	// its words is illegal. Noise has half of them so. Guarded by TestRecovery.
 	noFieldOneIn = 8
