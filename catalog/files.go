@@ -12,6 +12,7 @@ import (
 	"io"
 	"os"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -120,18 +121,24 @@ func (p *stagedFiles) where(wanted func(File) bool) (some stagedFiles) {
 
 func (l *Library) stageFiles(blobs []blob) (stagedFiles, error) {
 	p := stagedFiles{files: filesOf(blobs), staged: make([]string, len(blobs))}
+	// All are staged in one folder, which is synced once.
+	var folder string
 	for i, b := range blobs {
 		if b.Outside {
 			continue
 		}
 		var err error
 		if p.staged[i], err = l.stagePath(); err == nil {
-			err = atomicfile.Write(l.abs(p.staged[i]), b.data)
+			err = atomicfile.Stage(l.abs(p.staged[i]), b.data)
+			folder = filepath.Dir(l.abs(p.staged[i]))
 		}
 		if err != nil {
 			l.discard(p)
 			return stagedFiles{}, explain(fmt.Errorf("cannot store %s in the library: %w", b.Path, unwrapped(err)))
 		}
+	}
+	if folder != "" {
+		atomicfile.SyncFolder(folder)
 	}
 	return p, nil
 }

@@ -162,9 +162,6 @@ func makeDir(dir string) error {
 	if err := errors.Join(makeDir(parent), os.MkdirAll(dir, 0o777)); err != nil {
 		return err
 	}
-	if folder, err := os.Open(parent); err == nil {
-		_ = folder.Sync() // Windows cannot sync a folder.
-		_ = folder.Close()
-	}
+	atomicfile.SyncFolder(parent)
 	return nil
 }

@@ -64,7 +64,7 @@ func claimAndRename(temp, path string) error {
 func publish(path string, data []byte, place func(temp, path string) error) error {
 	dir := filepath.Dir(path)
 	temp := filepath.Join(dir, ".halftrack-"+rand.Text()[:12]+".tmp")
-	err := writeSynced(temp, data)
+	err := Stage(temp, data)
 	if err == nil {
 		err = place(temp, path)
 	}
@@ -76,15 +76,22 @@ func publish(path string, data []byte, place func(temp, path string) error) erro
 		}
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
-	// Windows cannot sync a folder, and the file is in place either way.
+	SyncFolder(dir)
+	return nil
+}
+
+// SyncFolder makes the names in a folder outlast a crash, where the system can.
+func SyncFolder(dir string) {
+	// Windows cannot sync a folder, and the files are in place either way.
 	if folder, err := os.Open(dir); err == nil {
 		_ = folder.Sync()
 		_ = folder.Close()
 	}
-	return nil
 }
 
-func writeSynced(path string, data []byte) error {
+// Stage writes and syncs a new file under a name that nothing refers to yet. A
+// crash or an error may leave a part of it. Call [SyncFolder] before relying on the name.
+func Stage(path string, data []byte) error {
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
