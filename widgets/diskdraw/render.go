@@ -79,6 +79,8 @@ type shell struct {
 	base    ink
 	weights [2]uint16
 	strips  [2]*strip
+	// halfStep, times a pixel's height above the middle, is the angle across half of it.
+	halfStep float64
 }
 
 // shellsPerPixel is how finely the edges of rings are smoothed.
@@ -88,6 +90,10 @@ const shellsPerPixel = 8
 func (s *side) shells() (shells []shell, from float64) {
 	from = s.seen.inner*s.radius - 1
 	shells = make([]shell, int((min(s.seen.outer, 1)*s.radius+2-from)*shellsPerPixel)+1)
+	for i := range shells {
+		r := max(from+(float64(i)+0.5)/shellsPerPixel, 1)
+		shells[i].halfStep = 1 / (4 * math.Pi * r * r)
+	}
 	each := func(inner, outer float64, visit func(sh *shell, cover float64)) {
 		for i := max(int((inner-0.5-from)*shellsPerPixel), 0); i < len(shells); i++ {
 			r := from + (float64(i)+0.5)/shellsPerPixel
@@ -180,17 +186,23 @@ func (s *side) drawRow(y int, shells []shell, from float64, table *arctangents) 
 	}
 	chord := math.Sqrt(s.radius*s.radius - up*up)
 	row, tile, start := s.Pix[y*s.Stride:], s.stencil.size, s.seen.Start
-	// Shells and angles are found for some pixels first, so that their roots and divisions overlap.
-	var places [128]place
+	// The angle is worked out at the start of each batch, and stepped on from there,
+	// which strays by less than a twentieth of a pixel.
+	var places [16]place
 	for first, end := max(int(centre.X-chord), 0), min(int(centre.X+chord), s.Rect.Dx()); first < end; first += len(places) {
-		batch := places[:min(len(places), end-first)]
+		batch, right := places[:min(len(places), end-first)], float64(first)+0.5-centre.X
+		angle, halfStep := table.angle(right, up), 0.0
 		for i := range batch {
-			right := float64(first+i) + 0.5 - centre.X
 			sh := &shells[min(int((math.Sqrt(right*right+up*up)-from)*shellsPerPixel), len(shells)-1)]
-			batch[i].shell = sh
-			if sh.strips[0] != nil {
-				batch[i].angle = table.angle(right, up) - start
+			next := up * sh.halfStep
+			if i > 0 {
+				angle += halfStep + next
 			}
+			if angle >= 1 {
+				angle--
+			}
+			batch[i], halfStep = place{sh, angle - start}, next
+			right++
 		}
 		s.drawPixels(row, first, y%tile*tile, batch)
 	}
